@@ -1,0 +1,1 @@
+//! Ouro's instruction table, file format, verifier and disassembler.

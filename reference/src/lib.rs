@@ -1,0 +1,1 @@
+//! The papers' definitional interpreters and machines, which define what Ouro's programs mean.

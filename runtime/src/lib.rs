@@ -1,0 +1,1 @@
+//! Ouro's threaded interpreter, heap and snapshots.

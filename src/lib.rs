@@ -1,0 +1,1 @@
+//! A bytecode VM for programs that may never stop.
