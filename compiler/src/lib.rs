@@ -2,9 +2,22 @@
 
 #![forbid(unsafe_code)]
 
+pub mod alloc;
 mod diagnostic;
+pub mod imperative;
+mod integer;
+pub mod lam;
+mod language;
+mod operator;
+pub mod secd;
 
 pub use diagnostic::{Diagnostic, DiagnosticKind, Span};
+pub use integer::Integer;
+pub use language::Language;
+pub use operator::{Arithmetic, Comparison};
+
+/// How deeply brackets, functions and blocks may nest.
+pub const MAX_NESTING: u32 = 10_000;
 
 /// Runs one level of a recursive pass, on a fresh stack segment if the native stack is low.
 #[inline]

@@ -1,0 +1,3 @@
+//! `.alloc`: the allocation language.
+
+pub mod ast;

@@ -1,0 +1,211 @@
+//! The syntax tree of `.lam`, with every name resolved.
+//!
+//! `let`, `if`, `|`, `::` and unary `-` nest as deeply as the file is long, so a pass must loop
+//! over them or recurse inside [`descend`](crate::descend). The derived `Debug` does neither.
+
+use crate::{Arithmetic, Comparison, Integer, Span};
+
+/// A whole file.
+#[derive(Clone, Copy, Debug)]
+pub struct Program<'a> {
+    /// The `def`s and `extern`s in source order, indexed by [`Name::Def`].
+    pub defs: &'a [Def<'a>],
+    /// The body of `main`, or the file's bare expression.
+    pub main: &'a Expr<'a>,
+    /// Every binder in the program, indexed by [`VarId`].
+    pub variables: &'a [Variable<'a>],
+}
+
+impl<'a> Program<'a> {
+    /// The binder of `id`.
+    pub fn variable(&self, id: VarId) -> &'a Variable<'a> {
+        &self.variables[id.index()]
+    }
+
+    /// Whether `id` is the name a `rec` function has inside its own body.
+    pub fn is_rec(&self, id: VarId) -> bool {
+        self.variable(id).is_rec
+    }
+}
+
+/// A `def` or an `extern`.
+#[derive(Clone, Copy, Debug)]
+pub struct Def<'a> {
+    /// Its name.
+    pub name: &'a str,
+    /// Where the name is declared.
+    pub span: Span,
+    /// At least one parameter.
+    pub parameters: &'a [VarId],
+    /// The body; an `extern` has none.
+    pub body: Option<&'a Expr<'a>>,
+}
+
+impl Def<'_> {
+    /// The number of arguments that make a call.
+    pub fn arity(&self) -> usize {
+        self.parameters.len()
+    }
+}
+
+/// A binder's number: dense, and unique in the program.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct VarId(pub u32);
+
+impl VarId {
+    /// Its place in [`Program::variables`].
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// A parameter, or a name bound by `let` or `rec`.
+#[derive(Clone, Copy, Debug)]
+pub struct Variable<'a> {
+    /// Its name; `_` for the variable that `a; b` binds.
+    pub name: &'a str,
+    /// Where it is bound.
+    pub span: Span,
+    /// Whether `rec` binds it. `let rec f x = a in b` has two binders of `f`, and only the one
+    /// that `a` sees is bound by `rec`.
+    pub is_rec: bool,
+}
+
+/// An expression and its place.
+#[derive(Clone, Copy, Debug)]
+pub struct Expr<'a> {
+    /// Its form.
+    pub kind: ExprKind<'a>,
+    /// Its place.
+    pub span: Span,
+}
+
+/// The forms of expression. `;`, `&&`, `||`, `let f x` and `let rec` are already expanded.
+#[derive(Clone, Copy, Debug)]
+pub enum ExprKind<'a> {
+    /// A literal, never negative: `-5` is [`ExprKind::Negate`] of 5.
+    Integer(Integer<'a>),
+    /// `true` or `false`.
+    Boolean(bool),
+    /// `input`.
+    Input,
+    /// A use of a name.
+    Name(Name),
+    /// `\x y. e` or `rec f x y. e`.
+    Function(&'a Function<'a>),
+    /// `f a b`, however it was parenthesised.
+    Apply {
+        /// Never itself an application.
+        function: &'a Expr<'a>,
+        /// At least one.
+        arguments: &'a [Expr<'a>],
+    },
+    /// `let variable = value in body`.
+    Let {
+        /// Visible in `body` only.
+        variable: VarId,
+        /// Evaluated first.
+        value: &'a Expr<'a>,
+        /// The result.
+        body: &'a Expr<'a>,
+    },
+    /// `if test then then else otherwise`.
+    If {
+        /// The condition.
+        test: &'a Expr<'a>,
+        /// The branch for `true`.
+        then: &'a Expr<'a>,
+        /// The branch for `false`.
+        otherwise: &'a Expr<'a>,
+    },
+    /// `left | right`.
+    Choice(&'a Expr<'a>, &'a Expr<'a>),
+    /// `left == right` and the like.
+    Compare(Comparison, &'a Expr<'a>, &'a Expr<'a>),
+    /// `head :: tail`.
+    Cons(&'a Expr<'a>, &'a Expr<'a>),
+    /// `a + b - c` or `a * b / c`, applied from the left.
+    Arithmetic {
+        /// The leftmost operand.
+        first: &'a Expr<'a>,
+        /// At least one operation, all of one precedence.
+        rest: &'a [Operation<'a>],
+    },
+    /// `-e`.
+    Negate(&'a Expr<'a>),
+    /// `(first, second)`.
+    Pair(&'a Expr<'a>, &'a Expr<'a>),
+    /// `[a, b]`, meaning `a :: b :: []`; the slice is empty for `[]`.
+    List(&'a [Expr<'a>]),
+}
+
+/// One link of an arithmetic chain.
+#[derive(Clone, Copy, Debug)]
+pub struct Operation<'a> {
+    /// What is done.
+    pub operator: Arithmetic,
+    /// The operator's own place.
+    pub span: Span,
+    /// The right operand.
+    pub operand: Expr<'a>,
+}
+
+/// A function of one or more curried parameters.
+#[derive(Clone, Copy, Debug)]
+pub struct Function<'a> {
+    /// The name by which a `rec` function sees itself.
+    pub rec: Option<VarId>,
+    /// At least one.
+    pub parameters: &'a [VarId],
+    /// The body.
+    pub body: Expr<'a>,
+}
+
+/// What a name refers to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Name {
+    /// A parameter, or a name bound by `let` or `rec`.
+    Local(VarId),
+    /// An index into [`Program::defs`].
+    Def(u32),
+    /// A predefined operator.
+    Operator(Operator),
+}
+
+/// The predefined operators of one operand.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Operator {
+    /// Boolean negation.
+    Not,
+    /// A pair's first component.
+    Fst,
+    /// A pair's second component.
+    Snd,
+    /// A list's first item.
+    Head,
+    /// A list without its first item.
+    Tail,
+    /// Whether a list is empty.
+    Null,
+    /// Emits its operand and returns it.
+    Output,
+}
+
+impl Operator {
+    /// Every operator.
+    pub const ALL: [Operator; 7] =
+        [Self::Not, Self::Fst, Self::Snd, Self::Head, Self::Tail, Self::Null, Self::Output];
+
+    /// The name it is predefined under.
+    pub fn name(self) -> &'static str {
+        match self {
+            Operator::Not => "not",
+            Operator::Fst => "fst",
+            Operator::Snd => "snd",
+            Operator::Head => "head",
+            Operator::Tail => "tail",
+            Operator::Null => "null",
+            Operator::Output => "output",
+        }
+    }
+}

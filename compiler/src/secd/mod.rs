@@ -1,0 +1,3 @@
+//! `.secd`: typed SECD assembly.
+
+pub mod ast;
