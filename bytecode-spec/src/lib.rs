@@ -1,1 +1,28 @@
 //! Ouro's instruction table, file format, verifier and disassembler.
+//!
+//! A [`Program`] is plain data that anyone can build. Only [`Verified::new`] turns one into
+//! something the runtime accepts, and [`Verified::decode`] is the only way in from bytes.
+
+#![forbid(unsafe_code)]
+
+pub mod codec;
+mod disassemble;
+mod format;
+mod instruction;
+mod liveness;
+mod operand;
+mod program;
+mod verify;
+
+pub use disassemble::disassemble;
+pub use format::{BYTECODE, MAX_FILE_BYTES};
+pub use instruction::{INSTRUCTIONS, Instruction, InstructionInfo};
+pub use liveness::Liveness;
+pub use operand::{Arg, Comparison, List, Operand};
+pub use program::{Extern, Function, Note, Program, Shape};
+pub use verify::{MAX_REGISTERS, MAX_SIZE, Verified};
+
+/// Why bytes or a program were refused. The message names the place and the cause.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{0}")]
+pub struct Malformed(pub String);

@@ -1,0 +1,221 @@
+//! The instruction table. Opcodes, encoding, decoding, disassembly and the operand walks of the
+//! verifier all come from this one list, so they cannot drift apart.
+//!
+//! Stored files depend on the opcodes and on the order of operands: add, never change.
+
+use crate::operand::{Arg, Comparison, List, Operand};
+
+/// One row of the instruction table.
+#[derive(Clone, Copy, Debug)]
+pub struct InstructionInfo {
+    /// The first byte of the encoding.
+    pub opcode: u8,
+    /// The name in disassembly.
+    pub mnemonic: &'static str,
+    /// The name and the [`Operand`] kind of each operand, in encoding order.
+    pub operands: &'static [(&'static str, &'static str)],
+}
+
+#[rustfmt::skip]
+macro_rules! operand {
+    (type In) => { Arg };
+    (type Ins) => { List };
+    (type Test) => { Comparison };
+    (type Flag) => { bool };
+    (type $number:ident) => { u32 };
+    (blank In) => { Arg::Nil };
+    (blank Test) => { Comparison::Equal };
+    (blank $other:ident) => { Default::default() };
+}
+
+macro_rules! instructions {
+    ($(
+        $(#[$doc:meta])*
+        $opcode:literal $mnemonic:literal $name:ident $({ $($field:ident: $kind:ident),* })?;
+    )*) => {
+        /// An instruction. An operand of the wrong kind is a `type` crash.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        #[expect(missing_docs, reason = "each instruction's text explains its operands")]
+        pub enum Instruction {
+            $($(#[$doc])* $name $({ $($field: operand!(type $kind)),* })?,)*
+        }
+
+        /// Every instruction, in the order of their opcodes.
+        pub const INSTRUCTIONS: &[InstructionInfo] = &[$(InstructionInfo {
+            opcode: $opcode,
+            mnemonic: $mnemonic,
+            operands: &[$($((stringify!($field), stringify!($kind))),*)?],
+        }),*];
+
+        impl Instruction {
+            /// The instruction with this opcode, its operands still to be filled in.
+            #[inline]
+            pub fn blank(opcode: u8) -> Option<Instruction> {
+                match opcode {
+                    $($opcode => Some(Self::$name $({ $($field: operand!(blank $kind)),* })?),)*
+                    _ => None,
+                }
+            }
+
+            /// This instruction's row of the table.
+            #[inline]
+            pub fn info(&self) -> &'static InstructionInfo {
+                match self {
+                    $(Self::$name { .. } => &INSTRUCTIONS[$opcode],)*
+                }
+            }
+
+            /// Visits the operands in encoding order.
+            #[inline]
+            pub fn operands(&mut self, mut visit: impl FnMut(Operand<'_>)) {
+                match self {
+                    $(Self::$name $({ $($field),* })? => { $($(visit(Operand::$kind($field));)*)? })*
+                }
+            }
+        }
+    };
+}
+
+instructions! {
+    /// Does nothing; it carries trace entries.
+    0 "nop" Nop;
+    /// `dst = value`.
+    1 "move" Move { dst: Out, value: In };
+    /// `dst = left + right`.
+    2 "add" Add { dst: Out, left: In, right: In };
+    /// `dst = left - right`.
+    3 "sub" Subtract { dst: Out, left: In, right: In };
+    /// `dst = left * right`.
+    4 "mul" Multiply { dst: Out, left: In, right: In };
+    /// `dst = left / right`, rounded towards minus infinity.
+    5 "div" Divide { dst: Out, left: In, right: In };
+    /// `dst = left % right`, with the sign of `right`.
+    6 "mod" Modulo { dst: Out, left: In, right: In };
+    /// `dst = (left, right)`.
+    7 "pair" Pair { dst: Out, left: In, right: In };
+    /// `dst = left :: right`, where `right` is a list.
+    8 "cons" Cons { dst: Out, left: In, right: In };
+    /// The left of a pair.
+    9 "fst" First { dst: Out, value: In };
+    /// The right of a pair.
+    10 "snd" Second { dst: Out, value: In };
+    /// The first item of a list; an `empty-list` crash if there is none.
+    11 "head" Head { dst: Out, value: In };
+    /// The rest of a list; an `empty-list` crash if it is empty.
+    12 "tail" Tail { dst: Out, value: In };
+    /// A closure of `function` over `captures`.
+    13 "closure" Closure { dst: Out, function: Callee, captures: Ins };
+    /// Jumps forwards.
+    14 "jump" Jump { target: Target };
+    /// Jumps forwards if the comparison holds.
+    15 "branch" Branch { left: In, test: Test, right: In, target: Target };
+    /// Jumps forwards if the boolean `value` is `when`.
+    16 "branch-bool" BranchBool { value: In, when: Flag, target: Target };
+    /// Jumps forwards if the emptiness of the list `value` is `when`.
+    17 "branch-null" BranchNull { value: In, when: Flag, target: Target };
+    /// Jumps forwards if the machine chooses the right side.
+    18 "choose" Choose { target: Target };
+    /// Takes one step.
+    19 "step" Step;
+    /// Starts a loop that keeps the first `registers` registers.
+    20 "loop" Loop { registers: Count };
+    /// Takes one step and jumps back to a `loop`.
+    21 "repeat" Repeat { target: Target };
+    /// Takes one step and calls `function` on the registers after `window`. The callee's sizes
+    /// count from `held` above the caller's.
+    22 "call" Call { dst: Out, window: Window, function: Callee, held: Count };
+    /// Takes one step and becomes `function`, on the registers from 0.
+    23 "tail-call" TailCall { function: Callee };
+    /// Takes one step and applies the closure `function`; `window` and `held` are as for `call`.
+    24 "apply" Apply { dst: Out, window: Window, function: In, argument: In, held: Count };
+    /// Takes one step and becomes the application of the closure `function`.
+    25 "tail-apply" TailApply { function: In, argument: In };
+    /// Gives `value` to the caller, or ends the run.
+    26 "return" Return { value: In };
+    /// Reads an integer, waiting for one if need be.
+    27 "input" Input { dst: Out };
+    /// Hands `value` to the host.
+    28 "output" Output { value: In };
+    /// Waits for the host to answer a call of its `function`.
+    29 "host" Host { dst: Out, function: Import, arguments: Ins };
+    /// An `uninitialised` crash if `value` is a store variable that was never set.
+    30 "require" Require { value: In };
+    /// Adds one to the size; a `heap-full` crash at the size limit.
+    31 "grow" Grow;
+    /// Takes one from the size, stopping at 0.
+    32 "shrink" Shrink;
+    /// `dst` = the size that the running function's sizes count from.
+    33 "size" Size { dst: Out };
+}
+
+impl Instruction {
+    /// Where it may jump within its function.
+    #[inline]
+    pub fn target(mut self) -> Option<u32> {
+        let mut found = None;
+        self.operands(|operand| {
+            if let Operand::Target(target) = operand {
+                found = Some(*target);
+            }
+        });
+        found
+    }
+
+    /// The register it writes.
+    #[inline]
+    pub fn written(mut self) -> Option<u32> {
+        let mut found = None;
+        self.operands(|operand| {
+            if let Operand::Out(register) = operand {
+                found = Some(*register);
+            }
+        });
+        found
+    }
+
+    /// For a call that returns here, the first register that it overwrites.
+    #[inline]
+    pub fn window(self) -> Option<u32> {
+        match self {
+            Self::Call { window, .. } | Self::Apply { window, .. } => Some(window),
+            _ => None,
+        }
+    }
+
+    /// Visits the values that it names, given the table that its lists refer to.
+    #[inline]
+    pub fn inputs(mut self, arguments: &[Arg], mut visit: impl FnMut(Arg)) {
+        self.operands(|operand| match operand {
+            Operand::In(arg) => visit(*arg),
+            Operand::Ins(list) => arguments[list.range()].iter().for_each(|&arg| visit(arg)),
+            _ => {}
+        });
+    }
+
+    /// Whether the next instruction can follow it.
+    #[inline]
+    pub fn falls_through(self) -> bool {
+        !matches!(
+            self,
+            Self::Jump { .. }
+                | Self::Repeat { .. }
+                | Self::TailCall { .. }
+                | Self::TailApply { .. }
+                | Self::Return { .. }
+        )
+    }
+
+    /// Whether it takes a step.
+    #[inline]
+    pub fn takes_step(self) -> bool {
+        matches!(
+            self,
+            Self::Step
+                | Self::Repeat { .. }
+                | Self::Call { .. }
+                | Self::TailCall { .. }
+                | Self::Apply { .. }
+                | Self::TailApply { .. }
+        )
+    }
+}
