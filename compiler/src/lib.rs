@@ -10,11 +10,13 @@ pub mod lam;
 mod language;
 mod operator;
 pub mod secd;
+mod types;
 
 pub use diagnostic::{Diagnostic, DiagnosticKind, Span};
 pub use integer::Integer;
 pub use language::Language;
 pub use operator::{Arithmetic, Comparison};
+pub use types::TypeSystem;
 
 /// How deeply brackets, functions and blocks may nest.
 pub const MAX_NESTING: u32 = 10_000;

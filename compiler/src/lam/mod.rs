@@ -1,6 +1,11 @@
 //! `.lam`: the lambda calculus, with `let`, operators and I/O.
 
 pub mod ast;
+mod to_secd;
+mod types;
+
+pub use to_secd::to_secd;
+pub use types::infer;
 
 /// Which calls in tail position reuse their caller's frame.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]

@@ -1,3 +1,6 @@
 //! `.secd`: typed SECD assembly.
 
 pub mod ast;
+mod types;
+
+pub use types::infer;

@@ -1,0 +1,261 @@
+//! Type inference for `.lam`, after Hindley and Milner.
+//!
+//! Values never change and an `extern` has one type, so every `let` can be generalised.
+
+mod explain;
+mod groups;
+
+pub(super) use explain::TRY_RECURSIVE_TYPES;
+use explain::{Role, Use};
+
+use super::ast::{Expr, ExprKind, Function, Name, Operator, Program, VarId};
+use crate::types::{Shape, Solver, Stop, Type, TypeSystem};
+use crate::{Comparison, Diagnostic, Span, descend};
+
+/// The type of `main`, printed; a very large one is cut short with `…`.
+///
+/// A program that has a type never crashes with `type` or `not-a-function`, as long as the host
+/// honours the types of its `extern`s.
+///
+/// # Errors
+///
+/// `Type` at the first expression that does not fit, or `TooLarge` if the types grow out of
+/// proportion to the program.
+pub fn infer(program: &Program<'_>, system: TypeSystem) -> Result<String, Diagnostic> {
+    let mut inference = Inference {
+        program,
+        solver: Solver::new(system),
+        variables: vec![Type::INT; program.variables.len()],
+        defs: vec![Type::INT; program.defs.len()],
+    };
+    let main = inference.program();
+    inference.solver.finish(main)
+}
+
+struct Inference<'p, 'a> {
+    program: &'p Program<'a>,
+    solver: Solver<Use>,
+    /// The type of each variable, set at its binder and so before any use.
+    variables: Vec<Type>,
+    /// The type of each `def` and `extern`, set as its group begins.
+    defs: Vec<Type>,
+}
+
+impl Inference<'_, '_> {
+    fn program(&mut self) -> Result<Type, Stop> {
+        for group in groups::in_dependency_order(self.program.defs) {
+            self.group(&group)?;
+        }
+        self.infer(self.program.main)
+    }
+
+    /// Infers `def`s that call each other, and so are not polymorphic among themselves.
+    fn group(&mut self, group: &[usize]) -> Result<(), Stop> {
+        let defs = self.program.defs;
+        // An `extern` uses nothing, so it is a group of its own.
+        let is_polymorphic = group.iter().all(|&def| defs[def].body.is_some());
+        if is_polymorphic {
+            self.solver.enter();
+        }
+        let mut results = Vec::with_capacity(group.len());
+        for &def in group {
+            let result = self.solver.variable();
+            self.bind_parameters(defs[def].parameters);
+            self.defs[def] = self.curried(defs[def].parameters, result);
+            results.push(result);
+        }
+        for (&def, result) in group.iter().zip(results) {
+            if let Some(body) = defs[def].body {
+                self.check(body, result, Role::Body)?;
+            }
+        }
+        if is_polymorphic {
+            self.solver.generalise(group.iter().map(|&def| self.defs[def]));
+        }
+        Ok(())
+    }
+
+    fn check(&mut self, expr: &Expr<'_>, expected: Type, role: Role) -> Result<(), Stop> {
+        let found = self.infer(expr)?;
+        self.solver.unify(expected, found, Use { span: expr.span, role })
+    }
+
+    fn infer(&mut self, expr: &Expr<'_>) -> Result<Type, Stop> {
+        descend(|| self.chain(expr))
+    }
+
+    /// Loops over the forms whose last part has the type of the whole, as they make long chains.
+    fn chain(&mut self, mut expr: &Expr<'_>) -> Result<Type, Stop> {
+        // The chain's type once a link has given it, and why the rest must have it too.
+        let mut known: Option<(Type, Role)> = None;
+        loop {
+            let (found, span, rest) = match expr.kind {
+                ExprKind::Let { variable, value, body } => {
+                    self.solver.enter();
+                    let ty = self.infer(value)?;
+                    self.solver.generalise([ty]);
+                    self.variables[variable.index()] = ty;
+                    expr = body;
+                    continue;
+                }
+                ExprKind::If { test, then, otherwise } => {
+                    self.check(test, Type::BOOL, Role::Test)?;
+                    // `a && b` ends in `false`, which is not in the source and so never at fault.
+                    let (first, second) = match otherwise.kind {
+                        ExprKind::Boolean(_) if otherwise.span.start < then.span.end => {
+                            (otherwise, then)
+                        }
+                        _ => (then, otherwise),
+                    };
+                    (self.infer(first)?, first.span, Some((second, Role::Branch)))
+                }
+                ExprKind::Choice(left, right) => {
+                    (self.infer(left)?, left.span, Some((right, Role::Side)))
+                }
+                ExprKind::Cons(head, tail) => {
+                    let item = self.infer(head)?;
+                    let span = Span { start: head.span.start, end: tail.span.end };
+                    (self.solver.build(Shape::List(item)), span, Some((tail, Role::Tail)))
+                }
+                ExprKind::Negate(operand) => (Type::INT, expr.span, Some((operand, Role::Number))),
+                ExprKind::Integer(_) | ExprKind::Input => (Type::INT, expr.span, None),
+                ExprKind::Boolean(_) => (Type::BOOL, expr.span, None),
+                ExprKind::Name(name) => (self.name(name), expr.span, None),
+                ExprKind::Function(function) => (self.function(function)?, expr.span, None),
+                ExprKind::Apply { function, arguments } => {
+                    (self.apply(function, arguments)?, expr.span, None)
+                }
+                ExprKind::Compare(comparison, left, right) => {
+                    self.compare(comparison, left, right)?;
+                    (Type::BOOL, expr.span, None)
+                }
+                ExprKind::Arithmetic { first, rest } => {
+                    self.check(first, Type::INT, Role::Number)?;
+                    for operation in rest {
+                        self.check(&operation.operand, Type::INT, Role::Number)?;
+                    }
+                    (Type::INT, expr.span, None)
+                }
+                ExprKind::Pair(first, second) => {
+                    let pair = Shape::Pair(self.infer(first)?, self.infer(second)?);
+                    (self.solver.build(pair), expr.span, None)
+                }
+                ExprKind::List(items) => (self.list(items)?, expr.span, None),
+            };
+            self.solver.account_for(span)?;
+            if let Some((expected, role)) = known {
+                self.solver.unify(expected, found, Use { span, role })?;
+            }
+            let Some((next, role)) = rest else { return Ok(found) };
+            known = Some((found, role));
+            expr = next;
+        }
+    }
+
+    fn name(&mut self, name: Name) -> Type {
+        match name {
+            Name::Local(variable) => self.solver.instantiate(self.variables[variable.index()]),
+            Name::Def(def) => self.solver.instantiate(self.defs[def as usize]),
+            Name::Operator(operator) => self.operator(operator),
+        }
+    }
+
+    fn operator(&mut self, operator: Operator) -> Type {
+        let solver = &mut self.solver;
+        let a = solver.variable();
+        let (operand, result) = match operator {
+            Operator::Not => (Type::BOOL, Type::BOOL),
+            Operator::Output => (a, a),
+            Operator::Fst | Operator::Snd => {
+                let b = solver.variable();
+                (solver.build(Shape::Pair(a, b)), if operator == Operator::Fst { a } else { b })
+            }
+            Operator::Head => (solver.build(Shape::List(a)), a),
+            Operator::Null => (solver.build(Shape::List(a)), Type::BOOL),
+            Operator::Tail => {
+                let list = solver.build(Shape::List(a));
+                (list, list)
+            }
+        };
+        solver.build(Shape::Function(operand, result))
+    }
+
+    fn function(&mut self, function: &Function<'_>) -> Result<Type, Stop> {
+        self.bind_parameters(function.parameters);
+        let Some(itself) = function.rec else {
+            let result = self.infer(&function.body)?;
+            return Ok(self.curried(function.parameters, result));
+        };
+        let result = self.solver.variable();
+        let ty = self.curried(function.parameters, result);
+        self.variables[itself.index()] = ty;
+        self.check(&function.body, result, Role::Body)?;
+        Ok(ty)
+    }
+
+    fn bind_parameters(&mut self, parameters: &[VarId]) {
+        for parameter in parameters {
+            self.variables[parameter.index()] = self.solver.variable();
+        }
+    }
+
+    fn curried(&mut self, parameters: &[VarId], result: Type) -> Type {
+        parameters.iter().rfold(result, |result, parameter| {
+            self.solver.build(Shape::Function(self.variables[parameter.index()], result))
+        })
+    }
+
+    fn apply(&mut self, function: &Expr<'_>, arguments: &[Expr<'_>]) -> Result<Type, Stop> {
+        let role = match function.kind {
+            ExprKind::Name(Name::Def(def)) if self.program.defs[def as usize].body.is_none() => {
+                Role::HostArgument
+            }
+            _ => Role::Argument,
+        };
+        let mut ty = self.infer(function)?;
+        let mut span = function.span;
+        for argument in arguments {
+            let (parameter, result) = self.as_function(ty, span)?;
+            self.check(argument, parameter, role)?;
+            ty = result;
+            span = span.to(argument.span);
+        }
+        Ok(ty)
+    }
+
+    /// The parameter and result types of the expression at `span`, which is being applied.
+    fn as_function(&mut self, ty: Type, span: Span) -> Result<(Type, Type), Stop> {
+        if let Shape::Function(parameter, result) = self.solver.shape(ty) {
+            return Ok((parameter, result));
+        }
+        let (parameter, result) = (self.solver.variable(), self.solver.variable());
+        let function = self.solver.build(Shape::Function(parameter, result));
+        self.solver.unify(function, ty, Use { span, role: Role::Applied })?;
+        Ok((parameter, result))
+    }
+
+    fn compare(
+        &mut self,
+        comparison: Comparison,
+        left: &Expr<'_>,
+        right: &Expr<'_>,
+    ) -> Result<(), Stop> {
+        if matches!(comparison, Comparison::Equal | Comparison::NotEqual) {
+            let ty = self.infer(left)?;
+            return self.check(right, ty, Role::Compared);
+        }
+        self.check(left, Type::INT, Role::Number)?;
+        self.check(right, Type::INT, Role::Number)
+    }
+
+    fn list(&mut self, items: &[Expr<'_>]) -> Result<Type, Stop> {
+        let ty = match items.first() {
+            Some(first) => self.infer(first)?,
+            None => self.solver.variable(),
+        };
+        for item in items.iter().skip(1) {
+            self.check(item, ty, Role::Item)?;
+        }
+        Ok(self.solver.build(Shape::List(ty)))
+    }
+}

@@ -1,0 +1,42 @@
+//! Telling which nodes unfold to the same type, so that a recursive type prints in its least form.
+
+use hashbrown::HashMap;
+
+use super::graph::{Graph, Shape, Type};
+
+/// How many nodes may be compared before a type is printed as it stands, which is as correct.
+const MAX_COMPARISONS: usize = 1 << 18;
+
+/// Maps each root that `ty` reaches to one of the roots equal to it; empty if there are too many.
+///
+/// This is Moore's algorithm for automata: start with all nodes alike, and split them by their
+/// constructors and the classes of their parts until nothing changes.
+pub(super) fn representatives(graph: &mut Graph, ty: Type) -> HashMap<Type, Type> {
+    let start = graph.root(ty);
+    let mut classes = HashMap::from([(start, start)]);
+    let mut nodes = vec![start];
+    let mut shapes = Vec::new();
+    while let Some(&node) = nodes.get(shapes.len()) {
+        if nodes.len() > MAX_COMPARISONS {
+            return HashMap::new();
+        }
+        let shape = graph.node(node).shape.map(|part| graph.root(part));
+        nodes.extend(shape.parts().filter(|&part| classes.insert(part, start).is_none()));
+        shapes.push(shape);
+    }
+    let mut class_count = 1;
+    for _ in 0..MAX_COMPARISONS / nodes.len() {
+        let mut first_alike = HashMap::new();
+        let split = nodes.iter().zip(&shapes).map(|(&node, &shape)| {
+            let identity = (shape == Shape::Variable).then_some(node);
+            let key = (identity, shape.map(|part| classes[&part]));
+            (node, *first_alike.entry(key).or_insert(node))
+        });
+        classes = split.collect();
+        if first_alike.len() == class_count {
+            return classes;
+        }
+        class_count = first_alike.len();
+    }
+    HashMap::new()
+}

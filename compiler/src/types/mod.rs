@@ -1,0 +1,26 @@
+//! What the type checkers of `.lam` and `.secd` share: a graph of types, its unifier and a printer.
+//!
+//! Types are nodes in a union-find graph, which may have cycles, so the unifier is the one for
+//! equi-recursive types. Simple types need no occurs check along the way, which would cost a
+//! type's size at every use: one search for a cycle at the end gives the same answer.
+
+mod cycles;
+mod graph;
+mod minimise;
+mod print;
+mod schemes;
+mod solver;
+
+pub(crate) use graph::{Shape, Type};
+pub(crate) use print::Printer;
+pub(crate) use solver::{Conflict, Reason, Site, Solver, Stop};
+
+/// Which types a `.lam` program may have.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum TypeSystem {
+    /// Finite types.
+    #[default]
+    Simple,
+    /// Also types that contain themselves, each equal to its unfolding.
+    Recursive,
+}

@@ -1,0 +1,197 @@
+//! Types as text: `int * bool`, `list a`, `(a -> b) -> a`, `rec a. a -> b`.
+
+use hashbrown::HashMap;
+
+use super::graph::{Graph, Shape, Type};
+use super::minimise::representatives;
+use super::{Conflict, Reason};
+use crate::descend;
+
+/// How many values of a stack are shown.
+const STACK_ITEMS: usize = 6;
+
+/// How tightly a form binds, or must bind to go without brackets.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+enum Tightness {
+    Function,
+    Pair,
+    List,
+    Atom,
+}
+
+/// Prints the types of one message, which share their variables' names.
+pub(crate) struct Printer<'g> {
+    graph: &'g mut Graph,
+    /// How many nodes of one type are shown; the rest become `…`.
+    max_nodes: usize,
+    /// How many brackets may be open.
+    max_depth: usize,
+    names: HashMap<Type, usize>,
+}
+
+/// The part of a type that is shown, as a tree. Writing takes it apart, so no drop recurses.
+enum Tree {
+    Word(&'static str),
+    /// A variable, or the way back to an enclosing [`Tree::Recursive`].
+    Name(Type),
+    Recursive(Type, Box<Tree>),
+    List(Box<Tree>),
+    Pair(Box<[Tree; 2]>),
+    Function(Box<[Tree; 2]>),
+}
+
+/// The state of turning one type into a [`Tree`].
+struct Unfolding<'g> {
+    graph: &'g mut Graph,
+    representatives: HashMap<Type, Type>,
+    /// The enclosing nodes, and whether each has been met again inside itself.
+    path: HashMap<Type, bool>,
+    nodes_left: usize,
+}
+
+impl<'g> Printer<'g> {
+    /// A printer for a program's type.
+    pub(super) fn full(graph: &'g mut Graph) -> Self {
+        Printer { graph, max_nodes: 1000, max_depth: 64, names: HashMap::new() }
+    }
+
+    /// A printer for the types in an error.
+    pub(super) fn brief(graph: &'g mut Graph) -> Self {
+        Printer { graph, max_nodes: 40, max_depth: 8, names: HashMap::new() }
+    }
+
+    /// What is known of `ty`.
+    pub(crate) fn shape(&mut self, ty: Type) -> Shape {
+        self.graph.node(ty).shape
+    }
+
+    /// The text of a value's type.
+    pub(crate) fn show(&mut self, ty: Type) -> String {
+        let mut unfolding = Unfolding {
+            representatives: representatives(self.graph, ty),
+            graph: self.graph,
+            path: HashMap::new(),
+            nodes_left: self.max_nodes,
+        };
+        let tree = unfolding.tree(ty, self.max_depth);
+        let mut text = String::new();
+        self.write(tree, Tightness::Function, &mut text);
+        text
+    }
+
+    /// A message's last clause, for a cause that lies inside the two types it shows.
+    pub(crate) fn show_clash(&mut self, conflict: Conflict) -> String {
+        match conflict.reason {
+            Reason::Infinite => ": a type would have to contain itself".to_owned(),
+            Reason::Clash(expected, _)
+                if self.graph.root(expected) == self.graph.root(conflict.expected) =>
+            {
+                String::new()
+            }
+            Reason::Clash(expected, _)
+                if matches!(self.shape(expected), Shape::EmptyStack | Shape::Stack(..)) =>
+            {
+                ": their heights differ".to_owned()
+            }
+            Reason::Clash(expected, found) => {
+                let expected = self.show(expected);
+                format!(": `{}` is not `{expected}`", self.show(found))
+            }
+        }
+    }
+
+    /// The text of a stack's type, top first: `[int, bool]`.
+    pub(crate) fn show_stack(&mut self, mut stack: Type) -> String {
+        let mut items = Vec::new();
+        let mut hidden = 0;
+        while let Shape::Stack(top, rest) = self.shape(stack) {
+            if items.len() < STACK_ITEMS {
+                items.push(self.show(top));
+            } else {
+                hidden += 1;
+            }
+            stack = rest;
+        }
+        if hidden > 0 {
+            items.push(format!("… {hidden} more"));
+        }
+        format!("[{}]", items.join(", "))
+    }
+
+    fn write(&mut self, tree: Tree, context: Tightness, text: &mut String) {
+        let tightness = match tree {
+            Tree::Word(_) | Tree::Name(_) => Tightness::Atom,
+            Tree::List(_) => Tightness::List,
+            Tree::Pair(_) => Tightness::Pair,
+            Tree::Recursive(..) | Tree::Function(_) => Tightness::Function,
+        };
+        let (open, close) = if tightness < context { ("(", ")") } else { ("", "") };
+        text.push_str(open);
+        descend(|| match tree {
+            Tree::Word(word) => text.push_str(word),
+            Tree::Name(ty) => self.write_name(ty, text),
+            Tree::Recursive(ty, body) => {
+                text.push_str("rec ");
+                self.write_name(ty, text);
+                text.push_str(". ");
+                self.write(*body, Tightness::Function, text);
+            }
+            Tree::List(item) => {
+                text.push_str("list ");
+                self.write(*item, Tightness::Atom, text);
+            }
+            Tree::Pair(sides) => {
+                let [first, second] = *sides;
+                self.write(first, Tightness::List, text);
+                text.push_str(" * ");
+                self.write(second, Tightness::List, text);
+            }
+            Tree::Function(sides) => {
+                let [parameter, result] = *sides;
+                self.write(parameter, Tightness::Pair, text);
+                text.push_str(" -> ");
+                self.write(result, Tightness::Function, text);
+            }
+        });
+        text.push_str(close);
+    }
+
+    /// Names go `a` to `z`, then `a1` and so on, in order of appearance.
+    fn write_name(&mut self, ty: Type, text: &mut String) {
+        let next = self.names.len();
+        let number = *self.names.entry(ty).or_insert(next);
+        text.push(char::from(b'a' + (number % 26) as u8));
+        if number >= 26 {
+            text.push_str(&(number / 26).to_string());
+        }
+    }
+}
+
+impl Unfolding<'_> {
+    fn tree(&mut self, ty: Type, depth_left: usize) -> Tree {
+        let root = self.graph.root(ty);
+        let ty = self.representatives.get(&root).copied().unwrap_or(root);
+        if let Some(recurs) = self.path.get_mut(&ty) {
+            *recurs = true;
+            return Tree::Name(ty);
+        }
+        self.nodes_left = self.nodes_left.saturating_sub(1);
+        self.path.insert(ty, false);
+        let tree = descend(|| match self.graph.node(ty).shape {
+            Shape::Variable => Tree::Name(ty),
+            Shape::Int => Tree::Word("int"),
+            Shape::Bool => Tree::Word("bool"),
+            Shape::EmptyStack | Shape::Stack(..) => Tree::Word("stack"),
+            _ if self.nodes_left == 0 || depth_left == 0 => Tree::Word("…"),
+            Shape::List(item) => Tree::List(self.tree(item, depth_left - 1).into()),
+            Shape::Pair(a, b) => Tree::Pair([a, b].map(|ty| self.tree(ty, depth_left - 1)).into()),
+            Shape::Function(a, b) => {
+                Tree::Function([self.tree(a, depth_left - 1), self.tree(b, depth_left)].into())
+            }
+        });
+        match self.path.remove(&ty) {
+            Some(true) => Tree::Recursive(ty, tree.into()),
+            _ => tree,
+        }
+    }
+}
