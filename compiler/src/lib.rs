@@ -3,19 +3,25 @@
 #![forbid(unsafe_code)]
 
 pub mod alloc;
+mod cursor;
 mod diagnostic;
 pub mod imperative;
 mod integer;
 pub mod lam;
 mod language;
+mod lexer;
+mod names;
 mod operator;
+mod render;
 pub mod secd;
+pub mod source;
 mod types;
 
 pub use diagnostic::{Diagnostic, DiagnosticKind, Span};
 pub use integer::Integer;
 pub use language::Language;
 pub use operator::{Arithmetic, Comparison};
+pub use render::{Level, neutralise, render};
 pub use types::TypeSystem;
 
 /// How deeply brackets, functions and blocks may nest.

@@ -1,6 +1,9 @@
 //! `.while` and `.imp`: one imperative grammar with two meanings.
 
 pub mod ast;
+mod parser;
+
+pub use parser::parse;
 
 /// Which meaning a program has.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -1,6 +1,10 @@
 //! `.lam`: the lambda calculus, with `let`, operators and I/O.
 
 pub mod ast;
+mod parser;
+mod scope;
+
+pub use parser::parse;
 mod to_secd;
 mod types;
 

@@ -1,0 +1,210 @@
+//! Parses a `.lam` file, resolving its names on the way.
+
+mod expression;
+
+use bumpalo::Bump;
+
+use super::ast::{Def, Expr, Name, Operation, Program, VarId};
+use super::scope::Scope;
+use crate::cursor::{Cursor, Parsed, syntax_error};
+use crate::lexer::{Lexer, Token};
+use crate::source::{line_and_column, quote};
+use crate::{Diagnostic, DiagnosticKind, Span};
+
+/// Parses [decoded](crate::source) text into a tree whose names are resolved.
+///
+/// # Errors
+/// The first syntax error or excess of nesting; failing that, the first scope error.
+pub fn parse<'a>(arena: &'a Bump, text: &str) -> Result<Program<'a>, Diagnostic> {
+    let mut parser = Parser {
+        arena,
+        text,
+        cursor: Cursor::new(text, keyword).map_err(|error| *error)?,
+        scope: Scope::new(arena),
+        scope_error: None,
+        pending: Vec::new(),
+        items: Vec::new(),
+        operations: Vec::new(),
+    };
+    let program = parser.program().map_err(|error| *error)?;
+    parser.scope_error.map_or(Ok(program), Err)
+}
+
+fn keyword(word: &str) -> Token {
+    match word {
+        "def" => Token::Def,
+        "extern" => Token::Extern,
+        "main" => Token::Main,
+        "let" => Token::Let,
+        "rec" => Token::Rec,
+        "in" => Token::In,
+        "if" => Token::If,
+        "then" => Token::Then,
+        "else" => Token::Else,
+        "true" => Token::True,
+        "false" => Token::False,
+        "input" => Token::Input,
+        _ => Token::Name,
+    }
+}
+
+struct Parser<'a, 't> {
+    arena: &'a Bump,
+    text: &'t str,
+    cursor: Cursor<'t>,
+    scope: Scope<'a>,
+    /// Held back, since a syntax error further on often explains an unknown name.
+    scope_error: Option<Diagnostic>,
+    /// The constructs begun and not yet finished, innermost last.
+    pending: Vec<expression::Pending<'a>>,
+    /// The arguments and list items of the pending constructs.
+    items: Vec<Expr<'a>>,
+    /// The links of the pending arithmetic chains.
+    operations: Vec<Operation<'a>>,
+}
+
+impl<'a> Parser<'a, '_> {
+    fn program(&mut self) -> Parsed<Program<'a>> {
+        let mut defs = Vec::new();
+        let main = if matches!(self.cursor.token, Token::Def | Token::Extern | Token::Main) {
+            self.declare_defs();
+            self.definitions(&mut defs)?
+        } else {
+            let main = self.expression()?;
+            if self.cursor.token != Token::EndOfText {
+                return Err(self.leftover());
+            }
+            main
+        };
+        Ok(Program {
+            defs: self.arena.alloc_slice_copy(&defs),
+            main: self.arena.alloc(main),
+            variables: self.arena.alloc_slice_copy(&self.scope.variables),
+        })
+    }
+
+    /// Looks ahead for the names of all `def`s, which may be used before they are defined.
+    fn declare_defs(&mut self) {
+        let mut lexer = Lexer::new(self.text, keyword);
+        let mut index = 0;
+        loop {
+            match lexer.next_token().0 {
+                Token::Def | Token::Extern => {
+                    if let (Token::Name, span) = lexer.next_token() {
+                        self.scope.declare(self.cursor.slice(span), index);
+                        index += 1;
+                    }
+                }
+                Token::EndOfText => return,
+                _ => {}
+            }
+        }
+    }
+
+    /// Parses the rest of the file into `defs`, and returns the body of `main`.
+    fn definitions(&mut self, defs: &mut Vec<Def<'a>>) -> Parsed<Expr<'a>> {
+        let mut main = None;
+        loop {
+            match self.cursor.token {
+                Token::Def | Token::Extern => defs.push(self.def(defs)?),
+                Token::Main => {
+                    let span = self.cursor.advance();
+                    if let Some((first, _)) = main {
+                        self.defined_twice(span, first);
+                    }
+                    if !self.cursor.eat(Token::Equals) {
+                        let hint = "`main` has no parameters: `main = …`";
+                        return Err(self.cursor.unexpected("`=`", Some(hint)));
+                    }
+                    main = Some((span, self.expression()?));
+                }
+                Token::EndOfText => break,
+                _ => return Err(self.leftover()),
+            }
+        }
+        let hint = "beside `def`s, the expression to run is written `main = …`";
+        let missing = || syntax_error(self.cursor.span, "the program has no `main`", Some(hint));
+        main.map(|(_, body)| body).ok_or_else(missing)
+    }
+
+    fn def(&mut self, earlier: &[Def<'a>]) -> Parsed<Def<'a>> {
+        let has_body = self.cursor.token == Token::Def;
+        let opener = self.cursor.advance();
+        if self.cursor.token == Token::Rec {
+            return Err(self
+                .cursor
+                .unexpected("a name", Some("a `def` sees itself without `rec`")));
+        }
+        let span = self.cursor.name("a name")?;
+        let name = self.cursor.slice(span);
+        if let Some(Name::Def(index)) = self.scope.resolve(name)
+            && let Some(first) = earlier.get(index as usize)
+        {
+            self.defined_twice(span, first.span);
+        }
+        let parameters = self.parameters(if has_body {
+            "a `def` is written `def f x y = …`; for a constant, use `let`"
+        } else {
+            "a host function is declared as `extern f x y`"
+        })?;
+        let mut body = None;
+        if has_body {
+            self.cursor.close(Token::Equals, "`=`", opener)?;
+            body = Some(&*self.arena.alloc(self.expression()?));
+        }
+        self.scope.unbind(parameters.len());
+        Ok(Def { name: self.arena.alloc_str(name), span, parameters, body })
+    }
+
+    /// Parses one or more parameters and brings them into scope.
+    fn parameters(&mut self, hint: &str) -> Parsed<&'a [VarId]> {
+        if self.cursor.token != Token::Name {
+            return Err(self.cursor.unexpected("a parameter", Some(hint)));
+        }
+        let first = self.scope.variables.len() as u32;
+        while self.cursor.token == Token::Name {
+            self.scope.bind(self.cursor.word(), self.cursor.advance(), false);
+        }
+        Ok(self.arena.alloc_slice_fill_iter((first..self.scope.variables.len() as u32).map(VarId)))
+    }
+
+    fn defined_twice(&mut self, span: Span, first: Span) {
+        self.scope_error.get_or_insert_with(|| {
+            let message = format!("{} is defined twice", quote(self.cursor.slice(span)));
+            let (line, _) = line_and_column(self.text, first.start);
+            Diagnostic::new(DiagnosticKind::Scope, span, message)
+                .with_hint(format!("the first definition is on line {line}"))
+        });
+    }
+
+    /// The error for a token after a complete top-level expression.
+    fn leftover(&self) -> Box<Diagnostic> {
+        let hint = self.slip().or(match self.cursor.token {
+            Token::Def | Token::Extern | Token::Main => {
+                Some("beside `def`s, the expression to run is written `main = …`")
+            }
+            Token::CloseParen | Token::CloseBracket => Some("no bracket is open here"),
+            Token::In => Some("this `in` has no `let`"),
+            Token::Then | Token::Else => Some("no `if` is waiting for this"),
+            Token::Comma => Some("a pair is written `(a, b)`, and a list `[a, b]`"),
+            Token::Let | Token::If => Some("put it in parentheses, or put `;` before it"),
+            _ => None,
+        });
+        self.cursor.unexpected("an operator or the end of the expression", hint)
+    }
+
+    /// Advice about a token that is the habit of another language.
+    fn slip(&self) -> Option<&'static str> {
+        Some(match self.cursor.token {
+            Token::Equals => "`==` compares; a name is bound by `let x = … in` or `def f x = …`",
+            Token::Assign => "variables never change; bind a new one with `let x = … in`",
+            Token::Arrow => "a function is written `\\x. body`",
+            Token::Dot => "there are no fractions, and a function is written `\\x. body`",
+            Token::Diamond => "inequality is written `!=`",
+            Token::Not => "negation is written `not`",
+            Token::TripleBar => "a choice is written `a | b`",
+            Token::OpenBrace => "group with `(` and `)`",
+            _ => return None,
+        })
+    }
+}

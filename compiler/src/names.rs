@@ -1,0 +1,51 @@
+//! Interning names, and guessing which one was meant.
+
+use bumpalo::Bump;
+use hashbrown::HashMap;
+
+use crate::source::quote;
+
+/// Numbers names densely, in order of first mention.
+pub(crate) struct Interner<'a> {
+    arena: &'a Bump,
+    numbers: HashMap<&'a str, u32>,
+    pub names: Vec<&'a str>,
+}
+
+impl<'a> Interner<'a> {
+    pub fn new(arena: &'a Bump) -> Self {
+        Interner { arena, numbers: HashMap::new(), names: Vec::new() }
+    }
+
+    #[inline]
+    pub fn intern(&mut self, name: &str) -> u32 {
+        if let Some(&number) = self.numbers.get(name) {
+            return number;
+        }
+        let (name, number) = (&*self.arena.alloc_str(name), self.names.len() as u32);
+        self.numbers.insert(name, number);
+        self.names.push(name);
+        number
+    }
+}
+
+/// A hint naming the candidate that `name` is most likely a slip for, if any is close.
+pub(crate) fn did_you_mean<'c>(
+    name: &str,
+    candidates: impl IntoIterator<Item = &'c str>,
+) -> Option<String> {
+    // Edit distance takes quadratic time.
+    const LONGEST: usize = 64;
+    if name.len() > LONGEST {
+        return None;
+    }
+    let tolerance = ((name.chars().count() + 1) / 3).min(3);
+    let folded = name.to_lowercase();
+    let (_, nearest) = candidates
+        .into_iter()
+        .filter(|&other| other != name && other.len().abs_diff(name.len()) <= 2 * tolerance)
+        .map(|other| (strsim::osa_distance(&folded, &other.to_lowercase()), other))
+        .filter(|&(distance, _)| distance <= tolerance)
+        .min_by_key(|&(distance, _)| distance)?;
+    Some(format!("did you mean {}?", quote(nearest)))
+}
