@@ -4,10 +4,9 @@ use std::fmt::{Display, Write};
 
 use super::ast::{Expr, ExprKind, Function, Name, Operator, Program};
 use super::types::{TRY_RECURSIVE_TYPES, infer};
-use crate::{Arithmetic, Comparison, Diagnostic, DiagnosticKind, MAX_NESTING, Span, TypeSystem};
-
-/// The largest listing that can be read back as source.
-const MAX_SOURCE_BYTES: usize = 64 << 20;
+use crate::{
+    Arithmetic, Comparison, Diagnostic, DiagnosticKind, MAX_NESTING, Span, TypeSystem, source,
+};
 
 /// Deeper blocks are indented no further, which keeps the listing's size linear.
 const MAX_INDENT: u32 = 16;
@@ -96,10 +95,10 @@ impl<'a> Translation<'_, 'a> {
                     self.functions -= 1;
                 }
             }
-            if self.listing.len() > MAX_SOURCE_BYTES {
+            if self.listing.len() > source::MAX_BYTES {
                 let message = format!(
                     "the SECD code would be over {} MiB, the limit for a source file",
-                    MAX_SOURCE_BYTES >> 20
+                    source::MAX_BYTES >> 20
                 );
                 return Err(Diagnostic::new(
                     DiagnosticKind::TooLarge,

@@ -84,14 +84,14 @@ impl<'g> Printer<'g> {
         match conflict.reason {
             Reason::Infinite => ": a type would have to contain itself".to_owned(),
             Reason::Clash(expected, _)
-                if self.graph.root(expected) == self.graph.root(conflict.expected) =>
-            {
-                String::new()
-            }
-            Reason::Clash(expected, _)
                 if matches!(self.shape(expected), Shape::EmptyStack | Shape::Stack(..)) =>
             {
                 ": their heights differ".to_owned()
+            }
+            Reason::Clash(expected, _)
+                if self.graph.root(expected) == self.graph.root(conflict.expected) =>
+            {
+                String::new()
             }
             Reason::Clash(expected, found) => {
                 let expected = self.show(expected);

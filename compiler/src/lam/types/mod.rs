@@ -114,8 +114,7 @@ impl Inference<'_, '_> {
                 }
                 ExprKind::Cons(head, tail) => {
                     let item = self.infer(head)?;
-                    let span = Span { start: head.span.start, end: tail.span.end };
-                    (self.solver.build(Shape::List(item)), span, Some((tail, Role::Tail)))
+                    (self.solver.build(Shape::List(item)), expr.span, Some((tail, Role::Tail)))
                 }
                 ExprKind::Negate(operand) => (Type::INT, expr.span, Some((operand, Role::Number))),
                 ExprKind::Integer(_) | ExprKind::Input => (Type::INT, expr.span, None),
