@@ -1,9 +1,16 @@
 //! `.while` and `.imp`: one imperative grammar with two meanings.
 
 pub mod ast;
+mod fold;
+mod initialisation;
+mod opt;
 mod parser;
+mod print;
 
+pub use initialisation::uninitialised_reads;
+pub use opt::opt;
 pub use parser::parse;
+pub use print::print;
 
 /// Which meaning a program has.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -1,0 +1,259 @@
+//! The definite-initialisation analysis.
+//!
+//! One set of variables is kept, with a trail to undo it. Where two branches join, the work is in
+//! proportion to their trails and at most half of those survives, so the total is linear.
+
+use hashbrown::HashSet;
+
+use super::ast::{Block, Expr, ExprKind, Guard, GuardKind, Program, StatementKind, VarId};
+use crate::names::did_you_mean;
+use crate::source::quote;
+use crate::{Diagnostic, DiagnosticKind, Span, descend};
+
+/// For each variable that may be read before it is set, the first such read, in source order.
+///
+/// `text` is the program's source, and `preset` names the variables of the initial store. Guards
+/// are not evaluated: every branch counts as possible.
+pub fn uninitialised_reads(program: &Program<'_>, text: &str, preset: &[&str]) -> Vec<Diagnostic> {
+    let preset: HashSet<&str> = preset.iter().copied().collect();
+    let state = |name| State { is_set: preset.contains(name), ..State::default() };
+    let mut analysis = Analysis {
+        variables: program.names.iter().map(state).collect(),
+        trail: Vec::new(),
+        bypassed: Vec::new(),
+        tasks: vec![Task::Run(program.body)],
+        findings: Vec::new(),
+    };
+    while let Some(task) = analysis.tasks.pop() {
+        analysis.perform(task);
+    }
+    analysis.diagnostics(program, text)
+}
+
+/// A turn that a run can take, with the place of its guard or choice.
+#[derive(Clone, Copy)]
+enum Path {
+    If { guard: Span, holds: bool },
+    LoopSkipped { guard: Span },
+    Choice { place: Span, left: bool },
+}
+
+impl Path {
+    fn place(self) -> Span {
+        match self {
+            Path::If { guard: place, .. }
+            | Path::LoopSkipped { guard: place }
+            | Path::Choice { place, .. } => place,
+        }
+    }
+
+    fn describe(self, text: &str, line: usize) -> String {
+        let Span { start, end } = self.place();
+        let guard = quote(text.get(start as usize..end as usize).unwrap_or_default());
+        match self {
+            Path::If { holds, .. } => format!("{guard} on line {line} is {holds}"),
+            Path::LoopSkipped { .. } => {
+                format!("{guard} on line {line} is false at once, so that the loop never runs")
+            }
+            Path::Choice { left, .. } => {
+                let side = if left { "left" } else { "right" };
+                format!("the choice on line {line} takes its {side} side")
+            }
+        }
+    }
+}
+
+#[derive(Clone, Copy, Default)]
+struct State {
+    is_set: bool,
+    is_reported: bool,
+    /// The latest statement to have set it, and the turn that misses that statement.
+    last_set: Option<Span>,
+    missed_by: Option<Path>,
+}
+
+enum Task<'a> {
+    Run(Block<'a>),
+    Test(&'a Guard<'a>),
+    /// Undoes a loop body: the trail from `mark` on.
+    LeaveLoop {
+        mark: usize,
+        skipped: Path,
+    },
+    /// Undoes the first of two branches, and starts the second.
+    Switch {
+        mark: usize,
+        branches: [Block<'a>; 2],
+        paths: [Path; 2],
+    },
+    /// Keeps what both branches set.
+    Join {
+        mark: usize,
+        set_by_first: Vec<VarId>,
+        first: Path,
+    },
+}
+
+struct Analysis<'a> {
+    variables: Vec<State>,
+    /// The variables that became set on the way here.
+    trail: Vec<VarId>,
+    /// The first branches whose second is being analysed, in source order, with the turn taken.
+    bypassed: Vec<(Span, Path)>,
+    tasks: Vec<Task<'a>>,
+    findings: Vec<(VarId, Span, Option<Path>)>,
+}
+
+impl<'a> Analysis<'a> {
+    fn perform(&mut self, task: Task<'a>) {
+        match task {
+            Task::Run([]) => {}
+            Task::Run([statement, rest @ ..]) => {
+                self.tasks.push(Task::Run(rest));
+                self.statement(statement.kind, statement.span);
+            }
+            Task::Test(guard) => self.test(guard),
+            Task::LeaveLoop { mark, skipped } => drop(self.undo(mark, skipped)),
+            Task::Switch { mark, branches: [first, second], paths } => {
+                let set_by_first = self.undo(mark, paths[1]);
+                let ends = first.first().zip(first.last());
+                let place = ends.map_or(paths[1].place(), |(from, to)| from.span.to(to.span));
+                self.bypassed.push((place, paths[1]));
+                self.tasks.push(Task::Join { mark, set_by_first, first: paths[0] });
+                self.tasks.push(Task::Run(second));
+            }
+            Task::Join { mark, mut set_by_first, first } => {
+                self.bypassed.pop();
+                set_by_first.retain(|variable| self.variables[variable.index()].is_set);
+                self.undo(mark, first);
+                set_by_first.into_iter().for_each(|variable| self.set(variable));
+            }
+        }
+    }
+
+    fn statement(&mut self, kind: StatementKind<'a>, span: Span) {
+        let mark = self.trail.len();
+        match kind {
+            StatementKind::Skip => {}
+            StatementKind::Output(value) => self.read(value),
+            StatementKind::Input(variable) => self.assign(variable, span),
+            StatementKind::Assign(variable, value) => {
+                self.read(value);
+                self.assign(variable, span);
+            }
+            StatementKind::If { guard, then, otherwise } => {
+                self.test(guard);
+                let paths = [true, false].map(|holds| Path::If { guard: guard.span, holds });
+                let switch = Task::Switch { mark, branches: [then, otherwise], paths };
+                self.tasks.extend([switch, Task::Run(then)]);
+            }
+            StatementKind::Choice(left, right) => {
+                let paths = [true, false].map(|left| Path::Choice { place: span, left });
+                let switch = Task::Switch { mark, branches: [left, right], paths };
+                self.tasks.extend([switch, Task::Run(left)]);
+            }
+            StatementKind::While { guard, body } => {
+                self.test(guard);
+                let skipped = Path::LoopSkipped { guard: guard.span };
+                self.tasks.extend([Task::LeaveLoop { mark, skipped }, Task::Run(body)]);
+            }
+            StatementKind::Repeat { body, guard } => {
+                self.tasks.extend([Task::Test(guard), Task::Run(body)]);
+            }
+        }
+    }
+
+    fn assign(&mut self, variable: VarId, statement: Span) {
+        self.variables[variable.index()].last_set = Some(statement);
+        self.set(variable);
+    }
+
+    fn set(&mut self, variable: VarId) {
+        if !std::mem::replace(&mut self.variables[variable.index()].is_set, true) {
+            self.trail.push(variable);
+        }
+    }
+
+    /// Unsets and returns the variables set since `mark`, which `path` misses.
+    fn undo(&mut self, mark: usize, path: Path) -> Vec<VarId> {
+        let undone: Vec<_> = self.trail.drain(mark..).collect();
+        for variable in &undone {
+            let state = &mut self.variables[variable.index()];
+            (state.is_set, state.missed_by) = (false, Some(path));
+        }
+        undone
+    }
+
+    fn test(&mut self, mut guard: &Guard<'_>) {
+        loop {
+            match guard.kind {
+                GuardKind::Boolean(_) => return,
+                GuardKind::Not(operand) => guard = operand,
+                GuardKind::Compare(_, left, right) => {
+                    self.read(left);
+                    return self.read(right);
+                }
+                GuardKind::And(operands) | GuardKind::Or(operands) => {
+                    return descend(|| operands.iter().for_each(|operand| self.test(operand)));
+                }
+            }
+        }
+    }
+
+    fn read(&mut self, mut expr: &Expr<'_>) {
+        loop {
+            match expr.kind {
+                ExprKind::Integer(_) => return,
+                ExprKind::Variable(variable) => return self.read_variable(variable, expr.span),
+                ExprKind::Negate(operand) => expr = operand,
+                ExprKind::Arithmetic { first, rest } => {
+                    return descend(|| {
+                        self.read(first);
+                        rest.iter().for_each(|operation| self.read(&operation.operand));
+                    });
+                }
+            }
+        }
+    }
+
+    fn read_variable(&mut self, variable: VarId, span: Span) {
+        let state = &mut self.variables[variable.index()];
+        if state.is_set || std::mem::replace(&mut state.is_reported, true) {
+            return;
+        }
+        // A turn inside a branch that was not taken cannot lead here; bypassing that branch does.
+        let bypass = state.last_set.and_then(|set| {
+            let after = self.bypassed.partition_point(|(branch, _)| branch.end <= set.start);
+            self.bypassed.get(after).filter(|(branch, _)| branch.start <= set.start)
+        });
+        self.findings.push((variable, span, bypass.map(|&(_, path)| path).or(state.missed_by)));
+    }
+
+    fn diagnostics(&self, program: &Program<'_>, text: &str) -> Vec<Diagnostic> {
+        // Each guess reads every name, so only the first findings get one.
+        const GUESSES: usize = 3;
+        let newlines: Vec<usize> = text.match_indices('\n').map(|(offset, _)| offset).collect();
+        let line = |span: Span| 1 + newlines.partition_point(|&at| at < span.start as usize);
+        let diagnostic = |(number, &(variable, span, path)): (usize, &(_, _, Option<Path>))| {
+            let name = quote(program.name(variable));
+            let hint = match path {
+                Some(path) => {
+                    format!("{name} stays unset when {}", path.describe(text, line(path.place())))
+                }
+                None => {
+                    let is_typo = self.variables[variable.index()].last_set.is_none();
+                    let known = program.names.iter().zip(&self.variables);
+                    let known = known.filter(|(_, it)| it.is_set || it.last_set.is_some());
+                    let advice = (is_typo && number < GUESSES)
+                        .then(|| did_you_mean(program.name(variable), known.map(|(&it, _)| it)))
+                        .flatten();
+                    let advice = advice.as_deref().unwrap_or("assign it first, or use `--set`");
+                    format!("no path sets {name} before it is first read here; {advice}")
+                }
+            };
+            let message = format!("{name} may be read before it is set");
+            Diagnostic::new(DiagnosticKind::Uninitialised, span, message).with_hint(hint)
+        };
+        self.findings.iter().enumerate().map(diagnostic).collect()
+    }
+}
