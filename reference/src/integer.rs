@@ -1,0 +1,89 @@
+//! Unbounded integers and their arithmetic, the same in every language.
+
+use std::ops::Deref;
+use std::rc::Rc;
+
+use dashu_int::IBig;
+use dashu_int::ops::{BitTest, DivRem};
+use ouro_compiler::{Arithmetic, Comparison, Span};
+
+use crate::limits::{Charge, Limits};
+use crate::outcome::{Fault, Outcome, Printed};
+
+/// A shared integer that counts towards the memory limit.
+#[derive(Clone)]
+pub(crate) struct Integer<'p>(Rc<(IBig, Charge<'p>)>);
+
+impl Deref for Integer<'_> {
+    type Target = IBig;
+
+    fn deref(&self) -> &IBig {
+        &self.0.0
+    }
+}
+
+impl<'p> Limits<'p> {
+    /// A literal or an input, whose size is not checked.
+    pub fn integer(&'p self, number: IBig) -> Integer<'p> {
+        let bytes = size_of::<(IBig, Charge<'_>)>() + Self::PER_ALLOCATION + number.bit_len() / 7;
+        Integer(Rc::new((number, self.charge(bytes))))
+    }
+
+    pub fn arithmetic(
+        &'p self,
+        operator: Arithmetic,
+        left: &IBig,
+        right: &IBig,
+        span: Span,
+    ) -> Result<Integer<'p>, Outcome> {
+        let result = match operator {
+            Arithmetic::Add => left + right,
+            Arithmetic::Subtract => left - right,
+            Arithmetic::Multiply => left * right,
+            Arithmetic::Divide => floor_division(left, right, span)?.0,
+            Arithmetic::Remainder => floor_division(left, right, span)?.1,
+        };
+        self.result(result, span)
+    }
+
+    pub fn negate(&'p self, operand: &IBig, span: Span) -> Result<Integer<'p>, Outcome> {
+        self.result(-operand, span)
+    }
+
+    fn result(&'p self, number: IBig, span: Span) -> Result<Integer<'p>, Outcome> {
+        // One expression can hold any amount of arithmetic, and takes no step.
+        self.poll()?;
+        if number.bit_len() as u64 > self.settings.max_integer_bits {
+            return Err(Outcome::IntegerLimit(span));
+        }
+        Ok(self.integer(number))
+    }
+
+    pub fn print_integer(&self, number: &IBig) -> Printed {
+        Printed::within(number.to_string(), self.settings.max_printed_bytes)
+    }
+}
+
+/// The quotient rounded towards minus infinity, and the remainder with the divisor's sign.
+fn floor_division(dividend: &IBig, divisor: &IBig, span: Span) -> Result<(IBig, IBig), Outcome> {
+    if divisor.is_zero() {
+        return Err(Fault::DivisionByZero.at(span));
+    }
+    let (quotient, remainder) = dividend.div_rem(divisor);
+    if remainder.is_zero() || remainder.sign() == divisor.sign() {
+        Ok((quotient, remainder))
+    } else {
+        Ok((quotient - IBig::ONE, remainder + divisor))
+    }
+}
+
+pub(crate) fn compare(comparison: Comparison, left: &IBig, right: &IBig) -> bool {
+    match comparison {
+        Comparison::Equal => left == right,
+        Comparison::NotEqual => left != right,
+        Comparison::Less => left < right,
+        Comparison::LessOrEqual => left <= right,
+        Comparison::Greater => left > right,
+        Comparison::GreaterOrEqual => left >= right,
+    }
+}

@@ -1,0 +1,148 @@
+//! The paper's compiler from terms to the code of its stack machine.
+//!
+//! The paper's code is a tree. Here it is laid out flat, and an instruction that holds code
+//! says where that code ends.
+
+use ouro_compiler::Span;
+
+use super::term::{Term, TermId};
+use super::{Terms, Value};
+use crate::value::Primitive;
+
+/// A place in [`Code::instructions`].
+pub(super) type Address = usize;
+
+pub(super) enum Instruction<'p> {
+    Var(usize),
+    /// Pushes a closure of the code that follows, and goes on at `after`.
+    Clo { recursive: bool, after: Address },
+    App { tail: bool, span: Span },
+    Ret,
+    /// The paper's `cal`, or its `tcl`.
+    Cal { def: usize, tail: bool },
+    Con(Value<'p>),
+    Bra { otherwise: Address, span: Span },
+    Op(Primitive, Span),
+    Ext { def: usize, span: Span },
+    Input,
+    Let,
+    /// Ends the scope of a `Let`.
+    Unlet,
+    Alt { otherwise: Address },
+    /// Ends the first block of a `Bra` or an `Alt`.
+    Else { after: Address },
+    /// Ends a last block.
+    End,
+}
+
+/// A compiled program. `main` comes last, and finishes by running out of code.
+pub(crate) struct Code<'p> {
+    pub(super) program: &'p Terms<'p>,
+    pub(super) instructions: Vec<Instruction<'p>>,
+    /// Where each `def` starts.
+    pub(super) defs: Vec<Address>,
+    pub(super) main: Address,
+}
+
+/// What is left to compile.
+enum Task<'p> {
+    /// A term, and whether it is in tail position.
+    Term(TermId, bool),
+    Emit(Instruction<'p>),
+}
+
+/// The address of the end of a block that is still open.
+const UNKNOWN: Address = 0;
+
+impl<'p> Code<'p> {
+    pub fn new(program: &'p Terms<'p>) -> Self {
+        let mut code = Code { program, instructions: Vec::new(), defs: Vec::new(), main: 0 };
+        for def in &program.defs {
+            code.defs.push(code.instructions.len());
+            if let Some(body) = def.body {
+                code.append(Task::Term(body, true));
+                code.instructions.push(Instruction::Ret);
+            }
+        }
+        code.main = code.instructions.len();
+        code.append(Task::Term(program.main, false));
+        code
+    }
+
+    fn append(&mut self, first: Task<'p>) {
+        let mut open_blocks = Vec::new();
+        let mut tasks = vec![first];
+        while let Some(task) = tasks.pop() {
+            match task {
+                Task::Term(term, tail) => {
+                    tasks.extend(comp(self.program, term, tail).into_iter().rev());
+                }
+                Task::Emit(instruction) => self.emit(instruction, &mut open_blocks),
+            }
+        }
+    }
+
+    fn emit(&mut self, mut instruction: Instruction<'p>, open_blocks: &mut Vec<Address>) {
+        let here = self.instructions.len();
+        if instruction.closes_block() {
+            let opener = open_blocks.pop().expect("blocks are balanced");
+            *self.instructions[opener].block_end().expect("it opened a block") = here + 1;
+        }
+        if instruction.block_end().is_some() {
+            open_blocks.push(here);
+        }
+        self.instructions.push(instruction);
+    }
+}
+
+impl Instruction<'_> {
+    pub fn closes_block(&self) -> bool {
+        matches!(self, Instruction::Else { .. } | Instruction::End)
+    }
+
+    fn block_end(&mut self) -> Option<&mut Address> {
+        match self {
+            Instruction::Clo { after, .. } | Instruction::Else { after } => Some(after),
+            Instruction::Bra { otherwise, .. } | Instruction::Alt { otherwise } => Some(otherwise),
+            _ => None,
+        }
+    }
+}
+
+/// The paper's `comp`, one level deep.
+fn comp<'p>(program: &Terms<'p>, term: TermId, tail: bool) -> Vec<Task<'p>> {
+    use Instruction::*;
+    use Task::Emit;
+    let operand = |term| Task::Term(term, false);
+    let result = |term| Task::Term(term, tail);
+    let after_operands = |operands: &[TermId], instruction| {
+        operands.iter().copied().map(operand).chain([Emit(instruction)]).collect()
+    };
+    let either = |fork, first, second| {
+        [Emit(fork), result(first), Emit(Else { after: UNKNOWN }), result(second), Emit(End)]
+    };
+    match program.terms[term] {
+        Term::Var(index) => vec![Emit(Var(index))],
+        Term::Con(ref constant) => vec![Emit(Con(constant.clone()))],
+        Term::Input => vec![Emit(Input)],
+        Term::Lam(lambda) => {
+            let clo = Clo { recursive: lambda.recursive, after: UNKNOWN };
+            vec![Emit(clo), Task::Term(lambda.body, true), Emit(Ret), Emit(End)]
+        }
+        Term::App { function, argument, of_rec, span } => {
+            let tail = tail && program.has_tail_application(of_rec);
+            after_operands(&[function, argument], App { tail, span })
+        }
+        Term::Call { def, ref arguments, span } => match program.defs[def].body {
+            Some(_) => after_operands(arguments, Cal { def, tail: tail && program.has_tail_calls() }),
+            None => after_operands(arguments, Ext { def, span }),
+        },
+        Term::Op { primitive, ref operands, span } => after_operands(operands, Op(primitive, span)),
+        Term::Let { value, body } => vec![operand(value), Emit(Let), result(body), Emit(Unlet)],
+        Term::If { test, then, otherwise, span } => {
+            let branches = either(Bra { otherwise: UNKNOWN, span }, then, otherwise);
+            [operand(test)].into_iter().chain(branches).collect()
+        }
+        Term::Choice(left, right) => either(Alt { otherwise: UNKNOWN }, left, right).into(),
+    }
+}

@@ -1,0 +1,135 @@
+//! How a run ended, and what it left.
+
+use ouro_compiler::Span;
+
+/// Why a run stopped.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Outcome {
+    /// The program finished.
+    Done,
+    /// The program went wrong at this place.
+    Crash(Fault, Span),
+    /// A step is due and the fuel is spent.
+    OutOfFuel,
+    /// The host had no input.
+    NeedsInput,
+    /// The host declined a call.
+    NeedsHost,
+    /// The interrupt flag was set, or the host stopped the run.
+    Interrupted,
+    /// The estimate of live memory passed the limit.
+    MemoryLimit,
+    /// The operator at this place gave too large an integer.
+    IntegerLimit(Span),
+}
+
+impl Outcome {
+    /// The `outcome` field of the command line's JSON.
+    pub fn name(self) -> &'static str {
+        match self {
+            Outcome::Done => "done",
+            Outcome::Crash(..) => "crash",
+            Outcome::OutOfFuel => "out-of-fuel",
+            Outcome::NeedsInput => "needs-input",
+            Outcome::NeedsHost => "needs-host",
+            Outcome::Interrupted => "interrupted",
+            Outcome::MemoryLimit | Outcome::IntegerLimit(_) => "limit",
+        }
+    }
+
+    /// The `error` field, for a crash or a limit.
+    pub fn error(self) -> Option<&'static str> {
+        match self {
+            Outcome::Crash(fault, _) => Some(fault.name()),
+            Outcome::MemoryLimit => Some("memory"),
+            Outcome::IntegerLimit(_) => Some("integer-size"),
+            _ => None,
+        }
+    }
+
+    /// The place in the source that caused the error.
+    pub fn span(self) -> Option<Span> {
+        match self {
+            Outcome::Crash(_, span) | Outcome::IntegerLimit(span) => Some(span),
+            _ => None,
+        }
+    }
+}
+
+/// The cause of a crash.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Fault {
+    /// A value that is not a function was applied.
+    NotAFunction,
+    /// An operand or a test was of the wrong kind.
+    Type,
+    /// The divisor of `/` or `%` was 0.
+    DivisionByZero,
+    /// `head` or `tail` met `[]`.
+    EmptyList,
+    /// An `.imp` variable was read before it was set.
+    Uninitialised,
+    /// `allocate` met the heap's limit.
+    HeapFull,
+    /// The host failed a call.
+    Host,
+}
+
+impl Fault {
+    /// The `error` field of the command line's JSON.
+    pub fn name(self) -> &'static str {
+        match self {
+            Fault::NotAFunction => "not-a-function",
+            Fault::Type => "type",
+            Fault::DivisionByZero => "division-by-zero",
+            Fault::EmptyList => "empty-list",
+            Fault::Uninitialised => "uninitialised",
+            Fault::HeapFull => "heap-full",
+            Fault::Host => "host",
+        }
+    }
+
+    pub(crate) fn at(self, span: Span) -> Outcome {
+        Outcome::Crash(self, span)
+    }
+}
+
+/// A value as the user sees it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Printed {
+    /// The text. One that is longer than the limit keeps that many bytes, followed by `…`.
+    pub text: String,
+    /// Whether the text was cut.
+    pub cut: bool,
+}
+
+impl Printed {
+    /// Cuts `text`, which is ASCII, at `limit` bytes.
+    pub(crate) fn within(mut text: String, limit: usize) -> Printed {
+        let cut = text.len() > limit;
+        if cut {
+            text.truncate(limit);
+            text.push('…');
+        }
+        Printed { text, cut }
+    }
+}
+
+/// Where a run stopped.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Report {
+    /// Why it stopped.
+    pub outcome: Outcome,
+    /// The result of a finished `.lam`, `.secd` or `.alloc` program.
+    pub value: Option<Printed>,
+    /// The store of a `.while` or `.imp` program, sorted by name.
+    pub store: Option<Vec<(String, Printed)>>,
+    /// The steps taken.
+    pub steps: u64,
+    /// The stack size, for `.secd`, and for `.lam` on any engine but the definitional one.
+    pub stack: Option<u64>,
+    /// The heap size, for `.alloc`.
+    pub heap: Option<u64>,
+    /// The greatest size in the trace, or 0 if it holds no sizes.
+    pub peak: u64,
+}

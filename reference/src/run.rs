@@ -1,0 +1,106 @@
+//! From source text to a report, for every language and engine.
+
+use bumpalo::Bump;
+use ouro_compiler::imperative::Dialect;
+use ouro_compiler::lam::TailCalls;
+use ouro_compiler::{self as compiler, Diagnostic, DiagnosticKind, Language, Span};
+
+use crate::delay::Delay;
+use crate::drive::Driver;
+use crate::host::Host;
+use crate::imperative::{self, Store, big_step, imp, small_step};
+use crate::lam::compiler::Code;
+use crate::lam::{Terms, definitional, instrumented, machine};
+use crate::limits::Limits;
+use crate::outcome::{Outcome, Printed, Report};
+use crate::settings::{Engine, Settings};
+use crate::value::Value;
+use crate::{alloc, secd};
+
+/// Runs `source` until it ends or is suspended. A suspended run cannot be resumed.
+///
+/// # Errors
+///
+/// Refuses, before anything runs, a program that does not parse, `.secd` code that has no type,
+/// and an engine or a preset that the language does not have.
+pub fn run(
+    language: Language,
+    source: &str,
+    engine: Engine,
+    settings: &Settings<'_>,
+    host: &mut dyn Host,
+) -> Result<Report, Diagnostic> {
+    let refuse = |message| Err(Diagnostic::new(DiagnosticKind::Usage, Span::default(), message));
+    if engine == Engine::Instrumented && language != Language::Lam {
+        return refuse(format!("the instrumented interpreter runs `.lam`, not `.{language}`"));
+    }
+    if let (Language::Lam | Language::Secd, [(name, _), ..]) = (language, &settings.presets[..]) {
+        return refuse(format!("`.{language}` has no store in which to set `{name}`"));
+    }
+    let (arena, limits) = (&Bump::new(), &Limits::new(settings));
+    Ok(match language {
+        Language::Lam => {
+            let terms = &Terms::new(limits, &compiler::lam::parse(arena, source)?);
+            match engine {
+                Engine::Definitional => evaluate(limits, definitional::run(terms), host),
+                Engine::Instrumented => evaluate(limits, instrumented::run(terms), host),
+                Engine::Machine => evaluate(limits, machine::run(&Code::new(terms)), host),
+            }
+        }
+        Language::Secd => {
+            let program = compiler::secd::parse(arena, source)?;
+            evaluate(limits, secd::run(limits, &program), host)
+        }
+        Language::While | Language::Imp => {
+            let program = compiler::imperative::parse(arena, source)?;
+            let dialect = if language == Language::Imp { Dialect::Imp } else { Dialect::While };
+            let store = &Store::new(limits, dialect, &program);
+            let computation = match (dialect, engine) {
+                (Dialect::Imp, _) => imp::run(store, program.body),
+                (Dialect::While, Engine::Machine) => small_step::run(store, program.body),
+                (Dialect::While, _) => big_step::run(store, program.body),
+            };
+            let mut driver = Driver::new(limits, host);
+            driver.store = Some(store);
+            let ending = driver.run(imperative::finish(computation)).map(|()| None);
+            Report { store: Some(store.printed()), ..report(&driver, ending) }
+        }
+        Language::Alloc => {
+            let computation = alloc::run(&compiler::alloc::parse(arena, source)?, settings)?;
+            let mut driver = Driver::new(limits, host);
+            let ending = driver.run(computation).map(|heap| Some(limits.print_integer(&heap.into())));
+            Report { heap: driver.size, ..report(&driver, ending) }
+        }
+    })
+}
+
+/// The code of the paper's stack machine for the `.lam` program `source`, as text.
+///
+/// # Errors
+///
+/// Refuses a program that does not parse.
+pub fn model_listing(source: &str, tail_calls: TailCalls) -> Result<String, Diagnostic> {
+    let settings = Settings { tail_calls, ..Settings::default() };
+    let (arena, limits) = (Bump::new(), Limits::new(&settings));
+    let terms = Terms::new(&limits, &compiler::lam::parse(&arena, source)?);
+    Ok(Code::new(&terms).to_string())
+}
+
+fn evaluate<'p, C>(
+    limits: &'p Limits<'p>,
+    computation: Delay<'p, Value<'p, C>>,
+    host: &mut dyn Host,
+) -> Report {
+    let mut driver = Driver::new(limits, host);
+    let ending = driver.run(computation).and_then(|value| value.print(limits)).map(Some);
+    Report { stack: driver.size, ..report(&driver, ending) }
+}
+
+fn report(driver: &Driver<'_, '_>, ending: Result<Option<Printed>, Outcome>) -> Report {
+    let (outcome, value) = match ending {
+        Ok(value) => (Outcome::Done, value),
+        Err(outcome) => (outcome, None),
+    };
+    let Driver { steps, peak, .. } = *driver;
+    Report { outcome, value, store: None, steps, stack: None, heap: None, peak }
+}

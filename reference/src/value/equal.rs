@@ -1,0 +1,61 @@
+//! Structural equality, in time near-linear in the number of cells however they are shared.
+
+use std::rc::Rc;
+
+use hashbrown::HashMap;
+
+use super::Value;
+use crate::limits::Limits;
+use crate::outcome::Outcome;
+
+impl<C> Value<'_, C> {
+    /// The meaning of `==`: functions, and values of different kinds, are never equal.
+    pub fn equals(&self, other: &Self, limits: &Limits<'_>) -> Result<bool, Outcome> {
+        if self.holds_function() || other.holds_function() {
+            return Ok(false);
+        }
+        let mut assumed = Classes::default();
+        let mut pending = vec![(self, other)];
+        while let Some(sides) = pending.pop() {
+            limits.poll()?;
+            match sides {
+                (Value::Int(a), Value::Int(b)) if **a == **b => {}
+                (Value::Bool(a), Value::Bool(b)) if a == b => {}
+                (Value::Nil, Value::Nil) => {}
+                (Value::Cons(a), Value::Cons(b)) | (Value::Pair(a), Value::Pair(b)) => {
+                    if assumed.merge(Rc::as_ptr(a).addr(), Rc::as_ptr(b).addr()) {
+                        pending.extend([(&a.second, &b.second), (&a.first, &b.first)]);
+                    }
+                }
+                _ => return Ok(false),
+            }
+        }
+        Ok(true)
+    }
+}
+
+/// A union-find of the cells that are equal unless the comparison fails as a whole.
+#[derive(Default)]
+struct Classes {
+    parents: HashMap<usize, usize>,
+}
+
+impl Classes {
+    /// Joins two classes, and tells whether they were apart.
+    fn merge(&mut self, a: usize, b: usize) -> bool {
+        let (a, b) = (self.root(a), self.root(b));
+        if a != b {
+            self.parents.insert(a, b);
+        }
+        a != b
+    }
+
+    fn root(&mut self, mut cell: usize) -> usize {
+        while let Some(&parent) = self.parents.get(&cell) {
+            let Some(&grandparent) = self.parents.get(&parent) else { return parent };
+            self.parents.insert(cell, grandparent);
+            cell = grandparent;
+        }
+        cell
+    }
+}

@@ -1,0 +1,198 @@
+//! The values and environments of `.lam` and `.secd`, for any kind `C` of function code.
+
+mod equal;
+mod primitive;
+mod print;
+
+use std::mem;
+use std::rc::Rc;
+
+use ouro_compiler::descend;
+
+use crate::host::Datum;
+use crate::integer::Integer;
+use crate::limits::{Charge, Limits};
+
+pub(crate) use primitive::Primitive;
+
+#[derive(Clone)]
+pub(crate) enum Value<'p, C> {
+    Int(Integer<'p>),
+    Bool(bool),
+    Nil,
+    Cons(Rc<Cell<'p, C>>),
+    Pair(Rc<Cell<'p, C>>),
+    Closure(C, Env<'p, C>),
+}
+
+/// The two parts of a pair, or the head and the tail of a list.
+pub(crate) struct Cell<'p, C> {
+    pub first: Value<'p, C>,
+    pub second: Value<'p, C>,
+    /// Whether a function is among the parts, which makes the cell unequal even to itself.
+    holds_function: bool,
+    _charge: Charge<'p>,
+}
+
+impl<'p, C> Value<'p, C> {
+    pub fn pair(limits: &'p Limits<'p>, first: Self, second: Self) -> Self {
+        Value::Pair(Cell::new(limits, first, second))
+    }
+
+    pub fn cons(limits: &'p Limits<'p>, head: Self, tail: Self) -> Self {
+        Value::Cons(Cell::new(limits, head, tail))
+    }
+
+    pub fn from_datum(limits: &'p Limits<'p>, datum: Datum) -> Self {
+        let convert = |part| descend(|| Self::from_datum(limits, part));
+        match datum {
+            Datum::Int(number) => Value::Int(limits.integer(number)),
+            Datum::Bool(truth) => Value::Bool(truth),
+            Datum::Pair(parts) => Value::pair(limits, convert(parts.0), convert(parts.1)),
+            Datum::List(items) => items
+                .into_iter()
+                .rfold(Value::Nil, |tail, head| Value::cons(limits, convert(head), tail)),
+        }
+    }
+
+    fn holds_function(&self) -> bool {
+        match self {
+            Value::Int(_) | Value::Bool(_) | Value::Nil => false,
+            Value::Cons(cell) | Value::Pair(cell) => cell.holds_function,
+            Value::Closure(..) => true,
+        }
+    }
+}
+
+impl<'p, C> Cell<'p, C> {
+    fn new(limits: &'p Limits<'p>, first: Value<'p, C>, second: Value<'p, C>) -> Rc<Self> {
+        let holds_function = first.holds_function() || second.holds_function();
+        let _charge = limits.charge(size_of::<Self>() + Limits::PER_ALLOCATION);
+        Rc::new(Cell { first, second, holds_function, _charge })
+    }
+}
+
+/// A list of values, newest first, indexed in logarithmic time by Myers's skew-binary jumps.
+#[derive(Clone)]
+pub(crate) struct Env<'p, C>(Option<Rc<Binding<'p, C>>>);
+
+struct Binding<'p, C> {
+    value: Value<'p, C>,
+    /// The length of the environment that starts here.
+    length: usize,
+    /// An older environment, which `rest` keeps alive too.
+    jump: Env<'p, C>,
+    rest: Env<'p, C>,
+    _charge: Charge<'p>,
+}
+
+impl<'p, C: Clone> Env<'p, C> {
+    pub const EMPTY: Self = Env(None);
+
+    /// The paper's `v :: ρ`.
+    pub fn with(&self, limits: &'p Limits<'p>, value: Value<'p, C>) -> Self {
+        let (once, twice) = (self.jump(), self.jump().jump());
+        let even = self.length() - once.length() == once.length() - twice.length();
+        Env(Some(Rc::new(Binding {
+            value,
+            length: self.length() + 1,
+            jump: if even { twice.clone() } else { self.clone() },
+            rest: self.clone(),
+            _charge: limits.charge(size_of::<Binding<'p, C>>() + Limits::PER_ALLOCATION),
+        })))
+    }
+
+    /// The environment without its newest value.
+    pub fn rest(&self) -> Self {
+        self.0.as_ref().map_or(Self::EMPTY, |binding| binding.rest.clone())
+    }
+
+    /// The values, oldest first.
+    pub fn values(&self) -> Vec<Value<'p, C>> {
+        (0..self.length()).rev().map(|index| self.index(index)).collect()
+    }
+
+    /// The value `index` places from the newest, which scope checking has shown to exist.
+    pub fn index(&self, index: usize) -> Value<'p, C> {
+        let length = self.length() - index;
+        let mut env = self;
+        loop {
+            let binding = env.0.as_ref().expect("variables are in scope");
+            if binding.length == length {
+                return binding.value.clone();
+            }
+            env = if binding.jump.length() >= length { &binding.jump } else { &binding.rest };
+        }
+    }
+
+    pub fn length(&self) -> usize {
+        self.0.as_ref().map_or(0, |binding| binding.length)
+    }
+
+    fn jump(&self) -> &Self {
+        self.0.as_ref().map_or(self, |binding| &binding.jump)
+    }
+}
+
+/// Objects whose last reference is gone, freed in a loop however deeply they nest.
+struct Garbage<'p, C> {
+    cells: Vec<Cell<'p, C>>,
+    bindings: Vec<Binding<'p, C>>,
+}
+
+impl<'p, C> Garbage<'p, C> {
+    fn new() -> Self {
+        Garbage { cells: Vec::new(), bindings: Vec::new() }
+    }
+
+    fn take_value(&mut self, value: &mut Value<'p, C>) {
+        match mem::replace(value, Value::Nil) {
+            Value::Cons(cell) | Value::Pair(cell) => self.cells.extend(Rc::into_inner(cell)),
+            Value::Closure(_, mut env) => self.take_env(&mut env),
+            Value::Int(_) | Value::Bool(_) | Value::Nil => {}
+        }
+    }
+
+    fn take_env(&mut self, env: &mut Env<'p, C>) {
+        self.bindings.extend(env.0.take().and_then(Rc::into_inner));
+    }
+
+    fn empty_cell(&mut self, cell: &mut Cell<'p, C>) {
+        self.take_value(&mut cell.second);
+        self.take_value(&mut cell.first);
+    }
+
+    fn empty_binding(&mut self, binding: &mut Binding<'p, C>) {
+        self.take_env(&mut binding.jump);
+        self.take_env(&mut binding.rest);
+        self.take_value(&mut binding.value);
+    }
+
+    fn free(mut self) {
+        loop {
+            if let Some(mut cell) = self.cells.pop() {
+                self.empty_cell(&mut cell);
+            } else if let Some(mut binding) = self.bindings.pop() {
+                self.empty_binding(&mut binding);
+            } else {
+                return;
+            }
+        }
+    }
+}
+
+impl<C> Drop for Cell<'_, C> {
+    fn drop(&mut self) {
+        let mut garbage = Garbage::new();
+        garbage.empty_cell(self);
+        garbage.free();
+    }
+}
+
+impl<C> Drop for Binding<'_, C> {
+    fn drop(&mut self) {
+        let mut garbage = Garbage::new();
+        garbage.empty_binding(self);
+        garbage.free();
+    }
+}
