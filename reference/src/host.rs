@@ -26,7 +26,7 @@ pub trait Host {
     }
 
     /// Receives the next entry of the trace.
-    fn trace(&mut self, _entry: Entry<'_, '_>) -> ControlFlow<()> {
+    fn trace(&mut self, _entry: Entry<'_>) -> ControlFlow<()> {
         ControlFlow::Continue(())
     }
 
@@ -41,11 +41,11 @@ impl Host for () {}
 
 /// An entry of a trace.
 #[derive(Clone, Copy)]
-pub enum Entry<'a, 'p> {
+pub enum Entry<'a> {
     /// The size of the stack or heap.
     Size(u64),
     /// The store of a `.while` or `.imp` program.
-    Store(&'a Store<'p>),
+    Store(&'a Store<'a>),
 }
 
 /// What a host does with a call.
@@ -106,7 +106,7 @@ impl Host for Recorder {
         ControlFlow::Continue(())
     }
 
-    fn trace(&mut self, entry: Entry<'_, '_>) -> ControlFlow<()> {
+    fn trace(&mut self, entry: Entry<'_>) -> ControlFlow<()> {
         match entry {
             Entry::Size(size) => self.sizes.push(size),
             Entry::Store(store) => self.stores.push(store.printed()),

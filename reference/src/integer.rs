@@ -12,9 +12,9 @@ use crate::outcome::{Fault, Outcome, Printed};
 
 /// A shared integer that counts towards the memory limit.
 #[derive(Clone)]
-pub(crate) struct Integer<'p>(Rc<(IBig, Charge<'p>)>);
+pub(crate) struct Integer(Rc<(IBig, Charge)>);
 
-impl Deref for Integer<'_> {
+impl Deref for Integer {
     type Target = IBig;
 
     fn deref(&self) -> &IBig {
@@ -22,20 +22,20 @@ impl Deref for Integer<'_> {
     }
 }
 
-impl<'p> Limits<'p> {
+impl Limits<'_> {
     /// A literal or an input, whose size is not checked.
-    pub fn integer(&'p self, number: IBig) -> Integer<'p> {
-        let bytes = size_of::<(IBig, Charge<'_>)>() + Self::PER_ALLOCATION + number.bit_len() / 7;
+    pub fn integer(&self, number: IBig) -> Integer {
+        let bytes = size_of::<(IBig, Charge)>() + Self::PER_ALLOCATION + number.bit_len() / 7;
         Integer(Rc::new((number, self.charge(bytes))))
     }
 
     pub fn arithmetic(
-        &'p self,
+        &self,
         operator: Arithmetic,
         left: &IBig,
         right: &IBig,
         span: Span,
-    ) -> Result<Integer<'p>, Outcome> {
+    ) -> Result<Integer, Outcome> {
         let result = match operator {
             Arithmetic::Add => left + right,
             Arithmetic::Subtract => left - right,
@@ -46,11 +46,11 @@ impl<'p> Limits<'p> {
         self.result(result, span)
     }
 
-    pub fn negate(&'p self, operand: &IBig, span: Span) -> Result<Integer<'p>, Outcome> {
+    pub fn negate(&self, operand: &IBig, span: Span) -> Result<Integer, Outcome> {
         self.result(-operand, span)
     }
 
-    fn result(&'p self, number: IBig, span: Span) -> Result<Integer<'p>, Outcome> {
+    fn result(&self, number: IBig, span: Span) -> Result<Integer, Outcome> {
         // One expression can hold any amount of arithmetic, and takes no step.
         self.poll()?;
         if number.bit_len() as u64 > self.settings.max_integer_bits {

@@ -1,6 +1,7 @@
 //! The settings of a run, with its estimate of live memory.
 
 use std::cell::Cell;
+use std::rc::Rc;
 use std::sync::atomic::Ordering;
 
 use crate::outcome::Outcome;
@@ -9,7 +10,7 @@ use crate::settings::Settings;
 /// What every interpreter of one run shares.
 pub(crate) struct Limits<'p> {
     pub settings: &'p Settings<'p>,
-    live_bytes: Cell<usize>,
+    live_bytes: Rc<Cell<usize>>,
 }
 
 impl<'p> Limits<'p> {
@@ -17,12 +18,12 @@ impl<'p> Limits<'p> {
     pub const PER_ALLOCATION: usize = 32;
 
     pub fn new(settings: &'p Settings<'p>) -> Self {
-        Limits { settings, live_bytes: Cell::new(0) }
+        Limits { settings, live_bytes: Rc::default() }
     }
 
     /// Counts `bytes` as live until the charge is dropped.
-    pub fn charge(&self, bytes: usize) -> Charge<'_> {
-        let mut charge = Charge { live_bytes: &self.live_bytes, bytes: 0 };
+    pub fn charge(&self, bytes: usize) -> Charge {
+        let mut charge = Charge { live_bytes: Rc::clone(&self.live_bytes), bytes: 0 };
         charge.resize(bytes);
         charge
     }
@@ -40,12 +41,12 @@ impl<'p> Limits<'p> {
 }
 
 /// One object's share of the live memory.
-pub(crate) struct Charge<'p> {
-    live_bytes: &'p Cell<usize>,
+pub(crate) struct Charge {
+    live_bytes: Rc<Cell<usize>>,
     bytes: usize,
 }
 
-impl Charge<'_> {
+impl Charge {
     pub fn bytes(&self) -> usize {
         self.bytes
     }
@@ -56,7 +57,7 @@ impl Charge<'_> {
     }
 }
 
-impl Drop for Charge<'_> {
+impl Drop for Charge {
     fn drop(&mut self) {
         self.resize(0);
     }

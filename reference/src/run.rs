@@ -49,6 +49,7 @@ pub fn run(
         }
         Language::Secd => {
             let program = compiler::secd::parse(arena, source)?;
+            compiler::secd::infer(&program)?;
             evaluate(limits, secd::run(limits, &program), host)
         }
         Language::While | Language::Imp => {
@@ -88,7 +89,7 @@ pub fn model_listing(source: &str, tail_calls: TailCalls) -> Result<String, Diag
 
 fn evaluate<'p, C>(
     limits: &'p Limits<'p>,
-    computation: Delay<'p, Value<'p, C>>,
+    computation: Delay<'p, Value<C>>,
     host: &mut dyn Host,
 ) -> Report {
     let mut driver = Driver::new(limits, host);

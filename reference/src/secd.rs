@@ -12,8 +12,8 @@ use crate::limits::{Charge, Limits};
 use crate::outcome::Fault;
 use crate::value::Primitive;
 
-type Value<'p> = crate::value::Value<'p, Code<'p>>;
-type Env<'p> = crate::value::Env<'p, Code<'p>>;
+type Value<'p> = crate::value::Value<Code<'p>>;
+type Env<'p> = crate::value::Env<Code<'p>>;
 type Computation<'p> = Delay<'p, Value<'p>>;
 
 /// One running function, or the top level.
@@ -28,7 +28,7 @@ struct Activation<'p> {
     below: u64,
     /// The place of the instruction that is running.
     span: Span,
-    charge: Charge<'p>,
+    charge: Charge,
 }
 
 pub(crate) fn run<'p>(limits: &'p Limits<'p>, program: &Program<'p>) -> Computation<'p> {

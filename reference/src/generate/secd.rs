@@ -50,6 +50,7 @@ impl Generator<'_, '_> {
         let depth = if self.budget == 0 { 0 } else { depth };
         self.budget = self.budget.saturating_sub(1);
         let (less, other) = (depth.saturating_sub(1), Type::any(self.entropy));
+        let may_return = self.frames.last().is_some_and(|frame| frame.result == *wanted);
         let kind = if depth == 0 { 0 } else { self.entropy.below(20) };
         match kind {
             1..=3 => self.branches(less, |this| this.value(wanted, under, less)),
@@ -67,7 +68,7 @@ impl Generator<'_, '_> {
                 let argument = self.value(&other, under.kept(), less);
                 format!("{argument} {}", self.branches(less, |this| this.consume(&other, wanted, under, less)))
             }
-            _ if under == Under::Junk && self.frames.is_empty() => {
+            _ if under == Under::Junk && !may_return => {
                 format!("ldf {{ ld 0 }} {} rap", self.value(wanted, Under::Operands, less))
             }
             _ if under == Under::Junk => format!("{} rtn", self.value(wanted, Under::Operands, depth)),
@@ -77,7 +78,7 @@ impl Generator<'_, '_> {
                     14 => self.projection(wanted, &other, under, less),
                     _ => self.build(wanted, under, less),
                 };
-                let returns = under == Under::Nothing && !self.frames.is_empty();
+                let returns = under == Under::Nothing && may_return;
                 if returns && self.entropy.one_in(3) { code + " rtn" } else { code }
             }
         }

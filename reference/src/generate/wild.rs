@@ -24,7 +24,7 @@ struct Generator<'g, 'e> {
 
 pub(super) fn program(entropy: &mut Entropy<'_>) -> String {
     let defs = &["d0", "d1", "d2"][..entropy.below(4)];
-    let data_rarity = entropy.pick(&[12, 30, 6, 2]);
+    let data_rarity = entropy.pick(&[40, 200, 100, 15, 5]);
     let mut generator = Generator { entropy, scope: defs.to_vec(), data_rarity };
     let mut text = String::new();
     for name in defs {

@@ -8,8 +8,8 @@ use super::Store;
 use crate::integer::{Integer, compare};
 use crate::outcome::{Fault, Outcome};
 
-impl<'p> Store<'p> {
-    pub(super) fn aexp(&self, mut expr: &Expr<'_>) -> Result<Integer<'p>, Outcome> {
+impl Store<'_> {
+    pub(super) fn aexp(&self, mut expr: &Expr<'_>) -> Result<Integer, Outcome> {
         let limits = self.limits;
         let mut negations = Vec::new();
         let value = loop {

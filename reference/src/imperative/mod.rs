@@ -27,7 +27,7 @@ pub struct Store<'p> {
     dialect: Dialect,
     /// Each name with its place in `values`, sorted.
     names: Vec<(&'p str, usize)>,
-    values: RefCell<Vec<Option<Integer<'p>>>>,
+    values: RefCell<Vec<Option<Integer>>>,
 }
 
 impl<'p> Store<'p> {
@@ -56,7 +56,7 @@ impl<'p> Store<'p> {
         Store { limits, dialect, names, values: RefCell::new(values) }
     }
 
-    fn update(&self, variable: VarId, value: Integer<'p>) -> Computation<'p> {
+    fn update(&self, variable: VarId, value: Integer) -> Computation<'p> {
         self.values.borrow_mut()[variable.index()] = Some(value);
         now(())
     }

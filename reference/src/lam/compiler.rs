@@ -12,7 +12,7 @@ use crate::value::Primitive;
 /// A place in [`Code::instructions`].
 pub(super) type Address = usize;
 
-pub(super) enum Instruction<'p> {
+pub(super) enum Instruction {
     Var(usize),
     /// Pushes a closure of the code that follows, and goes on at `after`.
     Clo { recursive: bool, after: Address },
@@ -20,7 +20,7 @@ pub(super) enum Instruction<'p> {
     Ret,
     /// The paper's `cal`, or its `tcl`.
     Cal { def: usize, tail: bool },
-    Con(Value<'p>),
+    Con(Value),
     Bra { otherwise: Address, span: Span },
     Op(Primitive, Span),
     Ext { def: usize, span: Span },
@@ -38,17 +38,17 @@ pub(super) enum Instruction<'p> {
 /// A compiled program. `main` comes last, and finishes by running out of code.
 pub(crate) struct Code<'p> {
     pub(super) program: &'p Terms<'p>,
-    pub(super) instructions: Vec<Instruction<'p>>,
+    pub(super) instructions: Vec<Instruction>,
     /// Where each `def` starts.
     pub(super) defs: Vec<Address>,
     pub(super) main: Address,
 }
 
 /// What is left to compile.
-enum Task<'p> {
+enum Task {
     /// A term, and whether it is in tail position.
     Term(TermId, bool),
-    Emit(Instruction<'p>),
+    Emit(Instruction),
 }
 
 /// The address of the end of a block that is still open.
@@ -69,7 +69,7 @@ impl<'p> Code<'p> {
         code
     }
 
-    fn append(&mut self, first: Task<'p>) {
+    fn append(&mut self, first: Task) {
         let mut open_blocks = Vec::new();
         let mut tasks = vec![first];
         while let Some(task) = tasks.pop() {
@@ -82,7 +82,7 @@ impl<'p> Code<'p> {
         }
     }
 
-    fn emit(&mut self, mut instruction: Instruction<'p>, open_blocks: &mut Vec<Address>) {
+    fn emit(&mut self, mut instruction: Instruction, open_blocks: &mut Vec<Address>) {
         let here = self.instructions.len();
         if instruction.closes_block() {
             let opener = open_blocks.pop().expect("blocks are balanced");
@@ -95,7 +95,7 @@ impl<'p> Code<'p> {
     }
 }
 
-impl Instruction<'_> {
+impl Instruction {
     pub fn closes_block(&self) -> bool {
         matches!(self, Instruction::Else { .. } | Instruction::End)
     }
@@ -110,7 +110,7 @@ impl Instruction<'_> {
 }
 
 /// The paper's `comp`, one level deep.
-fn comp<'p>(program: &Terms<'p>, term: TermId, tail: bool) -> Vec<Task<'p>> {
+fn comp(program: &Terms<'_>, term: TermId, tail: bool) -> Vec<Task> {
     use Instruction::*;
     use Task::Emit;
     let operand = |term| Task::Term(term, false);

@@ -11,7 +11,7 @@ pub(crate) fn run<'p>(program: &'p Terms<'p>) -> Computation<'p> {
     eval(program, program.main, Env::EMPTY)
 }
 
-fn eval<'p>(program: &'p Terms<'p>, term: TermId, env: Env<'p>) -> Computation<'p> {
+fn eval<'p>(program: &'p Terms<'p>, term: TermId, env: Env) -> Computation<'p> {
     let limits = program.limits;
     defer(move || match program.terms[term] {
         Term::Var(index) => now(env.index(index)),
@@ -54,8 +54,8 @@ fn eval<'p>(program: &'p Terms<'p>, term: TermId, env: Env<'p>) -> Computation<'
 
 fn apply<'p>(
     program: &'p Terms<'p>,
-    function: Value<'p>,
-    argument: Value<'p>,
+    function: Value,
+    argument: Value,
     span: Span,
 ) -> Computation<'p> {
     match function {

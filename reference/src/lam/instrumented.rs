@@ -11,9 +11,9 @@ pub(crate) fn run<'p>(program: &'p Terms<'p>) -> Computation<'p> {
 }
 
 /// `tail` says whether `term` is in tail position.
-fn eval<'p>(program: &'p Terms<'p>, term: TermId, env: Env<'p>, tail: bool) -> Computation<'p> {
+fn eval<'p>(program: &'p Terms<'p>, term: TermId, env: Env, tail: bool) -> Computation<'p> {
     let limits = program.limits;
-    let operands_in = move |env: Env<'p>| move |term| eval(program, term, env.clone(), false);
+    let operands_in = move |env: Env| move |term| eval(program, term, env.clone(), false);
     defer(move || match program.terms[term] {
         Term::Var(index) => replace(0, env.index(index)),
         Term::Con(ref constant) => replace(0, constant.clone()),
@@ -63,7 +63,7 @@ fn eval<'p>(program: &'p Terms<'p>, term: TermId, env: Env<'p>, tail: bool) -> C
 }
 
 /// Gives `result`, which takes the place of `popped` values on the stack.
-fn replace(popped: usize, result: Value<'_>) -> Computation<'_> {
+fn replace<'p>(popped: usize, result: Value) -> Computation<'p> {
     tell(Change(1 - popped as i64), || now(result))
 }
 
@@ -71,7 +71,7 @@ fn replace(popped: usize, result: Value<'_>) -> Computation<'_> {
 fn enter<'p>(
     program: &'p Terms<'p>,
     body: TermId,
-    env: Env<'p>,
+    env: Env,
     popped: usize,
     is_tail_call: bool,
 ) -> Computation<'p> {

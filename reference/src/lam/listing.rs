@@ -34,7 +34,7 @@ impl Code<'_> {
         Ok(())
     }
 
-    fn line(&self, instruction: &Instruction<'_>) -> String {
+    fn line(&self, instruction: &Instruction) -> String {
         let name = |def: usize| self.program.defs[def].name;
         match *instruction {
             Instruction::Var(index) => format!("var {index}"),

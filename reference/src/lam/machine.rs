@@ -7,18 +7,18 @@ use crate::delay::{Event, choose, crash, defer, input, later, now, tell};
 use crate::limits::Charge;
 use crate::outcome::Fault;
 
-enum Element<'p> {
-    Val(Value<'p>),
-    Ret(Address, Env<'p>),
+enum Element {
+    Val(Value),
+    Ret(Address, Env),
 }
 
 /// The paper's `⟨c, s, ρ⟩`.
 struct State<'p> {
     code: &'p Code<'p>,
     next: Address,
-    stack: Vec<Element<'p>>,
-    env: Env<'p>,
-    stack_charge: Charge<'p>,
+    stack: Vec<Element>,
+    env: Env,
+    stack_charge: Charge,
 }
 
 pub(crate) fn run<'p>(code: &'p Code<'p>) -> Computation<'p> {
@@ -102,7 +102,7 @@ impl<'p> State<'p> {
     }
 
     /// One step into a function's code, leaving a return frame unless this is a tail call.
-    fn enter(mut self: Box<Self>, body: Address, env: Env<'p>, tail: bool) -> Computation<'p> {
+    fn enter(mut self: Box<Self>, body: Address, env: Env, tail: bool) -> Computation<'p> {
         later(move || {
             if !tail {
                 self.stack.push(Element::Ret(self.next, self.env.clone()));
@@ -118,12 +118,12 @@ impl<'p> State<'p> {
         defer(|| self.step())
     }
 
-    fn push(mut self: Box<Self>, value: Value<'p>) -> Computation<'p> {
+    fn push(mut self: Box<Self>, value: Value) -> Computation<'p> {
         self.stack.push(Element::Val(value));
         self.exec()
     }
 
-    fn pop(&mut self) -> Value<'p> {
+    fn pop(&mut self) -> Value {
         match self.stack.pop() {
             Some(Element::Val(value)) => value,
             _ => unreachable!("compiled code pops only what it pushed"),
@@ -131,7 +131,7 @@ impl<'p> State<'p> {
     }
 
     /// The top `count` values, in the order they were pushed.
-    fn pop_operands(&mut self, count: usize) -> Vec<Value<'p>> {
+    fn pop_operands(&mut self, count: usize) -> Vec<Value> {
         let mut operands: Vec<_> = (0..count).map(|_| self.pop()).collect();
         operands.reverse();
         operands

@@ -16,13 +16,13 @@ use term::{Lambda, TermId};
 
 pub(crate) use term::Terms;
 
-type Value<'p> = crate::value::Value<'p, Lambda>;
-type Env<'p> = crate::value::Env<'p, Lambda>;
-type Computation<'p> = Delay<'p, Value<'p>>;
+type Value = crate::value::Value<Lambda>;
+type Env = crate::value::Env<Lambda>;
+type Computation<'p> = Delay<'p, Value>;
 
 impl Lambda {
     /// The environment in which the body of the closure over `env` runs.
-    fn enter<'p>(self, limits: &'p Limits<'p>, env: &Env<'p>, argument: Value<'p>) -> Env<'p> {
+    fn enter(self, limits: &Limits<'_>, env: &Env, argument: Value) -> Env {
         if self.recursive {
             env.with(limits, Value::Closure(self, env.clone())).with(limits, argument)
         } else {
@@ -50,9 +50,9 @@ impl<'p> Terms<'p> {
     fn ask_host(
         &'p self,
         def: usize,
-        arguments: Vec<Value<'p>>,
+        arguments: Vec<Value>,
         span: Span,
-        rest: impl FnOnce(Value<'p>) -> Computation<'p> + 'p,
+        rest: impl FnOnce(Value) -> Computation<'p> + 'p,
     ) -> Computation<'p> {
         later(move || {
             let printed = arguments.iter().map(|argument| argument.print(self.limits));
@@ -68,8 +68,8 @@ impl<'p> Terms<'p> {
         &'p self,
         terms: &'p [TermId],
         evaluate: impl Fn(TermId) -> Computation<'p> + 'p,
-        values: Env<'p>,
-        rest: impl FnOnce(Env<'p>) -> Computation<'p> + 'p,
+        values: Env,
+        rest: impl FnOnce(Env) -> Computation<'p> + 'p,
     ) -> Computation<'p> {
         match terms {
             [] => rest(values),

@@ -10,9 +10,9 @@ use crate::value::Primitive;
 /// A place in [`Terms::terms`].
 pub(crate) type TermId = usize;
 
-pub(crate) enum Term<'p> {
+pub(crate) enum Term {
     Var(usize),
-    Con(Value<'p>),
+    Con(Value),
     Input,
     Lam(Lambda),
     App { function: TermId, argument: TermId, of_rec: bool, span: Span },
@@ -42,7 +42,7 @@ pub(crate) struct Def<'p> {
 /// A whole program.
 pub(crate) struct Terms<'p> {
     pub limits: &'p Limits<'p>,
-    pub terms: Vec<Term<'p>>,
+    pub terms: Vec<Term>,
     pub defs: Vec<Def<'p>>,
     pub main: TermId,
 }
@@ -74,13 +74,13 @@ struct Translator<'t, 'p> {
     program: &'t ast::Program<'p>,
     /// For each binder, the number of variables in scope before it.
     levels: Vec<usize>,
-    terms: Vec<Term<'p>>,
+    terms: Vec<Term>,
     /// Terms still to fill in, each with its expression and the number of variables in scope.
     holes: Vec<(TermId, &'p Expr<'p>, usize)>,
 }
 
 impl<'p> Translator<'_, 'p> {
-    fn add(&mut self, term: Term<'p>) -> TermId {
+    fn add(&mut self, term: Term) -> TermId {
         self.terms.push(term);
         self.terms.len() - 1
     }
@@ -91,7 +91,7 @@ impl<'p> Translator<'_, 'p> {
         hole
     }
 
-    fn translate(&mut self, expr: &'p Expr<'p>, depth: usize) -> Term<'p> {
+    fn translate(&mut self, expr: &'p Expr<'p>, depth: usize) -> Term {
         let span = expr.span;
         let mut operator = |primitive, operands: &[&'p Expr<'p>]| {
             let operands = operands.iter().map(|operand| self.hole(operand, depth)).collect();
@@ -155,7 +155,7 @@ impl<'p> Translator<'_, 'p> {
         }
     }
 
-    fn apply(&mut self, head: &'p Expr<'p>, arguments: &'p [Expr<'p>], depth: usize) -> Term<'p> {
+    fn apply(&mut self, head: &'p Expr<'p>, arguments: &'p [Expr<'p>], depth: usize) -> Term {
         let (function, further) = match head.kind {
             ExprKind::Name(name @ (Name::Def(_) | Name::Operator(_)))
                 if arguments.len() >= self.arity(name) =>
@@ -186,8 +186,8 @@ impl<'p> Translator<'_, 'p> {
         &mut self,
         first: TermId,
         links: &'p [T],
-        join: impl Fn(&mut Self, TermId, &'p T) -> Term<'p>,
-    ) -> Term<'p> {
+        join: impl Fn(&mut Self, TermId, &'p T) -> Term,
+    ) -> Term {
         let start = join(self, first, &links[0]);
         links[1..].iter().fold(start, |left, link| {
             let left = self.add(left);
@@ -196,7 +196,7 @@ impl<'p> Translator<'_, 'p> {
     }
 
     /// `\x1. … \xn. body`, of which only the outermost function can be recursive.
-    fn curried(&mut self, recursive: bool, arity: usize, mut body: TermId) -> Term<'p> {
+    fn curried(&mut self, recursive: bool, arity: usize, mut body: TermId) -> Term {
         for _ in 1..arity {
             body = self.add(Term::Lam(Lambda { recursive: false, body }));
         }
@@ -212,7 +212,7 @@ impl<'p> Translator<'_, 'p> {
 }
 
 /// A `def` or an operator with exactly its arguments.
-fn saturated<'p>(name: Name, arguments: Vec<TermId>, span: Span) -> Term<'p> {
+fn saturated(name: Name, arguments: Vec<TermId>, span: Span) -> Term {
     match name {
         Name::Def(def) => Term::Call { def: def as usize, arguments, span },
         Name::Operator(operator) => {

@@ -8,7 +8,7 @@ use super::Value;
 use crate::limits::Limits;
 use crate::outcome::Outcome;
 
-impl<C> Value<'_, C> {
+impl<C> Value<C> {
     /// The meaning of `==`: functions, and values of different kinds, are never equal.
     pub fn equals(&self, other: &Self, limits: &Limits<'_>) -> Result<bool, Outcome> {
         if self.holds_function() || other.holds_function() {

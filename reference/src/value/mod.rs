@@ -16,34 +16,34 @@ use crate::limits::{Charge, Limits};
 pub(crate) use primitive::Primitive;
 
 #[derive(Clone)]
-pub(crate) enum Value<'p, C> {
-    Int(Integer<'p>),
+pub(crate) enum Value<C> {
+    Int(Integer),
     Bool(bool),
     Nil,
-    Cons(Rc<Cell<'p, C>>),
-    Pair(Rc<Cell<'p, C>>),
-    Closure(C, Env<'p, C>),
+    Cons(Rc<Cell<C>>),
+    Pair(Rc<Cell<C>>),
+    Closure(C, Env<C>),
 }
 
 /// The two parts of a pair, or the head and the tail of a list.
-pub(crate) struct Cell<'p, C> {
-    pub first: Value<'p, C>,
-    pub second: Value<'p, C>,
+pub(crate) struct Cell<C> {
+    pub first: Value<C>,
+    pub second: Value<C>,
     /// Whether a function is among the parts, which makes the cell unequal even to itself.
     holds_function: bool,
-    _charge: Charge<'p>,
+    _charge: Charge,
 }
 
-impl<'p, C> Value<'p, C> {
-    pub fn pair(limits: &'p Limits<'p>, first: Self, second: Self) -> Self {
+impl<C> Value<C> {
+    pub fn pair(limits: &Limits<'_>, first: Self, second: Self) -> Self {
         Value::Pair(Cell::new(limits, first, second))
     }
 
-    pub fn cons(limits: &'p Limits<'p>, head: Self, tail: Self) -> Self {
+    pub fn cons(limits: &Limits<'_>, head: Self, tail: Self) -> Self {
         Value::Cons(Cell::new(limits, head, tail))
     }
 
-    pub fn from_datum(limits: &'p Limits<'p>, datum: Datum) -> Self {
+    pub fn from_datum(limits: &Limits<'_>, datum: Datum) -> Self {
         let convert = |part| descend(|| Self::from_datum(limits, part));
         match datum {
             Datum::Int(number) => Value::Int(limits.integer(number)),
@@ -64,8 +64,8 @@ impl<'p, C> Value<'p, C> {
     }
 }
 
-impl<'p, C> Cell<'p, C> {
-    fn new(limits: &'p Limits<'p>, first: Value<'p, C>, second: Value<'p, C>) -> Rc<Self> {
+impl<C> Cell<C> {
+    fn new(limits: &Limits<'_>, first: Value<C>, second: Value<C>) -> Rc<Self> {
         let holds_function = first.holds_function() || second.holds_function();
         let _charge = limits.charge(size_of::<Self>() + Limits::PER_ALLOCATION);
         Rc::new(Cell { first, second, holds_function, _charge })
@@ -74,23 +74,23 @@ impl<'p, C> Cell<'p, C> {
 
 /// A list of values, newest first, indexed in logarithmic time by Myers's skew-binary jumps.
 #[derive(Clone)]
-pub(crate) struct Env<'p, C>(Option<Rc<Binding<'p, C>>>);
+pub(crate) struct Env<C>(Option<Rc<Binding<C>>>);
 
-struct Binding<'p, C> {
-    value: Value<'p, C>,
+struct Binding<C> {
+    value: Value<C>,
     /// The length of the environment that starts here.
     length: usize,
     /// An older environment, which `rest` keeps alive too.
-    jump: Env<'p, C>,
-    rest: Env<'p, C>,
-    _charge: Charge<'p>,
+    jump: Env<C>,
+    rest: Env<C>,
+    _charge: Charge,
 }
 
-impl<'p, C: Clone> Env<'p, C> {
+impl<C: Clone> Env<C> {
     pub const EMPTY: Self = Env(None);
 
     /// The paper's `v :: ρ`.
-    pub fn with(&self, limits: &'p Limits<'p>, value: Value<'p, C>) -> Self {
+    pub fn with(&self, limits: &Limits<'_>, value: Value<C>) -> Self {
         let (once, twice) = (self.jump(), self.jump().jump());
         let even = self.length() - once.length() == once.length() - twice.length();
         Env(Some(Rc::new(Binding {
@@ -98,7 +98,7 @@ impl<'p, C: Clone> Env<'p, C> {
             length: self.length() + 1,
             jump: if even { twice.clone() } else { self.clone() },
             rest: self.clone(),
-            _charge: limits.charge(size_of::<Binding<'p, C>>() + Limits::PER_ALLOCATION),
+            _charge: limits.charge(size_of::<Binding<C>>() + Limits::PER_ALLOCATION),
         })))
     }
 
@@ -108,12 +108,12 @@ impl<'p, C: Clone> Env<'p, C> {
     }
 
     /// The values, oldest first.
-    pub fn values(&self) -> Vec<Value<'p, C>> {
+    pub fn values(&self) -> Vec<Value<C>> {
         (0..self.length()).rev().map(|index| self.index(index)).collect()
     }
 
     /// The value `index` places from the newest, which scope checking has shown to exist.
-    pub fn index(&self, index: usize) -> Value<'p, C> {
+    pub fn index(&self, index: usize) -> Value<C> {
         let length = self.length() - index;
         let mut env = self;
         loop {
@@ -135,17 +135,17 @@ impl<'p, C: Clone> Env<'p, C> {
 }
 
 /// Objects whose last reference is gone, freed in a loop however deeply they nest.
-struct Garbage<'p, C> {
-    cells: Vec<Cell<'p, C>>,
-    bindings: Vec<Binding<'p, C>>,
+struct Garbage<C> {
+    cells: Vec<Cell<C>>,
+    bindings: Vec<Binding<C>>,
 }
 
-impl<'p, C> Garbage<'p, C> {
+impl<C> Garbage<C> {
     fn new() -> Self {
         Garbage { cells: Vec::new(), bindings: Vec::new() }
     }
 
-    fn take_value(&mut self, value: &mut Value<'p, C>) {
+    fn take_value(&mut self, value: &mut Value<C>) {
         match mem::replace(value, Value::Nil) {
             Value::Cons(cell) | Value::Pair(cell) => self.cells.extend(Rc::into_inner(cell)),
             Value::Closure(_, mut env) => self.take_env(&mut env),
@@ -153,16 +153,16 @@ impl<'p, C> Garbage<'p, C> {
         }
     }
 
-    fn take_env(&mut self, env: &mut Env<'p, C>) {
+    fn take_env(&mut self, env: &mut Env<C>) {
         self.bindings.extend(env.0.take().and_then(Rc::into_inner));
     }
 
-    fn empty_cell(&mut self, cell: &mut Cell<'p, C>) {
+    fn empty_cell(&mut self, cell: &mut Cell<C>) {
         self.take_value(&mut cell.second);
         self.take_value(&mut cell.first);
     }
 
-    fn empty_binding(&mut self, binding: &mut Binding<'p, C>) {
+    fn empty_binding(&mut self, binding: &mut Binding<C>) {
         self.take_env(&mut binding.jump);
         self.take_env(&mut binding.rest);
         self.take_value(&mut binding.value);
@@ -181,7 +181,7 @@ impl<'p, C> Garbage<'p, C> {
     }
 }
 
-impl<C> Drop for Cell<'_, C> {
+impl<C> Drop for Cell<C> {
     fn drop(&mut self) {
         let mut garbage = Garbage::new();
         garbage.empty_cell(self);
@@ -189,7 +189,7 @@ impl<C> Drop for Cell<'_, C> {
     }
 }
 
-impl<C> Drop for Binding<'_, C> {
+impl<C> Drop for Binding<C> {
     fn drop(&mut self) {
         let mut garbage = Garbage::new();
         garbage.empty_binding(self);

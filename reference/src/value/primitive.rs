@@ -41,11 +41,11 @@ impl Primitive {
     /// Applies the operator to `operands`, leftmost first, and gives `rest` the result.
     pub fn perform<'p, C: Clone + 'p>(
         self,
-        limits: &'p Limits<'p>,
-        operands: &[Value<'p, C>],
+        limits: &Limits<'_>,
+        operands: &[Value<C>],
         span: Span,
-        rest: impl FnOnce(Value<'p, C>) -> Delay<'p, Value<'p, C>> + 'p,
-    ) -> Delay<'p, Value<'p, C>> {
+        rest: impl FnOnce(Value<C>) -> Delay<'p, Value<C>> + 'p,
+    ) -> Delay<'p, Value<C>> {
         attempt(self.result(limits, operands, span), |result| match self {
             Primitive::Named(Operator::Output) => {
                 attempt(result.print(limits), |printed| output(printed, || rest(result)))
@@ -54,12 +54,12 @@ impl Primitive {
         })
     }
 
-    fn result<'p, C: Clone>(
+    fn result<C: Clone>(
         self,
-        limits: &'p Limits<'p>,
-        operands: &[Value<'p, C>],
+        limits: &Limits<'_>,
+        operands: &[Value<C>],
         span: Span,
-    ) -> Result<Value<'p, C>, Outcome> {
+    ) -> Result<Value<C>, Outcome> {
         use Operator::{Fst, Head, Not, Null, Output, Snd, Tail};
         use Primitive::{Compare, Named};
         use Value::{Bool, Cons, Int, Nil, Pair};

@@ -4,14 +4,14 @@ use super::Value;
 use crate::limits::Limits;
 use crate::outcome::{Outcome, Printed};
 
-enum Piece<'v, 'p, C> {
+enum Piece<'v, C> {
     Text(&'static str),
-    Value(&'v Value<'p, C>),
+    Value(&'v Value<C>),
     /// The tail of a list whose head is printed.
-    Tail(&'v Value<'p, C>),
+    Tail(&'v Value<C>),
 }
 
-impl<C> Value<'_, C> {
+impl<C> Value<C> {
     pub fn print(&self, limits: &Limits<'_>) -> Result<Printed, Outcome> {
         let limit = limits.settings.max_printed_bytes;
         let mut text = String::new();

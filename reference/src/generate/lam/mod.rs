@@ -36,11 +36,13 @@ struct Generator<'g, 'e> {
     scope: Vec<Binding>,
     fresh_names: usize,
     budget: usize,
+    /// The number of recursive functions around the expression being made.
+    open_loops: usize,
 }
 
 pub(super) fn program(mode: LamMode, entropy: &mut Entropy<'_>) -> String {
     let mut generator =
-        Generator { mode, entropy, scope: Vec::new(), fresh_names: 0, budget: BUDGET };
+        Generator { mode, entropy, scope: Vec::new(), fresh_names: 0, budget: BUDGET, open_loops: 0 };
     if mode == LamMode::Translatable {
         return generator.main();
     }
@@ -127,6 +129,7 @@ impl Generator<'_, '_> {
         let n = self.fresh("n");
         let outer = self.scope.len();
         self.bind(&n, None, &Type::Int);
+        self.open_loops += 1;
         let (names, body) = self.under(parameters, |this| {
             let base = this.expr(result, depth.min(2));
             let first_callee = this.scope.len();
@@ -134,6 +137,10 @@ impl Generator<'_, '_> {
                 this.bind(name, Some(Count::Below(n.clone())), ty);
             }
             let callee = this.entropy.pick(&this.scope[first_callee..]);
+            // Most recursion is linear: nothing but the one sure call sees the group.
+            if !this.entropy.one_in(5) {
+                this.scope.truncate(first_callee);
+            }
             let step = this.recursive_step(&callee, result, depth);
             match if this.mode == LamMode::Translatable { 0 } else { this.entropy.below(6) } {
                 0 => format!("if {n} == 0 then {base} else {step}"),
@@ -143,6 +150,7 @@ impl Generator<'_, '_> {
                 _ => format!("if {n} <= 0 then {base} else {step}"),
             }
         });
+        self.open_loops -= 1;
         self.scope.truncate(outer);
         (format!("{n} {names}"), body)
     }
@@ -222,9 +230,11 @@ impl Generator<'_, '_> {
 
     fn count(&mut self, count: &Count) -> String {
         match count {
-            Count::Start if self.entropy.one_in(6) => self.entropy.below(100).to_string(),
-            Count::Start => self.entropy.between(2, 14).to_string(),
-            Count::Below(n) if self.entropy.one_in(50) => match self.entropy.one_in(2) {
+            // Loops within loops soon spend all the fuel.
+            Count::Start if self.open_loops > 0 => self.entropy.below(3).to_string(),
+            Count::Start if self.entropy.one_in(10) => self.entropy.below(100).to_string(),
+            Count::Start => self.entropy.between(2, 9).to_string(),
+            Count::Below(n) if self.entropy.one_in(70) => match self.entropy.one_in(2) {
                 true => n.clone(),
                 false => format!("({n} + 1)"),
             },
