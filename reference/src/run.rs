@@ -69,7 +69,8 @@ pub fn run(
         Language::Alloc => {
             let computation = alloc::run(&compiler::alloc::parse(arena, source)?, settings)?;
             let mut driver = Driver::new(limits, host);
-            let ending = driver.run(computation).map(|heap| Some(limits.print_integer(&heap.into())));
+            let ending =
+                driver.run(computation).map(|heap| Some(limits.print_integer(&heap.into())));
             Report { heap: driver.size, ..report(&driver, ending) }
         }
     })

@@ -129,9 +129,8 @@ impl<'p> Activation<'p> {
 
     fn ap(mut self: Box<Self>) -> Computation<'p> {
         later(move || match self.pop_callee() {
-            Some((code, env)) => {
-                Self::start(self.limits, code, env, self.size() + 1).bind(|result| self.push(result))
-            }
+            Some((code, env)) => Self::start(self.limits, code, env, self.size() + 1)
+                .bind(|result| self.push(result)),
             None => self.stuck(),
         })
     }

@@ -64,7 +64,8 @@ fn any_bytes_make_an_accepted_program() {
     let mut noise = Entropy::from_seed(1);
     let mut inputs: Vec<Vec<u8>> = (0..=255).map(|byte| vec![byte; 300]).collect();
     inputs.extend((0..100).map(|length| (0..length * 9).map(|_| noise.below(256) as u8).collect()));
-    for (bytes, language) in inputs.iter().flat_map(|bytes| Language::ALL.map(|each| (bytes, each))) {
+    for (bytes, language) in inputs.iter().flat_map(|bytes| Language::ALL.map(|each| (bytes, each)))
+    {
         let entropy = &mut Entropy::from_bytes(bytes);
         let (source, mut settings) =
             (generate::program(language, entropy), generate::settings(language, entropy));

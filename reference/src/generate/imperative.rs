@@ -65,7 +65,8 @@ impl Generator<'_, '_> {
         let (i, rounds) = (format!("i{}", self.counters.len()), self.entropy.below(most));
         self.counters.push(i.clone());
         let body = self.block(depth);
-        let also = if self.entropy.one_in(5) { format!(" && {}", self.guard(1)) } else { "".into() };
+        let also =
+            if self.entropy.one_in(5) { format!(" && {}", self.guard(1)) } else { "".into() };
         self.counters.pop();
         let (up, down) = (format!("{i} := {i} + 1"), format!("{i} := {i} - 1"));
         match self.entropy.below(6) {

@@ -46,7 +46,9 @@ pub(super) fn infix(
     let operator = entropy.pick(operators);
     let divides = matches!(operator, "/" | "%");
     match entropy.below(6) {
-        _ if divides && !entropy.one_in(10) => format!("{left} {operator} {}", operand(divisor(entropy))),
+        _ if divides && !entropy.one_in(10) => {
+            format!("{left} {operator} {}", operand(divisor(entropy)))
+        }
         0 | 1 => format!("{left} {operator} {}", operand(any(entropy))),
         2 => format!("{} {operator} {right}", operand(any(entropy))),
         5 if entropy.one_in(3) => format!("{} {operator} {right}", operand(any(entropy))),

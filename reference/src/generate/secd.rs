@@ -66,12 +66,17 @@ impl Generator<'_, '_> {
             }
             13 => {
                 let argument = self.value(&other, under.kept(), less);
-                format!("{argument} {}", self.branches(less, |this| this.consume(&other, wanted, under, less)))
+                format!(
+                    "{argument} {}",
+                    self.branches(less, |this| this.consume(&other, wanted, under, less))
+                )
             }
             _ if under == Under::Junk && !may_return => {
                 format!("ldf {{ ld 0 }} {} rap", self.value(wanted, Under::Operands, less))
             }
-            _ if under == Under::Junk => format!("{} rtn", self.value(wanted, Under::Operands, depth)),
+            _ if under == Under::Junk => {
+                format!("{} rtn", self.value(wanted, Under::Operands, depth))
+            }
             _ => {
                 let code = match kind {
                     0 => self.leaf(wanted),
@@ -228,7 +233,13 @@ impl Generator<'_, '_> {
     }
 
     /// Applies the function and argument that `start` pushes, and the result to `more`.
-    fn arguments(&mut self, start: String, more: &[Type], mut under: Under, depth: usize) -> String {
+    fn arguments(
+        &mut self,
+        start: String,
+        more: &[Type],
+        mut under: Under,
+        depth: usize,
+    ) -> String {
         let mut code = start;
         for argument in more {
             let early_rap = under != Under::Operands && self.entropy.one_in(6);

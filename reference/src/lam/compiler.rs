@@ -15,22 +15,41 @@ pub(super) type Address = usize;
 pub(super) enum Instruction {
     Var(usize),
     /// Pushes a closure of the code that follows, and goes on at `after`.
-    Clo { recursive: bool, after: Address },
-    App { tail: bool, span: Span },
+    Clo {
+        recursive: bool,
+        after: Address,
+    },
+    App {
+        tail: bool,
+        span: Span,
+    },
     Ret,
     /// The paper's `cal`, or its `tcl`.
-    Cal { def: usize, tail: bool },
+    Cal {
+        def: usize,
+        tail: bool,
+    },
     Con(Value),
-    Bra { otherwise: Address, span: Span },
+    Bra {
+        otherwise: Address,
+        span: Span,
+    },
     Op(Primitive, Span),
-    Ext { def: usize, span: Span },
+    Ext {
+        def: usize,
+        span: Span,
+    },
     Input,
     Let,
     /// Ends the scope of a `Let`.
     Unlet,
-    Alt { otherwise: Address },
+    Alt {
+        otherwise: Address,
+    },
     /// Ends the first block of a `Bra` or an `Alt`.
-    Else { after: Address },
+    Else {
+        after: Address,
+    },
     /// Ends a last block.
     End,
 }
@@ -134,7 +153,9 @@ fn comp(program: &Terms<'_>, term: TermId, tail: bool) -> Vec<Task> {
             after_operands(&[function, argument], App { tail, span })
         }
         Term::Call { def, ref arguments, span } => match program.defs[def].body {
-            Some(_) => after_operands(arguments, Cal { def, tail: tail && program.has_tail_calls() }),
+            Some(_) => {
+                after_operands(arguments, Cal { def, tail: tail && program.has_tail_calls() })
+            }
             None => after_operands(arguments, Ext { def, span }),
         },
         Term::Op { primitive, ref operands, span } => after_operands(operands, Op(primitive, span)),

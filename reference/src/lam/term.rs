@@ -15,12 +15,33 @@ pub(crate) enum Term {
     Con(Value),
     Input,
     Lam(Lambda),
-    App { function: TermId, argument: TermId, of_rec: bool, span: Span },
+    App {
+        function: TermId,
+        argument: TermId,
+        of_rec: bool,
+        span: Span,
+    },
     /// A call of a `def` or an `extern`, with all its arguments.
-    Call { def: usize, arguments: Vec<TermId>, span: Span },
-    Op { primitive: Primitive, operands: Vec<TermId>, span: Span },
-    Let { value: TermId, body: TermId },
-    If { test: TermId, then: TermId, otherwise: TermId, span: Span },
+    Call {
+        def: usize,
+        arguments: Vec<TermId>,
+        span: Span,
+    },
+    Op {
+        primitive: Primitive,
+        operands: Vec<TermId>,
+        span: Span,
+    },
+    Let {
+        value: TermId,
+        body: TermId,
+    },
+    If {
+        test: TermId,
+        then: TermId,
+        otherwise: TermId,
+        span: Span,
+    },
     Choice(TermId, TermId),
 }
 

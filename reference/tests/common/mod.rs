@@ -52,6 +52,7 @@ fn fields(
             ["--every", count] => every = count.parse().unwrap(),
             ["--input", number] => host.inputs.push_back(number.parse().unwrap()),
             ["--engine", "instrumented"] => traced = Engine::Instrumented,
+            ["--engine", "reference"] => traced = Engine::Machine,
             ["--tail-calls", "none"] => settings.tail_calls = TailCalls::None,
             ["--tail-calls", "named"] => settings.tail_calls = TailCalls::Named,
             ["--tail-calls", "all"] => settings.tail_calls = TailCalls::All,

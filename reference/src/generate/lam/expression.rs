@@ -22,7 +22,11 @@ impl Generator<'_, '_> {
             11..=14 => self.use_of_function(wanted, less),
             15..=17 => {
                 let test = self.build(&Type::Bool, less);
-                format!("(if {test} then {} else {})", self.expr(wanted, less), self.expr(wanted, less))
+                format!(
+                    "(if {test} then {} else {})",
+                    self.expr(wanted, less),
+                    self.expr(wanted, less)
+                )
             }
             18 | 19 => {
                 let value = self.expr(&other, less);
@@ -79,7 +83,9 @@ impl Generator<'_, '_> {
         match wanted {
             Type::Int => self.arithmetic(depth),
             Type::Bool => self.test(depth),
-            Type::List(item) => format!("({} :: {})", self.expr(item, depth), self.expr(wanted, depth)),
+            Type::List(item) => {
+                format!("({} :: {})", self.expr(item, depth), self.expr(wanted, depth))
+            }
             Type::Pair(a, b) => format!("({}, {})", self.expr(a, depth), self.expr(b, depth)),
             Type::Function(..) => {
                 let (mut parameters, mut result) = (Vec::new(), wanted);

@@ -41,8 +41,14 @@ struct Generator<'g, 'e> {
 }
 
 pub(super) fn program(mode: LamMode, entropy: &mut Entropy<'_>) -> String {
-    let mut generator =
-        Generator { mode, entropy, scope: Vec::new(), fresh_names: 0, budget: BUDGET, open_loops: 0 };
+    let mut generator = Generator {
+        mode,
+        entropy,
+        scope: Vec::new(),
+        fresh_names: 0,
+        budget: BUDGET,
+        open_loops: 0,
+    };
     if mode == LamMode::Translatable {
         return generator.main();
     }
@@ -71,7 +77,8 @@ impl Generator<'_, '_> {
     /// Small `def`s that do not recurse, as an inliner likes them.
     fn helpers(&mut self) -> Vec<String> {
         let define = |this: &mut Self, index| {
-            let (name, parameters, result) = (format!("h{index}"), this.parameters(), this.any_type());
+            let (name, parameters, result) =
+                (format!("h{index}"), this.parameters(), this.any_type());
             let depth = this.entropy.between(1, 3);
             this.budget = BUDGET;
             let (names, body) = this.under(&parameters, |this| this.expr(&result, depth));
@@ -255,7 +262,11 @@ impl Generator<'_, '_> {
     }
 
     /// The names of new variables of these types, and `body` in their scope.
-    fn under(&mut self, types: &[Type], body: impl FnOnce(&mut Self) -> String) -> (String, String) {
+    fn under(
+        &mut self,
+        types: &[Type],
+        body: impl FnOnce(&mut Self) -> String,
+    ) -> (String, String) {
         let outer = self.scope.len();
         let mut names: Vec<String> = Vec::new();
         for ty in types {
