@@ -35,26 +35,29 @@ pub fn render(
     };
     let lines = |text: &str| text.split('\n').map(neutralise).collect::<Vec<_>>().join("\n");
     let mut group = Group::with_title(level.primary_title(lines(message)));
-    let origin = Origin::path(neutralise(file_name));
+    let file_name = neutralise(file_name);
+    let mut places = None;
     if text.is_empty() || span.start as usize > text.len() {
-        group = group.element(origin);
+        group = group.element(Origin::path(file_name));
     } else {
         let (line, column) = line_and_column(text, span.start);
         let [before, place, after] = excerpt(text, span);
-        let marked = before.len()..before.len() + place.len();
-        // The origin is given apart, as the column in a cut line is not the column in the file.
-        group = group.element(origin.line(line).char_column(column)).element(
-            Snippet::source(before + &place + &after)
-                .line_start(line)
-                .annotation(AnnotationKind::Primary.span(marked)),
-        );
+        places = Some([before.chars().count() + 1, column].map(|at| format!(":{line}:{at}\n")));
+        let marked = AnnotationKind::Primary.span(before.len()..before.len() + place.len());
+        let snippet = Snippet::source(before + &place + &after).path(file_name).line_start(line);
+        group = group.element(snippet.annotation(marked));
     }
     if let Some(hint) = hint {
         let level = annotate_snippets::Level::HELP.with_name("hint");
         group = group.element(level.message(lines(hint)));
     }
     // Wide enough that the excerpt is never cut a second time.
-    Renderer::plain().term_width(8 * (BEFORE + AFTER)).render(&[group])
+    let rendered = Renderer::plain().term_width(8 * (BEFORE + AFTER)).render(&[group]);
+    match places {
+        // The heading counts columns in the excerpt, which may have lost the start of its line.
+        Some([in_excerpt, in_file]) => rendered.replacen(&in_excerpt, &in_file, 1),
+        None => rendered,
+    }
 }
 
 impl Diagnostic {

@@ -1,0 +1,145 @@
+//! Nesting is limited, chains are not, and neither needs more than a small native stack.
+
+use bumpalo::Bump;
+use ouro_compiler::imperative::{self, Dialect};
+use ouro_compiler::{DiagnosticKind, Language};
+
+use crate::parse;
+
+const CHAIN: usize = 200_000;
+
+/// A program of any size: the second and fourth parts repeat.
+type Shape = [&'static str; 5];
+
+fn build([before, opener, middle, closer, after]: Shape, count: usize) -> String {
+    [before, &opener.repeat(count), middle, &closer.repeat(count), after].concat()
+}
+
+fn on_a_small_stack(test: impl FnOnce() + Send + 'static) {
+    std::thread::Builder::new().stack_size(256 << 10).spawn(test).unwrap().join().unwrap();
+}
+
+/// Parses the program, and puts an imperative one through every pass.
+fn assert_accepted(language: Language, shape: Shape, count: usize) {
+    let text = build(shape, count);
+    if language != Language::Imp {
+        return assert_eq!(parse(language, &text), Ok(()), "{shape:?}");
+    }
+    let arena = Bump::new();
+    let program = imperative::parse(&arena, &text).unwrap();
+    assert_eq!(imperative::uninitialised_reads(&program, &text, &["x"]), [], "{shape:?}");
+    let optimised = imperative::opt(&arena, &program, Dialect::Imp);
+    let mut versions = [program, optimised].map(|it| imperative::print(&it)).to_vec();
+    versions.dedup();
+    for printed in versions {
+        assert!(printed.len() < 20 * text.len(), "{shape:?}");
+        assert_eq!(parse(language, &printed), Ok(()), "{shape:?}");
+    }
+}
+
+fn assert_nesting_is_limited(language: Language, shapes: &'static [Shape]) {
+    on_a_small_stack(move || {
+        for &shape in shapes {
+            assert_accepted(language, shape, 10_000);
+            let refusal = parse(language, &build(shape, 10_001)).map_err(|error| error.kind);
+            assert_eq!(refusal, Err(DiagnosticKind::TooLarge), "{shape:?}");
+        }
+    });
+}
+
+fn assert_chains_are_free(language: Language, shapes: &'static [Shape]) {
+    on_a_small_stack(move || shapes.iter().for_each(|&it| assert_accepted(language, it, CHAIN)));
+}
+
+#[test]
+fn lam_nesting() {
+    let shapes = &[
+        ["", "(", "1", ")", ""],
+        ["", "(", "fst", " 1)", ""],
+        ["def f x = ", "f (", "1", ")", " main = 1"],
+        ["", "[", "", "]", ""],
+        ["", "(1, ", "1", ")", ""],
+        ["", "\\x. ", "x", "", ""],
+        ["", "let rec f x = ", "x", " in f", ""],
+    ];
+    assert_nesting_is_limited(Language::Lam, shapes);
+}
+
+#[test]
+fn secd_nesting() {
+    let shapes = &[["", "ldf {", "ld 0", "}", ""], ["", "if { } {", "", "}", ""]];
+    assert_nesting_is_limited(Language::Secd, shapes);
+}
+
+#[test]
+fn imperative_nesting() {
+    let shapes = &[
+        ["", "(skip; ", "skip", ")", ""],
+        ["", "(", "skip", " ||| skip)", ""],
+        ["", "if x < 1 then ", "skip", " end", ""],
+        ["", "while x < 1 do ", "skip", " end", ""],
+        ["", "repeat ", "skip", " until x < 1 end", ""],
+        ["x := ", "x - 2 * -(", "x + 1", ")", ""],
+        ["if ", "(", "x", ")", " < 1 then skip end"],
+        ["if ", "x < 1 || x < 2 && ~(", "x < 1", ")", " then skip end"],
+    ];
+    assert_nesting_is_limited(Language::Imp, shapes);
+}
+
+#[test]
+fn lam_chains() {
+    let shapes = &[
+        ["", "let x = (1) in if x then [] else x; ", "1", "", ""],
+        ["", "let x = ", "1", " in x", ""],
+        ["", "if ", "1", " then 1 else 1", ""],
+        ["", "1 | ", "1", " || 1", ""],
+        ["", "1 && ", "1", " :: 1", ""],
+        ["", "1 + ", "1", " * 1", ""],
+        ["", "- ", "fst", " 1", ""],
+        ["[", "1, ", "1", "", "]"],
+        ["\\", "x ", ". x", "", ""],
+        ["", "#\n\u{a0} ", "1", "0", ""],
+    ];
+    assert_chains_are_free(Language::Lam, shapes);
+}
+
+#[test]
+fn imperative_chains() {
+    let shapes = &[
+        ["", "x := (1); ", "", "", ""],
+        ["", "skip ||| ", "skip", "", ""],
+        ["", "if x < 1 then skip else ", "skip", " end", ""],
+        ["", "if false then skip else ", "skip", "; input x end", ""],
+        ["x := ", "- ", "x", " + 1", ""],
+        ["x := 1", "", "", " * 99", ""],
+        ["if ", "~", "x < 1", " && true", " then skip end"],
+    ];
+    assert_chains_are_free(Language::Imp, shapes);
+}
+
+#[test]
+fn flat_chains() {
+    assert_chains_are_free(Language::Secd, &[["", "ldf { ld 0 } ", "", "", ""]]);
+    assert_chains_are_free(Language::Alloc, &[["", "allocate ", "loop {", " deallocate", "}"]]);
+}
+
+#[test]
+fn many_defs() {
+    let defs: String = (0..CHAIN).map(|n| format!("def f{n} x = f{} x\n", n + 1)).collect();
+    let error = parse(Language::Lam, &format!("{defs}main = f0 0")).unwrap_err();
+    assert_eq!(error.message, "unknown name `f200000`");
+}
+
+#[test]
+fn many_variables_and_many_findings() {
+    let each = |line: fn(usize) -> String| (0..100_000).map(line).collect::<String>();
+    let text = each(|n| format!("if true then v{n} := 1 else "))
+        + "skip"
+        + &each(|_| " end".into())
+        + &each(|n| format!(";\noutput v{n}"));
+    on_a_small_stack(move || {
+        let arena = Bump::new();
+        let program = imperative::parse(&arena, &text).unwrap();
+        assert_eq!(imperative::uninitialised_reads(&program, &text, &["v7"]).len(), 99_999);
+    });
+}
