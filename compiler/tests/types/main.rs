@@ -4,6 +4,7 @@ mod lam;
 mod large;
 mod oracle;
 mod secd;
+mod soundness;
 mod to_secd;
 
 use bumpalo::Bump;
