@@ -159,7 +159,7 @@ impl<'t> Lexer<'t> {
                 None => break Token::EndOfText,
                 Some(Ok(Token::Name)) => break self.word(),
                 Some(Ok(Token::Integer)) => {
-                    let malformed = self.take_name_characters() > 0;
+                    let malformed = self.may_go_on() && self.take_name_characters() > 0;
                     let malformed = malformed || self.automaton.slice().ends_with('_');
                     break if malformed { Token::BadNumber } else { Token::Integer };
                 }
@@ -181,19 +181,26 @@ impl<'t> Lexer<'t> {
     }
 
     fn word(&mut self) -> Token {
-        self.take_name_characters();
+        if self.may_go_on() {
+            self.take_name_characters();
+        }
         (self.keywords)(self.automaton.slice())
     }
 
     /// Extends the token over any characters that continue a name, and counts their bytes.
-    #[inline]
+    #[cold]
     fn take_name_characters(&mut self) -> usize {
         let rest = self.automaton.remainder();
         let length = rest.find(|c| !continues_name(c)).unwrap_or(rest.len());
-        if length > 0 {
-            self.automaton.bump(length);
-        }
+        self.automaton.bump(length);
         length
+    }
+
+    /// A quick test that rules out [`Self::take_name_characters`] after nearly every token.
+    #[inline]
+    fn may_go_on(&self) -> bool {
+        let next = self.automaton.source().as_bytes().get(self.automaton.span().end);
+        next.is_some_and(|&byte| !byte.is_ascii() || continues_name(char::from(byte)))
     }
 }
 

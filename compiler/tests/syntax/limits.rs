@@ -99,6 +99,7 @@ fn lam_chains() {
         ["[", "1, ", "1", "", "]"],
         ["\\", "x ", ". x", "", ""],
         ["", "#\n\u{a0} ", "1", "0", ""],
+        ["\\", "x", ". ", " ", "1"],
     ];
     assert_chains_are_free(Language::Lam, shapes);
 }
