@@ -203,8 +203,9 @@ impl<'a> Reader<'a> {
         Ok(claimed)
     }
 
+    /// Checks that `needed` bytes are left, before room is made for what they hold.
     #[inline]
-    pub(crate) fn expect_room(&self, needed: usize) -> Result<(), Malformed> {
+    pub fn expect_room(&self, needed: usize) -> Result<(), Malformed> {
         let left = self.bytes.len() - self.position;
         if needed > left {
             return Err(

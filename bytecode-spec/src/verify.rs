@@ -309,6 +309,9 @@ impl Walk<'_> {
             Instruction::TailCall { .. } | Instruction::TailApply { .. } => {
                 ensure!(self.kept == 0, "it discards the store");
             }
+            Instruction::Grow | Instruction::Shrink => {
+                ensure!(self.function.code.start == 0, "only function 0 may change the size");
+            }
             _ => {}
         }
         Ok(())

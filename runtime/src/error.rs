@@ -1,0 +1,128 @@
+//! Why a request was refused.
+
+use std::fmt;
+
+/// The class of an [`Error`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// The text is not a program.
+    Syntax,
+    /// A name is unknown or defined twice.
+    Scope,
+    /// The program has no type.
+    Type,
+    /// A variable may be read before it is set.
+    Uninitialised,
+    /// The bytes are not valid bytecode.
+    Bytecode,
+    /// The bytes are not a valid snapshot.
+    Snapshot,
+    /// The input is past a documented limit.
+    TooLarge,
+    /// A file could not be read or written.
+    Io,
+    /// The request makes no sense for this program, value or state.
+    Usage,
+    /// The memory limit, or the system, leaves no room for the request.
+    Memory,
+}
+
+impl ErrorKind {
+    /// Its name in the command line's JSON, such as `too-large`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Syntax => "syntax",
+            Self::Scope => "scope",
+            Self::Type => "type",
+            Self::Uninitialised => "uninitialised",
+            Self::Bytecode => "bytecode",
+            Self::Snapshot => "snapshot",
+            Self::TooLarge => "too-large",
+            Self::Io => "io",
+            Self::Usage => "usage",
+            Self::Memory => "memory",
+        }
+    }
+}
+
+/// A refusal. Whatever was asked for did not happen, and nothing else changed.
+#[derive(Clone, Debug)]
+pub struct Error(Box<Details>);
+
+#[derive(Clone, Debug)]
+struct Details {
+    kind: ErrorKind,
+    message: String,
+    place: Option<Place>,
+}
+
+/// A place in a source text.
+#[derive(Clone, Debug)]
+pub struct Place {
+    /// The line and the column, from 1.
+    pub position: (usize, usize),
+    /// What to do about the fault.
+    pub hint: Option<String>,
+    /// The message above its source line, with the hint.
+    pub report: String,
+}
+
+impl Error {
+    #[cold]
+    pub(crate) fn new(kind: ErrorKind, message: impl Into<String>) -> Error {
+        Error(Box::new(Details { kind, message: message.into(), place: None }))
+    }
+
+    #[cold]
+    pub(crate) fn usage(message: impl Into<String>) -> Error {
+        Error::new(ErrorKind::Usage, message)
+    }
+
+    /// Its class.
+    pub fn kind(&self) -> ErrorKind {
+        self.0.kind
+    }
+
+    /// The cause, without the place in the source.
+    pub fn message(&self) -> &str {
+        &self.0.message
+    }
+
+    /// The line and the column in the source, from 1, if the fault has a place there.
+    pub fn position(&self) -> Option<(usize, usize)> {
+        Some(self.0.place.as_ref()?.position)
+    }
+
+    /// What to do about it, if that is known.
+    pub fn hint(&self) -> Option<&str> {
+        self.0.place.as_ref()?.hint.as_deref()
+    }
+
+    /// The message with its source line and hint, on several lines; or the message alone.
+    pub fn report(&self) -> &str {
+        self.0.place.as_ref().map_or(self.message(), |place| &place.report)
+    }
+}
+
+/// Makes an error, for the layers that are built on the runtime.
+pub fn error(kind: ErrorKind, message: impl Into<String>, place: Option<Place>) -> Error {
+    Error(Box::new(Details { kind, message: message.into(), place }))
+}
+
+impl From<crate::memory::OutOfMemory> for Error {
+    fn from(_: crate::memory::OutOfMemory) -> Error {
+        Error::new(ErrorKind::Memory, "there is not enough memory within the limit")
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        if let Some((line, column)) = self.position() {
+            write!(f, "{line}:{column}: ")?;
+        }
+        f.write_str(self.message())
+    }
+}
+
+impl std::error::Error for Error {}

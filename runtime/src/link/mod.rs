@@ -1,0 +1,233 @@
+//! Turns verified bytecode into threaded code.
+//!
+//! Exactness stays off the hot path by owing it. Along a path the linker counts the steps taken and
+//! the highest size reached, and only calls, returns and jumps pay. What is owed at each operation
+//! is kept beside the code, and settled when the machine enters or leaves there.
+
+mod calls;
+mod layout;
+mod outline;
+mod select;
+
+use crate::memory::{ClosureInfo, PARTIAL_WORDS, Word, big_object, tag};
+use crate::threaded::{self, CallSite, Dispatch, Kind, Op};
+use ouro_bytecode::{Liveness, Verified};
+
+/// Marks an absent index in the tables below, which are too large for `Option`s.
+pub(crate) const NONE: u32 = u32::MAX;
+
+/// Registers past a function's own, for operands that have to be loaded first.
+pub(crate) const SCRATCH: u32 = 4;
+
+/// The operation that barriers return to. The one before it is its call site.
+pub(crate) const BARRIER: usize = 1;
+
+/// The state of the machine just before an operation.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Side {
+    /// The instruction to go on with, which the operation belongs to.
+    pub pc: u32,
+    /// Steps taken and not yet paid for.
+    pub steps: u32,
+    /// A size reached and not yet counted towards the peak.
+    pub high: u32,
+    /// The highest size that the code after this takes to have been reached.
+    pub reached: u32,
+    /// The register that the accumulator stands for.
+    pub acc: u32,
+}
+
+/// Threaded code. It points into itself, so none of its tables may move or grow.
+#[derive(Debug, Default)]
+pub(crate) struct Code {
+    pub ops: Vec<Op>,
+    pub sides: Vec<Side>,
+    /// For each instruction, an operation that starts it.
+    pub entries: Vec<u32>,
+    /// For each call instruction, the operation that it returns to.
+    pub resumptions: Vec<u32>,
+    /// The most steps ever owed. Threaded code runs only while that much fuel is in reserve.
+    pub reserve: u32,
+    /// Two for each function: for its closures, then for its partial ones.
+    pub infos: Vec<ClosureInfo>,
+    pub constants: Vec<Word>,
+    pub big_constants: Vec<Word>,
+}
+
+// SAFETY: the pointers lead into the code's own tables, which never change once linked.
+unsafe impl Send for Code {}
+// SAFETY: as above.
+unsafe impl Sync for Code {}
+
+impl Code {
+    pub fn link(verified: &Verified, liveness: &Liveness, dispatch: Dispatch) -> Code {
+        let program = verified.program();
+        let mut code = Code {
+            entries: vec![NONE; program.code.len()],
+            resumptions: vec![NONE; program.code.len()],
+            ..Code::default()
+        };
+        code.place_constants(verified);
+        code.place_infos(verified, liveness);
+
+        let mut linker = Linker::new(verified, liveness, code);
+        linker.emit(Kind::Leave, CallSite::IN_PLACE);
+        linker.emit(Kind::Leave, ());
+        let starts: Vec<u32> =
+            (0..program.functions.len() as u32).map(|function| linker.lay_out(function)).collect();
+        let Linker { mut code, kinds, mut targets, calls, .. } = linker;
+        calls.iter().for_each(|&(op, function)| targets[op as usize] = starts[function as usize]);
+
+        code.ops.shrink_to_fit();
+        let first = code.ops.as_ptr();
+        let address = |op: u32| first.wrapping_add(op as usize);
+        for (op, &target) in code.ops.iter_mut().zip(&targets).filter(|pair| *pair.1 != NONE) {
+            op.set_target(address(target));
+        }
+        for info in &mut code.infos {
+            info.entry = address(starts[info.function as usize]);
+        }
+        let expected = |op: usize| match kinds[op] {
+            Kind::Jump | Kind::Call => Some(targets[op] as usize),
+            _ => (op + 1 < kinds.len()).then_some(op + 1),
+        };
+        threaded::bind(&mut code.ops, &kinds, expected, dispatch);
+        code
+    }
+
+    fn place_constants(&mut self, verified: &Verified) {
+        let constants = &verified.program().constants;
+        let words = constants.iter().map(|constant| 2 + big_object(constant).1.len()).sum();
+        self.big_constants.reserve_exact(words);
+        for constant in constants {
+            let word = Word::from_integer(constant).unwrap_or_else(|| {
+                let (header, limbs) = big_object(constant);
+                let start = self.big_constants.len();
+                self.big_constants
+                    .extend(header.into_iter().chain(limbs.iter().copied().map(Word)));
+                Word::pointer(self.big_constants.as_ptr().wrapping_add(start), tag::OTHER)
+            });
+            self.constants.push(word);
+        }
+    }
+
+    fn place_infos(&mut self, verified: &Verified, liveness: &Liveness) {
+        let functions = &verified.program().functions;
+        self.infos.reserve_exact(2 * functions.len());
+        let first = self.infos.as_ptr();
+        let address = |index: usize| Word::pointer(first.wrapping_add(index), 0);
+        for (index, function) in functions.iter().enumerate() {
+            let whole = (function.parameters.saturating_sub(1), function.captures + 1);
+            for (arity, words) in [whole, (0, PARTIAL_WORDS as u32)] {
+                self.infos.push(ClosureInfo {
+                    itself: address(self.infos.len()),
+                    entry: std::ptr::null(),
+                    arity,
+                    words,
+                    function: index as u32,
+                    parameters: function.parameters,
+                    partial: address(2 * index + 1),
+                    unused: !liveness.mask(function.code.start),
+                });
+            }
+        }
+    }
+
+    #[inline]
+    pub fn info(&self, function: u32) -> &ClosureInfo {
+        &self.infos[2 * function as usize]
+    }
+
+    /// The value of an argument that is the same in every run.
+    #[inline]
+    pub fn constant(&self, arg: ouro_bytecode::Arg) -> Option<Word> {
+        use ouro_bytecode::Arg;
+        match arg {
+            Arg::Int(integer) => Word::small(integer.into()),
+            Arg::Constant(index) => Some(self.constants[index as usize]),
+            Arg::Function(index) => Some(Word(self.info(index).itself.0 + tag::CLOSURE)),
+            Arg::Bool(truth) => Some(Word::bool(truth)),
+            Arg::Nil => Some(Word::NIL),
+            Arg::Register(_) | Arg::Capture(_) => None,
+        }
+    }
+}
+
+/// What is owed and known at a point on one path through a function.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+struct Path {
+    steps: u32,
+    /// The highest size reached, if it is above `recorded`; else 0.
+    high: u32,
+    recorded: u32,
+    acc: Option<u32>,
+}
+
+impl Path {
+    fn reach(&mut self, size: u32) {
+        if size > self.recorded {
+            self.high = self.high.max(size);
+        }
+    }
+
+    fn reached(self) -> u32 {
+        self.high.max(self.recorded)
+    }
+
+    /// The path once everything owed is paid.
+    fn paid(self) -> Path {
+        Path { steps: 0, high: 0, recorded: self.reached(), acc: self.acc }
+    }
+}
+
+struct Linker<'a> {
+    verified: &'a Verified,
+    liveness: &'a Liveness,
+    code: Code,
+    kinds: Vec<Kind>,
+    targets: Vec<u32>,
+    /// Operations whose target is the start of a function.
+    calls: Vec<(u32, u32)>,
+    /// The state before the instruction being linked, which all its operations share.
+    side: Side,
+    path: Path,
+    first_scratch: u32,
+    layout: layout::Layout,
+}
+
+impl<'a> Linker<'a> {
+    fn new(verified: &'a Verified, liveness: &'a Liveness, code: Code) -> Self {
+        Linker {
+            verified,
+            liveness,
+            code,
+            kinds: Vec::new(),
+            targets: Vec::new(),
+            calls: Vec::new(),
+            side: Side { pc: NONE, steps: 0, high: 0, reached: 0, acc: NONE },
+            path: Path::default(),
+            first_scratch: 0,
+            layout: layout::Layout::default(),
+        }
+    }
+
+    fn next_op(&self) -> u32 {
+        self.kinds.len() as u32
+    }
+
+    /// Makes the operations that follow leave to `pc`, with what is owed now.
+    fn stand_at(&mut self, pc: u32) {
+        let Path { steps, high, acc, .. } = self.path;
+        self.side =
+            Side { pc, steps, high, reached: self.path.reached(), acc: acc.unwrap_or(NONE) };
+        self.code.reserve = self.code.reserve.max(steps);
+    }
+
+    fn emit<T: Copy>(&mut self, kind: Kind, operands: T) -> u32 {
+        self.code.ops.push(Op::new(operands));
+        self.code.sides.push(self.side);
+        self.targets.push(NONE);
+        self.kinds.push(kind);
+        self.next_op() - 1
+    }
+}

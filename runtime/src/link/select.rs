@@ -1,0 +1,286 @@
+//! Chooses the operations for an instruction, by where its operands are.
+
+use super::{Linker, Path};
+use crate::memory::{MAX_SPECULATIVE_WORDS, Word, tag};
+use crate::threaded::Kind::{self, *};
+use crate::threaded::{
+    Binary, ByReciprocal, CellParts, ClosureParts, Difference, FieldOf, Interval, Returning, Slot,
+    TwoWay, WithConstant,
+};
+use ouro_bytecode::{Arg, Comparison, Instruction, List};
+
+/// The words `w` for which `w test pivot` holds, as the lowest and the distance to the highest.
+/// The pivot must not be the least word, below which there is nothing.
+fn interval(test: Comparison, pivot: i64) -> (u64, u64) {
+    let (below, above) = (pivot.wrapping_sub(1), pivot.wrapping_add(1));
+    let (low, high) = match test {
+        Comparison::Equal => (pivot, pivot),
+        Comparison::NotEqual => (above, below),
+        Comparison::Less => (i64::MIN, below),
+        Comparison::LessOrEqual => (i64::MIN, pivot),
+        Comparison::Greater => (above, i64::MAX),
+        Comparison::GreaterOrEqual => (pivot, i64::MAX),
+    };
+    (low as u64, high.wrapping_sub(low) as u64)
+}
+
+/// A capture's offset in its closure.
+pub(super) fn capture_slot(index: u32) -> Slot {
+    Slot::of(index + 1)
+}
+
+impl Linker<'_> {
+    /// Links an instruction that neither jumps nor takes a step.
+    pub(super) fn select(&mut self, pc: u32, instruction: Instruction) {
+        use Instruction as I;
+        match instruction {
+            I::Nop | I::Loop { .. } => {}
+            I::Move { dst, .. } if self.liveness.is_dead(pc + 1, dst) => {
+                self.path.acc = self.path.acc.filter(|&acc| acc != dst);
+            }
+            I::Move { dst, value } => self.select_move(dst, value),
+            I::Add { dst, left, right } => self.select_sum(dst, left, right),
+            I::Subtract { dst, left, right } => self.select_difference(dst, left, right),
+            I::Multiply { dst, left, right } => self.select_product(dst, left, right),
+            I::Divide { dst, left, right } => self.select_division(dst, left, right, false),
+            I::Modulo { dst, left, right } => self.select_division(dst, left, right, true),
+            I::Pair { dst, left, right } => self.select_cell(dst, left, right, tag::PAIR),
+            I::Cons { dst, left, right } => self.select_cell(dst, left, right, tag::LIST),
+            I::First { dst, value } => self.select_field(dst, value, tag::PAIR, 0),
+            I::Second { dst, value } => self.select_field(dst, value, tag::PAIR, 1),
+            I::Head { dst, value } => self.select_field(dst, value, tag::LIST, 0),
+            I::Tail { dst, value } => self.select_field(dst, value, tag::LIST, 1),
+            I::Closure { dst, function, captures }
+                if (captures.length as usize) < MAX_SPECULATIVE_WORDS =>
+            {
+                self.select_closure(dst, function, captures);
+            }
+            // Function 0 may end with more than its result on the model's stack.
+            I::Return { value } if pc >= self.verified.program().functions[0].code.length => {
+                let (kind, value) = match self.inline_constant(value) {
+                    Some(constant) => (ReturnK, constant),
+                    None => self.operand(value, ReturnR, ReturnA),
+                };
+                self.emit(kind, Returning { value, high: self.path.high });
+            }
+            I::Require { value } => {
+                let register = self.register(value, 0);
+                self.emit(Require, Slot::of(register));
+            }
+            I::Grow | I::Shrink => {
+                self.emit(if instruction == I::Grow { Grow } else { Shrink }, ());
+                self.path.recorded = 0;
+            }
+            _ => {
+                self.emit(Leave, ());
+                self.path = Path::default();
+            }
+        }
+    }
+
+    /// Links a branch, to be taken when the instruction's is not if `inverted`.
+    pub(super) fn select_branch(&mut self, instruction: Instruction, inverted: bool) -> u32 {
+        let (kind, value, when) = match instruction {
+            Instruction::Branch { left, test, right, .. } => {
+                return self.select_comparison(
+                    left,
+                    if inverted { test.negated() } else { test },
+                    right,
+                );
+            }
+            Instruction::BranchBool { value, when, .. } => {
+                let (kind, value) = self.operand(value, IsTrueR, IsTrueA);
+                (kind, value, when)
+            }
+            Instruction::BranchNull { value, when, .. } => {
+                let (kind, value) = self.operand(value, IsNullR, IsNullA);
+                (kind, value, when)
+            }
+            _ => (Choose, Slot(0), true),
+        };
+        self.emit(kind, TwoWay { value, when: when != inverted })
+    }
+
+    fn select_comparison(&mut self, left: Arg, test: Comparison, right: Arg) -> u32 {
+        // An immediate has one representation, so it equals only the very same word.
+        let is_equality = matches!(test, Comparison::Equal | Comparison::NotEqual);
+        let is_pivot = |word: &Word| {
+            (word.is_small() || (is_equality && word.is_immediate())) && word.0 as i64 != i64::MIN
+        };
+        for (value, test, other) in [(left, test, right), (right, test.mirrored(), left)] {
+            if let Some(pivot) = self.code.constant(other).filter(is_pivot) {
+                let (kind, value) = self.operand(value, WithinR, WithinA);
+                let (low, span) = interval(test, pivot.0 as i64);
+                return self
+                    .emit(kind, Interval { value, tag_bits: (!is_equality).into(), low, span });
+            }
+        }
+        let (left, right) = (self.register(left, 0), self.register(right, 1));
+        let (left, test, right) =
+            if self.in_acc(right) { (right, test.mirrored(), left) } else { (left, test, right) };
+        let (low, span) = interval(test, 0);
+        let kind = if self.in_acc(left) { CompareAR } else { CompareRR };
+        self.emit(kind, Difference { left: Slot::of(left), right: Slot::of(right), low, span })
+    }
+
+    pub(super) fn in_acc(&self, register: u32) -> bool {
+        self.path.acc == Some(register)
+    }
+
+    /// The register that holds `arg`, after loading it into a scratch one if need be.
+    pub(super) fn register(&mut self, arg: Arg, scratch: u32) -> u32 {
+        if let Arg::Register(register) = arg {
+            return register;
+        }
+        self.select_move(self.first_scratch + scratch, arg);
+        self.first_scratch + scratch
+    }
+
+    /// Readies an operation's only operand, and picks the kind that reads it from where it is.
+    fn operand(&mut self, arg: Arg, from_register: Kind, from_acc: Kind) -> (Kind, Slot) {
+        let register = self.register(arg, 0);
+        (if self.in_acc(register) { from_acc } else { from_register }, Slot::of(register))
+    }
+
+    fn small(&self, arg: Arg) -> Option<i64> {
+        self.code.constant(arg)?.as_small()
+    }
+
+    fn inline_constant(&self, arg: Arg) -> Option<Slot> {
+        let word = self.code.constant(arg).filter(|word| word.is_immediate())?;
+        i32::try_from(word.0 as i64).ok().map(Slot)
+    }
+
+    fn produce<T: Copy>(&mut self, dst: u32, kind: Kind, operands: T) {
+        self.emit(kind, operands);
+        self.path.acc = Some(dst);
+    }
+
+    fn produce_binary(&mut self, dst: u32, kind: Kind, left: Slot, right: u32) {
+        self.produce(dst, kind, Binary { dst: Slot::of(dst), left, right: Slot::of(right) });
+    }
+
+    fn produce_with_constant(&mut self, dst: u32, [r, a]: [Kind; 2], left: Arg, constant: i64) {
+        let (kind, left) = self.operand(left, r, a);
+        self.produce(dst, kind, WithConstant { dst: Slot::of(dst), left, constant });
+    }
+
+    fn select_move(&mut self, dst: u32, value: Arg) {
+        if let Some(word) = self.code.constant(value) {
+            let operands =
+                WithConstant { dst: Slot::of(dst), left: Slot(0), constant: word.0 as i64 };
+            return self.produce(dst, MoveK, operands);
+        }
+        let (kind, source) = match value {
+            Arg::Capture(index) => (MoveC, capture_slot(index)),
+            _ => self.operand(value, MoveR, MoveA),
+        };
+        self.produce_binary(dst, kind, source, 0);
+    }
+
+    /// `kinds` take the operands from two registers, with the left in the accumulator, and with
+    /// the right there; without the last, the operands may be exchanged.
+    fn select_binary(
+        &mut self,
+        dst: u32,
+        left: Arg,
+        right: Arg,
+        kinds: (Kind, Kind, Option<Kind>),
+    ) {
+        let (left, right) = (self.register(left, 0), self.register(right, 1));
+        let (kind, left, right) = match kinds {
+            (_, kind, _) if self.in_acc(left) => (kind, left, right),
+            (_, _, Some(kind)) if self.in_acc(right) => (kind, left, right),
+            (_, kind, None) if self.in_acc(right) => (kind, right, left),
+            (kind, ..) => (kind, left, right),
+        };
+        self.produce_binary(dst, kind, Slot::of(left), right);
+    }
+
+    /// The operand that is not a small constant, and the one that is.
+    fn split_constant(&self, left: Arg, right: Arg) -> Option<(Arg, i64)> {
+        let on_right = self.small(right).map(|constant| (left, constant));
+        on_right.or_else(|| Some((right, self.small(left)?)))
+    }
+
+    fn select_sum(&mut self, dst: u32, left: Arg, right: Arg) {
+        match self.split_constant(left, right) {
+            Some((value, term)) => self.produce_with_constant(dst, [AddRK, AddAK], value, term * 2),
+            None => self.select_binary(dst, left, right, (AddRR, AddAR, None)),
+        }
+    }
+
+    fn select_difference(&mut self, dst: u32, left: Arg, right: Arg) {
+        match (self.small(left), self.small(right).and_then(|term| term.checked_mul(-2))) {
+            (_, Some(doubled)) => self.produce_with_constant(dst, [AddRK, AddAK], left, doubled),
+            (Some(0), _) => self.produce_with_constant(dst, [MulRK, MulAK], right, -1),
+            _ => self.select_binary(dst, left, right, (SubRR, SubAR, Some(SubRA))),
+        }
+    }
+
+    fn select_product(&mut self, dst: u32, left: Arg, right: Arg) {
+        match self.split_constant(left, right) {
+            Some((value, factor)) => self.produce_with_constant(dst, [MulRK, MulAK], value, factor),
+            None => self.select_binary(dst, left, right, (MulRR, MulAR, None)),
+        }
+    }
+
+    fn select_division(&mut self, dst: u32, left: Arg, right: Arg, remainder: bool) {
+        match self.small(right).filter(|&divisor| divisor > 0) {
+            Some(power) if power.count_ones() == 1 && remainder => {
+                self.produce_with_constant(dst, [MaskR, MaskA], left, (power - 1) * 2);
+            }
+            Some(power) if power.count_ones() == 1 => {
+                self.produce_with_constant(dst, [ShiftR, ShiftA], left, power.ilog2().into());
+            }
+            Some(divisor) => {
+                let (r, a) = if remainder { (ModRK, ModAK) } else { (DivRK, DivAK) };
+                let (kind, left) = self.operand(left, r, a);
+                self.produce(dst, kind, ByReciprocal::new(Slot::of(dst), left, divisor));
+            }
+            None => {
+                let (r, a) = if remainder { (ModRR, ModAR) } else { (DivRR, DivAR) };
+                self.select_binary(dst, left, right, (r, a, Some(r)));
+            }
+        }
+    }
+
+    fn select_cell(&mut self, dst: u32, left: Arg, right: Arg, tag: u64) {
+        let left = self.register(left, 0);
+        let (kind, right) = match self.inline_constant(right) {
+            Some(constant) => (if self.in_acc(left) { CellAK } else { CellRK }, constant),
+            None => match self.register(right, 1) {
+                right if self.in_acc(left) => (CellAR, Slot::of(right)),
+                right if self.in_acc(right) => (CellRA, Slot::of(right)),
+                right => (CellRR, Slot::of(right)),
+            },
+        };
+        let slots = Binary { dst: Slot::of(dst), left: Slot::of(left), right };
+        let list_bits = if tag == tag::LIST { tag::MASK as u32 } else { 0 };
+        self.produce(dst, kind, CellParts { slots, list_bits, tag });
+    }
+
+    fn select_field(&mut self, dst: u32, value: Arg, tag: u64, index: usize) {
+        let (kind, value) = self.operand(value, FieldR, FieldA);
+        self.produce(dst, kind, FieldOf { dst: Slot::of(dst), value, tag, index });
+    }
+
+    /// Readies an operand that may be read straight from the running closure.
+    pub(super) fn capture_or_register(&mut self, arg: Arg, [c, r]: [Kind; 2]) -> (Kind, Slot) {
+        match arg {
+            Arg::Capture(index) => (c, capture_slot(index)),
+            _ => (r, Slot::of(self.register(arg, 0))),
+        }
+    }
+
+    fn select_closure(&mut self, dst: u32, function: u32, captures: List) {
+        let captures = &self.verified.program().arguments[captures.range()];
+        for (index, &capture) in (0..).zip(captures).skip(1) {
+            let (kind, left) = self.capture_or_register(capture, [CaptureC, CaptureR]);
+            self.emit(kind, Binary { dst: capture_slot(index), left, right: Slot(0) });
+        }
+        let (kind, first_capture) = self.capture_or_register(captures[0], [ClosureC, ClosureR]);
+        let (info, words) = (self.code.info(function).itself, captures.len() + 1);
+        self.produce(dst, kind, ClosureParts { dst: Slot::of(dst), first_capture, info, words });
+    }
+}

@@ -1,0 +1,90 @@
+//! Structural equality, in time nearly linear in the objects however much they are shared.
+//!
+//! Objects that were compared are merged into classes, and a pair from one class is skipped
+//! (Hopcroft and Karp). That costs far more than comparing, so it is done in short bursts, which
+//! last for as long as they keep finding repeats (Adams and Dybvig).
+
+use super::Machine;
+use crate::Status;
+use crate::memory::{OutOfMemory, Ref, View};
+use hashbrown::HashMap;
+
+const PLAIN_COMPARISONS: i32 = 1024;
+const MERGES_PER_BURST: i32 = 32;
+
+/// Union-find over objects. An object on the left is not the same as itself on the right, since a
+/// value that holds a function is unequal to itself.
+#[derive(Default)]
+struct Classes {
+    parents: HashMap<u64, u64>,
+}
+
+impl Classes {
+    fn find(&mut self, mut object: u64) -> u64 {
+        while let Some(&parent) = self.parents.get(&object) {
+            let Some(&grandparent) = self.parents.get(&parent) else { return parent };
+            self.parents.insert(object, grandparent);
+            object = grandparent;
+        }
+        object
+    }
+
+    /// Whether the two were in different classes.
+    fn merge(&mut self, left: Ref, right: Ref) -> Result<bool, OutOfMemory> {
+        self.parents.try_reserve(1).map_err(|_| OutOfMemory)?;
+        // Every object's word is odd, which leaves the even ones to stand for the right side.
+        let (left, right) = (self.find(left.identity()), self.find(right.identity() - 1));
+        Ok(left != right && self.parents.insert(left, right).is_none())
+    }
+}
+
+impl Machine {
+    pub(super) fn equal<'m>(&self, mut left: Ref<'m>, mut right: Ref<'m>) -> Result<bool, Status> {
+        let mut later = Vec::new();
+        let mut classes = Classes::default();
+        // Counts down through the plain comparisons, and on below zero through a burst.
+        let mut countdown = PLAIN_COMPARISONS;
+        let mut is_new = |left: Ref, right: Ref, work: usize| -> Result<bool, Status> {
+            if countdown > 0 && work < countdown as usize {
+                countdown -= work as i32;
+                return Ok(true);
+            }
+            self.poll()?;
+            let new = classes.merge(left, right)?;
+            countdown = match countdown.min(0) - 1 {
+                _ if !new => 0,
+                merged if merged <= -MERGES_PER_BURST => PLAIN_COMPARISONS,
+                merged => merged,
+            };
+            Ok(new)
+        };
+        loop {
+            match (left.view(), right.view()) {
+                (View::Cons(lefts), View::Cons(rights))
+                | (View::Pair(lefts), View::Pair(rights)) => {
+                    if is_new(left, right, 1)? {
+                        // Going down one side and leaving the other keeps lists of either
+                        // direction from filling the work list.
+                        let (now, after) =
+                            if lefts[1].word().is_immediate() { (1, 0) } else { (0, 1) };
+                        later.try_reserve(1).map_err(|_| OutOfMemory)?;
+                        later.push((lefts[after], rights[after]));
+                        (left, right) = (lefts[now], rights[now]);
+                        continue;
+                    }
+                }
+                (View::Big(left_sign, lefts), View::Big(right_sign, rights)) => {
+                    if is_new(left, right, lefts.len())?
+                        && (left_sign, lefts) != (right_sign, rights)
+                    {
+                        return Ok(false);
+                    }
+                }
+                _ if left.word().is_immediate() && left.word() == right.word() => {}
+                _ => return Ok(false),
+            }
+            let Some(next) = later.pop() else { return Ok(true) };
+            (left, right) = next;
+        }
+    }
+}

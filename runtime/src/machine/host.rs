@@ -1,0 +1,148 @@
+//! What passes between a host and a program: calls both ways, input, output and the result.
+
+use super::{Machine, Phase, Position, Value};
+use crate::memory::{BOTTOM, PARTIAL_WORDS, Word};
+use crate::{Crash, Error, Status};
+use ouro_bytecode::{Instruction, List};
+
+/// Each method fails with [`ErrorKind::Usage`](crate::ErrorKind::Usage) in a state that it does
+/// not apply to, and as the methods on values do.
+impl Machine {
+    /// Queues an integer for the program to read.
+    pub fn push_input(&mut self, integer: Value) -> Result<(), Error> {
+        let integer = self.held_integer(integer)?;
+        self.inputs.try_reserve(1).map_err(|_| crate::memory::OutOfMemory)?;
+        self.inputs.push_back(integer);
+        Ok(())
+    }
+
+    /// How many queued integers the program has not read.
+    pub fn unread_inputs(&self) -> usize {
+        self.inputs.len()
+    }
+
+    /// After [`Status::Output`], the value that was emitted.
+    #[inline]
+    pub fn output(&mut self) -> Result<Value, Error> {
+        self.last_in(Phase::Emitted, "the program has not just emitted a value")
+    }
+
+    /// After [`Status::Done`], the value of the program or of the call.
+    #[inline]
+    pub fn result(&mut self) -> Result<Value, Error> {
+        if self.has_store() {
+            return Err(Error::usage("the result of this program is its store"));
+        }
+        self.last_in(Phase::Finished(Status::Done), "the program is not done")
+    }
+
+    #[inline]
+    fn last_in(&mut self, phase: Phase, otherwise: &str) -> Result<Value, Error> {
+        if self.at.phase == phase { self.hold(self.last) } else { Err(Error::usage(otherwise)) }
+    }
+
+    /// Readies a call of the `def` with this name, for [`Machine::run`] to carry out.
+    ///
+    /// The machine must be new, reset, or at the end of a run. The call stands in for `main`: it
+    /// takes no step itself, and its sizes count from 0. Steps and the peak carry on.
+    pub fn call(&mut self, name: &str, arguments: &[Value]) -> Result<(), Error> {
+        self.check_idle()?;
+        let Some(&function) = self.linked.exports.get(name) else {
+            return Err(Error::usage(format!("there is no def named {name:?}")));
+        };
+        let (wanted, given) =
+            (self.linked.code.info(function).parameters as usize, arguments.len());
+        if wanted != given {
+            return Err(Error::usage(format!("{name:?} takes {wanted} arguments, not {given}")));
+        }
+        // An idle machine has no register in use, so stopping halfway spoils nothing.
+        for (register, &argument) in (0..).zip(arguments) {
+            self.set_register(register, self.handles.get(argument)?);
+        }
+        self.begin();
+        self.start_function(function);
+        Ok(())
+    }
+
+    /// Readies the application of a function value to one argument, as [`Machine::call`] does.
+    pub fn apply(&mut self, function: Value, argument: Value) -> Result<(), Error> {
+        self.check_idle()?;
+        self.make_room(PARTIAL_WORDS)?;
+        let callable = self.held(function)?.callable();
+        let (_, missing) = callable.ok_or_else(|| Error::usage("the value is not a function"))?;
+        let (function, argument) = (self.handles.get(function)?, self.handles.get(argument)?);
+        self.begin();
+        if missing == 1 {
+            self.start_closure(function, argument);
+        } else {
+            let partial = self.make_partial(function, argument);
+            self.drive(|machine| machine.return_value(partial, 1));
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn check_idle(&self) -> Result<(), Error> {
+        match self.at.phase {
+            _ if self.has_store() => Err(Error::usage("a program with a store has no functions")),
+            Phase::Fresh | Phase::Finished(_) => Ok(()),
+            _ => Err(Error::usage("a run is under way; finish it, or reset the machine")),
+        }
+    }
+
+    #[inline]
+    fn begin(&mut self) {
+        self.at = Position { phase: Phase::Running, frame: BOTTOM, base: 0, ..self.at };
+        self.last = Word::ZERO;
+        self.failure.clear();
+    }
+
+    /// After [`Status::NeedsHost`], the index in [`Module::externs`](crate::Module::externs) of the
+    /// function that the program called.
+    #[inline]
+    pub fn host_function(&self) -> Result<usize, Error> {
+        Ok(self.host_call()?.1 as usize)
+    }
+
+    /// After [`Status::NeedsHost`], an argument of the call, from 0.
+    #[inline]
+    pub fn host_argument(&mut self, index: usize) -> Result<Value, Error> {
+        let arguments = &self.linked.program().arguments[self.host_call()?.2.range()];
+        let Some(&argument) = arguments.get(index) else {
+            return Err(Error::usage(format!("the call has {} arguments", arguments.len())));
+        };
+        self.hold(self.read(argument).word())
+    }
+
+    /// After [`Status::NeedsHost`], gives the call its result.
+    #[inline]
+    pub fn answer(&mut self, result: Value) -> Result<(), Error> {
+        self.produce(self.host_call()?.0, self.handles.get(result)?);
+        self.at.phase = Phase::Running;
+        Ok(())
+    }
+
+    /// After [`Status::NeedsHost`], ends the run with [`Crash::Host`].
+    pub fn fail(&mut self, reason: &str) -> Result<(), Error> {
+        self.host_call()?;
+        reason.clone_into(&mut self.failure);
+        self.finish(Crash::Host.into());
+        Ok(())
+    }
+
+    /// After [`Crash::Host`], the reason that the host gave.
+    pub fn failure(&self) -> Option<&str> {
+        (self.ending() == Some(Crash::Host.into())).then_some(&self.failure)
+    }
+
+    /// The waiting call's result register, function and arguments.
+    #[inline]
+    fn host_call(&self) -> Result<(u32, u32, List), Error> {
+        match (self.at.phase, self.instruction()) {
+            (Phase::WaitingForHost, Instruction::Host { dst, function, arguments }) => {
+                Ok((dst, function, arguments))
+            }
+            _ => Err(Error::usage("the program is not waiting for the host")),
+        }
+    }
+}

@@ -1,0 +1,262 @@
+//! Reading a snapshot, and proving that it is a state which threaded code may trust.
+
+use super::{PHASES, SNAPSHOT, object, value};
+use crate::machine::{MAX_SIZE, Machine, Phase, Position, Settings};
+use crate::memory::{BOTTOM, OutOfMemory, PARTIAL_WORDS, View, WORD, Word, tag};
+use crate::{Choice, Error, ErrorKind, Module};
+use ouro_bytecode::codec::Reader;
+use ouro_bytecode::{Arg, Instruction, Malformed};
+use std::iter;
+
+enum Refusal {
+    Malformed(Malformed),
+    Other(Error),
+}
+
+impl From<Malformed> for Refusal {
+    fn from(fault: Malformed) -> Refusal {
+        Refusal::Malformed(fault)
+    }
+}
+
+impl From<OutOfMemory> for Refusal {
+    fn from(refusal: OutOfMemory) -> Refusal {
+        Refusal::Other(refusal.into())
+    }
+}
+
+struct Restorer<'a> {
+    input: Reader<'a>,
+    /// Until the end it is a finished machine, whose only roots are its store and its handles.
+    machine: Machine,
+    at: Position,
+}
+
+impl Machine {
+    /// The machine that [`Machine::save`] wrote. Any bytes are either refused or safe to run.
+    ///
+    /// Restoring uses at most `max_memory` bytes for the stack and the heap, and the machine's
+    /// limit is the lower of that and its own.
+    ///
+    /// # Errors
+    ///
+    /// [`ErrorKind::Snapshot`] for anything that is not a whole, valid snapshot of a version that
+    /// this release reads, and [`ErrorKind::Memory`] if it does not fit.
+    pub fn restore(bytes: &[u8], max_memory: u64) -> Result<Machine, Error> {
+        restore(bytes, max_memory).map_err(|refusal| match refusal {
+            Refusal::Malformed(fault) => Error::new(ErrorKind::Snapshot, fault.0),
+            Refusal::Other(error) => error,
+        })
+    }
+}
+
+fn restore(bytes: &[u8], max_memory: u64) -> Result<Machine, Refusal> {
+    let (_, mut input) = SNAPSHOT.open(bytes)?;
+    let module = Module::load(input.blob()?);
+    let module = module.map_err(|error| Malformed(format!("its program: {error}")))?;
+    let mut machine = Machine::new(&module).map_err(Refusal::Other)?;
+    machine.finish(crate::Status::Done);
+    let mut restorer = Restorer { input, machine, at: Position::START };
+
+    let settings = restorer.read_settings()?;
+    // The collector's leeway lets a running machine hold a little more than a new one may take.
+    let own_limit = settings.max_memory.saturating_mul(2).saturating_add(16 << 20);
+    restorer.machine.settings.max_memory = max_memory.min(own_limit);
+    restorer.read_position()?;
+    restorer.read_host_state()?;
+    while restorer.read_object()? {}
+    restorer.read_roots()?;
+
+    let Restorer { input, mut machine, at } = restorer;
+    input.finish()?;
+    machine.handles = crate::machine::Handles::new();
+    machine.at = at;
+    machine.settings = Settings { max_memory: settings.max_memory.min(max_memory), ..settings };
+    Ok(machine)
+}
+
+impl Restorer<'_> {
+    fn ensure(&self, holds: bool, cause: &str) -> Result<(), Malformed> {
+        if holds { Ok(()) } else { Err(self.input.fault(cause)) }
+    }
+
+    fn read_settings(&mut self) -> Result<Settings, Malformed> {
+        let input = &mut self.input;
+        let (max_memory, max_integer_bits) = (input.unsigned()?, input.unsigned()?.max(64));
+        let choice = match (input.byte()?, input.unsigned()?) {
+            (0, 0) => Choice::Left,
+            (1, 0) => Choice::Right,
+            (2, state) => Choice::Seeded(state),
+            _ => return Err(input.fault("unknown way of choosing")),
+        };
+        let size_limit = input.signed()?;
+        self.ensure(size_limit >= 0, "the size limit is negative")?;
+        Ok(Settings { max_memory, max_integer_bits, choice, size_limit })
+    }
+
+    fn read_position(&mut self) -> Result<(), Refusal> {
+        let input = &mut self.input;
+        let phase = usize::from(input.byte()?);
+        let phase = *PHASES.get(phase).ok_or_else(|| input.fault("unknown phase"))?;
+        let (pc, arrived, frame) = (input.index()?, input.flag()?, input.unsigned()? as usize);
+        let (base, peak, steps) = (input.signed()?, input.signed()?, input.unsigned()?);
+        self.at = Position { phase, pc, arrived, frame, base, peak, steps };
+
+        let instruction = self.machine.linked.program().code.get(pc as usize);
+        self.ensure(instruction.is_some(), "the position is not in the program")?;
+        let sizes_fit = (0..=peak).contains(&base) && peak <= MAX_SIZE + MAX_SIZE / 2;
+        self.ensure(sizes_fit, "a size is out of range")?;
+        let consistent = match phase {
+            Phase::Fresh => (pc, frame) == (0, BOTTOM),
+            Phase::WaitingForHost => matches!(instruction, Some(Instruction::Host { .. })),
+            Phase::Finished(_) => frame == BOTTOM,
+            Phase::Running | Phase::Emitted => true,
+        };
+        self.ensure(consistent && frame >= BOTTOM, "the position does not fit the phase")?;
+        if frame > self.machine.settings.max_memory as usize / WORD {
+            return Err(OutOfMemory.into());
+        }
+        Ok(())
+    }
+
+    fn read_host_state(&mut self) -> Result<(), Malformed> {
+        let (input, machine) = (&mut self.input, &mut self.machine);
+        machine.failure = input.text()?;
+        machine.inputs = input.items(Reader::integer)?.into();
+        let others = input.items(|input| Ok((input.text()?, input.integer()?)))?;
+        let allowed = |name| machine.has_store() && !machine.linked.variables.contains_key(name);
+        let valid = others.iter().all(|(name, _)| allowed(name));
+        machine.other_variables.extend(others);
+        self.ensure(valid, "a variable does not belong beside the store")
+    }
+
+    /// Reads the next object, if there is one. It can refer only to earlier ones, so no value has
+    /// a cycle.
+    fn read_object(&mut self) -> Result<bool, Refusal> {
+        let word = match self.input.byte()? {
+            object::END => return Ok(false),
+            kind @ (object::CONS | object::PAIR) => {
+                self.machine.make_room(2)?;
+                let parts = [self.read_value()?, self.read_value()?];
+                let tag = if kind == object::CONS { tag::LIST } else { tag::PAIR };
+                self.ensure(tag == tag::PAIR || parts[1].has_tag(tag::LIST), "a tail is no list")?;
+                self.machine.heap.allocate(tag, &parts, iter::empty())
+            }
+            object::BIG => {
+                let integer = self.input.integer()?;
+                self.ensure(Word::from_integer(&integer).is_none(), "a big integer is small")?;
+                self.machine.make_integer(&integer)?
+            }
+            object::CLOSURE => self.read_closure()?,
+            object::PARTIAL => {
+                self.machine.make_room(PARTIAL_WORDS)?;
+                let (closure, argument) = (self.read_value()?, self.read_value()?);
+                let missing =
+                    self.machine.live(closure).callable().map_or(0, |(_, missing)| missing);
+                self.ensure(missing > 1, "a partial closure would need no further argument")?;
+                self.machine.make_partial(closure, argument)
+            }
+            _ => return Err(self.input.fault("unknown kind of object").into()),
+        };
+        self.machine.handles.hold(word)?;
+        Ok(true)
+    }
+
+    /// Reads a function that closures can be made of, and gives its captures too.
+    fn read_function(&mut self) -> Result<(u32, usize), Malformed> {
+        let index = self.input.index()?;
+        match self.machine.linked.program().functions.get(index as usize) {
+            Some(function) if index > 0 && function.parameters >= 2 => {
+                Ok((index, function.captures as usize))
+            }
+            _ => Err(self.input.fault("no closure can be made of this function")),
+        }
+    }
+
+    fn read_closure(&mut self) -> Result<Word, Refusal> {
+        let (function, captures) = self.read_function()?;
+        self.ensure(captures > 0, "a closure in the heap captures nothing")?;
+        self.input.expect_room(captures)?;
+        self.machine.make_room(1 + captures)?;
+        let captures: Vec<Word> =
+            (0..captures).map(|_| self.read_value()).collect::<Result<_, _>>()?;
+        let info = self.machine.linked.code.info(function).itself;
+        Ok(self.machine.heap.allocate(tag::CLOSURE, &[info], captures.into_iter()))
+    }
+
+    fn read_value(&mut self) -> Result<Word, Malformed> {
+        let word = match self.input.byte()? {
+            value::SMALL => Word::small(self.input.signed()?),
+            value::OBJECT => self.machine.handles.nth_latest(self.input.index()?),
+            value::NIL => Some(Word::NIL),
+            value::FALSE => Some(Word::FALSE),
+            value::TRUE => Some(Word::TRUE),
+            value::UNSET => Some(Word::UNSET),
+            value::FUNCTION => match self.read_function()? {
+                (function, 0) => self.machine.linked.code.constant(Arg::Function(function)),
+                _ => None,
+            },
+            value::CONSTANT => {
+                self.machine.linked.code.constants.get(self.input.index()? as usize).copied()
+            }
+            _ => None,
+        };
+        word.ok_or_else(|| self.input.fault("a value is not valid"))
+    }
+
+    /// Nothing here collects once the stack has its size, so the words stay valid.
+    fn read_roots(&mut self) -> Result<(), Refusal> {
+        let Position { phase, mut frame, mut pc, base, .. } = self.at;
+        if frame > self.machine.last_frame() {
+            self.machine.grow_stack(frame)?;
+        }
+        self.machine.last = self.read_value()?;
+        let linked = self.machine.linked.clone();
+        let program = linked.program();
+        let mut registers = Vec::new();
+        if let Phase::Finished(_) = phase {
+            registers.extend(0..program.store.len() as u32);
+            return Ok(self.read_registers(BOTTOM, &registers)?);
+        }
+        linked.arriving(pc, |register| registers.push(register));
+        let (mut resumes_at, mut held_below) = (pc, 0);
+        loop {
+            let function = program.function_at(pc);
+            let in_place = if function == 0 {
+                frame == BOTTOM
+            } else {
+                frame > BOTTOM || program.store.is_empty()
+            };
+            self.ensure(in_place, "a frame is not where its function can run")?;
+            self.read_registers(frame, &registers)?;
+            if registers.first() == Some(&0) && linked.verified.holds_own_closure(resumes_at) {
+                let closure = self.machine.live(self.machine.stack.words()[frame]).view();
+                let is_own = matches!(closure, View::Closure(own, _) if own == function);
+                self.ensure(is_own, "a frame does not hold its function's closure")?;
+            }
+            if frame == BOTTOM {
+                return Ok(self.ensure(held_below <= base, "the frames hold more than the size")?);
+            }
+            pc = self.input.index()?;
+            let Some(
+                &(Instruction::Call { window, held, .. } | Instruction::Apply { window, held, .. }),
+            ) = program.code.get(pc as usize)
+            else {
+                return Err(self.input.fault("a frame waits where there is no call").into());
+            };
+            self.ensure(frame - BOTTOM > window as usize, "the frames overrun the stack")?;
+            self.machine.stack.words_mut()[frame - 1] = linked.return_address(pc);
+            frame -= window as usize + 1;
+            (resumes_at, held_below) = (pc + 1, held_below.saturating_add(held.into()));
+            registers.clear();
+            linked.waiting(pc, |register| registers.push(register));
+        }
+    }
+
+    fn read_registers(&mut self, frame: usize, registers: &[u32]) -> Result<(), Malformed> {
+        for &register in registers {
+            self.machine.stack.words_mut()[frame + register as usize] = self.read_value()?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,187 @@
+//! Writing a snapshot.
+
+use super::{PHASES, SNAPSHOT, object, value};
+use crate::machine::{Machine, Position, Settings, inspect};
+use crate::memory::{OutOfMemory, Ref, View};
+use crate::{Choice, Error, ErrorKind};
+use hashbrown::HashMap;
+use ouro_bytecode::MAX_FILE_BYTES;
+use ouro_bytecode::codec::Writer;
+
+/// The most bytes that a value, or the fixed part of an object or a frame, takes.
+const FIELD_BYTES: usize = 32;
+
+struct Saver<'m> {
+    machine: &'m Machine,
+    out: Writer,
+    /// For each object of the heap, its place among those written, from 1; or 0.
+    places: Vec<u32>,
+    written: u32,
+    /// The big integers that live in the module, by address.
+    constants: HashMap<u64, u32>,
+}
+
+impl Machine {
+    /// The machine as bytes, with its program, settings and unread inputs, but not the values that
+    /// only the host holds. Every later release can [restore](Machine::restore) them.
+    ///
+    /// # Errors
+    ///
+    /// [`ErrorKind::Memory`] if the system has no room for them, and [`ErrorKind::TooLarge`] if
+    /// the program's bytecode is past its limit.
+    pub fn save(&self) -> Result<Vec<u8>, Error> {
+        let bytecode = self.module.to_bytes();
+        if bytecode.len() > MAX_FILE_BYTES {
+            return Err(Error::new(ErrorKind::TooLarge, "the program's bytecode is over 64 MiB"));
+        }
+        let mut places = Vec::new();
+        places.try_reserve_exact(self.heap.numbers()).map_err(|_| OutOfMemory)?;
+        places.resize(self.heap.numbers(), 0);
+        let constants = self.linked.code.constants.iter().map(|word| word.0).zip(0..).collect();
+        let mut saver =
+            Saver { machine: self, out: SNAPSHOT.writer(), places, written: 0, constants };
+        saver.out.blob(&bytecode);
+        saver.write_settings();
+        saver.write_state()?;
+        saver.reserve(FIELD_BYTES)?;
+        Ok(saver.out.seal())
+    }
+}
+
+impl<'m> Saver<'m> {
+    fn reserve(&mut self, bytes: usize) -> Result<(), OutOfMemory> {
+        self.out.bytes.try_reserve(bytes).map_err(|_| OutOfMemory)
+    }
+
+    fn write_settings(&mut self) {
+        let (machine, out) = (self.machine, &mut self.out);
+        let Settings { max_memory, max_integer_bits, choice, size_limit } = machine.settings;
+        out.unsigned(max_memory);
+        out.unsigned(max_integer_bits);
+        let (kind, seed): (u8, u64) = match choice {
+            Choice::Left => (0, 0),
+            Choice::Right => (1, 0),
+            Choice::Seeded(state) => (2, state),
+        };
+        out.unsigned(kind);
+        out.unsigned(seed);
+        out.signed(size_limit);
+
+        let Position { phase, pc, arrived, frame, base, peak, steps } = machine.at;
+        out.count(PHASES.iter().take_while(|&&known| known != phase).count());
+        out.unsigned(pc);
+        out.unsigned(arrived);
+        out.count(frame);
+        out.signed(base);
+        out.signed(peak);
+        out.unsigned(steps);
+        out.blob(machine.failure.as_bytes());
+
+        out.count(machine.inputs.len());
+        machine.inputs.iter().for_each(|input| out.integer(input));
+        out.count(machine.other_variables.len());
+        for (name, integer) in &machine.other_variables {
+            out.blob(name.as_bytes());
+            out.integer(integer);
+        }
+    }
+
+    fn write_state(&mut self) -> Result<(), OutOfMemory> {
+        let mut path = Vec::new();
+        self.each_root(|_, _| Ok(()), |saver, root| saver.write_objects(root, &mut path))?;
+        self.reserve(FIELD_BYTES)?;
+        self.out.bytes.push(object::END);
+        let write_call =
+            |saver: &mut Self, pc| saver.reserve(FIELD_BYTES).map(|()| saver.out.unsigned(pc));
+        self.each_root(write_call, Self::write_value)
+    }
+
+    /// Visits the roots in the order of the file, and each waiting frame's position before its own.
+    fn each_root(
+        &mut self,
+        mut call: impl FnMut(&mut Self, u32) -> Result<(), OutOfMemory>,
+        mut root: impl FnMut(&mut Self, Ref<'m>) -> Result<(), OutOfMemory>,
+    ) -> Result<(), OutOfMemory> {
+        let machine = self.machine;
+        root(self, inspect::last(machine))?;
+        if machine.ending().is_some() {
+            return machine.store_values().try_for_each(|value| root(self, value));
+        }
+        for (depth, frame) in inspect::frames(machine).enumerate() {
+            let mut result = if depth == 0 { Ok(()) } else { call(self, frame.pc) };
+            frame.values(|value| result = result.and_then(|()| root(self, value)));
+            result?;
+        }
+        Ok(())
+    }
+
+    fn is_unwritten(&self, value: Ref) -> bool {
+        self.machine.heap.number(value.word()).is_some_and(|number| self.places[number] == 0)
+    }
+
+    /// Writes the objects that `root` leads to, each after those inside it.
+    fn write_objects(
+        &mut self,
+        root: Ref<'m>,
+        path: &mut Vec<(Ref<'m>, u32)>,
+    ) -> Result<(), OutOfMemory> {
+        let mut entering = Some(root);
+        loop {
+            if let Some(object) = entering.filter(|&value| self.is_unwritten(value)) {
+                path.try_reserve(1).map_err(|_| OutOfMemory)?;
+                path.push((object, 0));
+            }
+            let Some((object, visited)) = path.last_mut() else { return Ok(()) };
+            entering = object.children().get(*visited as usize).copied();
+            *visited += 1;
+            if entering.is_none() {
+                self.write_object(*object)?;
+                path.pop();
+            }
+        }
+    }
+
+    fn write_object(&mut self, value: Ref<'m>) -> Result<(), OutOfMemory> {
+        self.reserve(FIELD_BYTES)?;
+        match value.view() {
+            View::Cons(_) => self.out.bytes.push(object::CONS),
+            View::Pair(_) => self.out.bytes.push(object::PAIR),
+            View::Closure(function, _) => {
+                self.out.bytes.push(object::CLOSURE);
+                self.out.unsigned(function);
+            }
+            View::Big(_, limbs) => {
+                self.reserve(size_of_val(limbs) + FIELD_BYTES)?;
+                self.out.bytes.push(object::BIG);
+                self.out.integer(&value.integer().unwrap_or_default());
+            }
+            _ => self.out.bytes.push(object::PARTIAL),
+        }
+        value.children().iter().try_for_each(|&child| self.write_value(child))?;
+        self.written = self.written.checked_add(1).ok_or(OutOfMemory)?;
+        if let Some(number) = self.machine.heap.number(value.word()) {
+            self.places[number] = self.written;
+        }
+        Ok(())
+    }
+
+    fn write_value(&mut self, value: Ref) -> Result<(), OutOfMemory> {
+        self.reserve(FIELD_BYTES)?;
+        let (kind, index) = match (self.machine.heap.number(value.word()), value.view()) {
+            (Some(number), _) => (value::OBJECT, Some(self.written - self.places[number])),
+            (_, View::Small(integer)) => {
+                self.out.bytes.push(value::SMALL);
+                self.out.signed(integer);
+                return Ok(());
+            }
+            (_, View::Nil) => (value::NIL, None),
+            (_, View::Bool(truth)) => (if truth { value::TRUE } else { value::FALSE }, None),
+            (_, View::Unset) => (value::UNSET, None),
+            (_, View::Closure(function, _)) => (value::FUNCTION, Some(function)),
+            _ => (value::CONSTANT, self.constants.get(&value.identity()).copied()),
+        };
+        self.out.bytes.push(kind);
+        index.into_iter().for_each(|index| self.out.unsigned(index));
+        Ok(())
+    }
+}

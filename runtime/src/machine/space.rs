@@ -1,0 +1,223 @@
+//! Sharing the memory limit between the stack and the heap, and finding the collector's roots.
+
+use super::{Handles, Machine, Phase};
+use crate::Error;
+use crate::memory::{BOTTOM, Collector, OutOfMemory, Stack, WORD, Word};
+use crate::module::Linked;
+use std::sync::Arc;
+
+/// Room for a few frames, so that a shallow program never grows its stack.
+const SPARE_STACK_WORDS: usize = 48;
+/// A stack doubles up to this size, and then grows by halves.
+const SMALL_STACK_WORDS: usize = 1 << 20;
+
+pub(super) fn least_stack(linked: &Linked) -> usize {
+    BOTTOM + linked.first_frame + linked.largest_frame + SPARE_STACK_WORDS
+}
+
+/// The parts of a machine that refer to the heap.
+struct Roots<'m> {
+    linked: &'m Linked,
+    stack: &'m mut Stack,
+    handles: &'m mut Handles,
+    last: &'m mut Word,
+    /// The running frame and its position, unless the run is over.
+    running: Option<(usize, u32)>,
+}
+
+impl Roots<'_> {
+    /// Visits each root once; if `all` is false, leaves out frames that hold only old values.
+    #[inline]
+    fn each(self, all: bool, mut visit: impl FnMut(&mut Word)) {
+        let Roots { linked, stack, handles, last, running } = self;
+        visit(last);
+        handles.words_mut().for_each(&mut visit);
+        // The host can set the store under any number of frames, so it is visited apart from them.
+        let store = BOTTOM..BOTTOM + linked.program().store.len();
+        stack.words_mut()[store.clone()].iter_mut().for_each(&mut visit);
+        let Some((frame, pc)) = running else { return };
+        let above_store = stack.start().wrapping_add(store.end);
+        let mut visit = |word: &mut Word| {
+            if &raw mut *word >= above_store {
+                visit(word);
+            }
+        };
+        linked.arriving(pc, |register| visit(&mut stack.words_mut()[frame + register as usize]));
+        if all {
+            stack.each_waiting(linked, frame, visit);
+        } else {
+            stack.each_recent(linked, frame, visit);
+        }
+    }
+}
+
+impl Machine {
+    /// The bytes that the stack and the heap hold now.
+    pub fn memory(&self) -> u64 {
+        ((self.stack.len() + self.heap.held()) * WORD) as u64
+    }
+
+    /// The most that [`Machine::memory`] has been, counting the collector's copies.
+    pub fn peak_memory(&self) -> u64 {
+        self.memory().max((self.peak_words * WORD) as u64)
+    }
+
+    /// How often the heap has been collected.
+    pub fn collections(&self) -> u64 {
+        self.heap.collections
+    }
+
+    /// A machine in the same state, which goes its own way. The values and the
+    /// [`Interrupter`](crate::Interrupter)s of this one do not apply to it.
+    ///
+    /// # Errors
+    ///
+    /// [`ErrorKind::Memory`](crate::ErrorKind::Memory) if the system has no room for it.
+    pub fn try_clone(&self) -> Result<Machine, Error> {
+        let (heap, relocate) = self.heap.try_clone()?;
+        let mut copy = Machine {
+            module: self.module.clone(),
+            linked: self.linked.clone(),
+            stack: self.stack.try_clone(self.stack_in_use())?,
+            heap,
+            handles: Handles::new(),
+            inputs: self.inputs.clone(),
+            other_variables: self.other_variables.clone(),
+            failure: self.failure.clone(),
+            interrupt: Arc::default(),
+            ..*self
+        };
+        copy.split().1.each(true, relocate);
+        Ok(copy)
+    }
+
+    fn split(&mut self) -> (&mut crate::memory::Heap, Roots<'_>) {
+        let Machine { linked, stack, heap, handles, last, at, .. } = self;
+        let running = (!matches!(at.phase, Phase::Finished(_))).then_some((at.frame, at.pc));
+        (heap, Roots { linked, stack, handles, last, running })
+    }
+
+    /// The highest index at which a frame can start.
+    #[inline(always)]
+    pub(super) fn last_frame(&self) -> usize {
+        self.stack.len() - self.linked.largest_frame
+    }
+
+    fn stack_in_use(&self) -> usize {
+        least_stack(&self.linked).max(self.at.frame + self.linked.largest_frame)
+    }
+
+    fn limit(&self) -> usize {
+        (self.settings.max_memory / WORD as u64) as usize
+    }
+
+    pub(super) fn is_over_limit(&self) -> bool {
+        least_stack(&self.linked) > self.limit()
+    }
+
+    fn heap_budget(&self) -> usize {
+        self.limit().saturating_sub(self.stack.len())
+    }
+
+    /// Makes sure that an object of `words` can be allocated. It may move every value.
+    #[inline(always)]
+    pub(super) fn make_room(&mut self, words: usize) -> Result<(), OutOfMemory> {
+        if self.heap.has_room(words) { Ok(()) } else { self.collect_for(words) }
+    }
+
+    #[cold]
+    fn collect_for(&mut self, words: usize) -> Result<(), OutOfMemory> {
+        let full = self.heap.wants_full_collection(self.heap_budget());
+        if self.heap.young > 0 {
+            self.collect(full)?;
+        }
+        // Between full collections the heap may hold some garbage beyond its budget.
+        let lenient = self.heap_budget() + if full { 0 } else { self.heap_budget() / 5 };
+        if !self.heap.fits(words, lenient) {
+            if !full {
+                self.collect(true)?;
+            }
+            self.trim_stack();
+            if !self.heap.fits(words, self.heap_budget()) {
+                return Err(OutOfMemory);
+            }
+        }
+        self.heap.fit_nursery(words, self.heap_budget())
+    }
+
+    pub(super) fn collect(&mut self, full: bool) -> Result<(), OutOfMemory> {
+        let (heap, roots) = self.split();
+        // SAFETY: the roots are the registers in use, by the verified liveness, and the machine's
+        // other words; frames under a barrier hold only old values.
+        let held = unsafe {
+            heap.collect(full, |collector: &mut Collector| {
+                roots.each(full, |root| collector.keep(root))
+            })?
+        };
+        self.peak_words = self.peak_words.max(held + self.stack.len());
+        Ok(())
+    }
+
+    /// Gives back the stack that an earlier, deeper recursion left behind.
+    fn trim_stack(&mut self) {
+        self.peak_words = self.peak_memory() as usize / WORD;
+        let enough = self.stack_in_use() + self.stack_in_use() / 16;
+        if enough < self.stack.len() {
+            // A failure leaves the stack as it is, which is no harm.
+            let _ = self.stack.resize(enough);
+        }
+    }
+
+    /// Makes room for a frame at `frame`. It may move every value.
+    #[cold]
+    pub(super) fn grow_stack(&mut self, frame: usize) -> Result<(), OutOfMemory> {
+        let (current, needed) = (self.stack.len(), frame + self.linked.largest_frame);
+        let wanted = needed.max(current + current.min(SMALL_STACK_WORDS).max(current / 2));
+        let available =
+            |machine: &Machine| machine.limit().saturating_sub(machine.heap.committed());
+        if available(self) < wanted && self.heap.held() > 0 {
+            self.collect(true)?;
+        }
+        if available(self) < needed {
+            return Err(OutOfMemory);
+        }
+        self.stack.resize(wanted.min(available(self)))
+    }
+
+    /// Makes sure that `words` outside the stack and the heap are within the limit, and that the
+    /// system has them: the library for big integers cannot report a failed allocation.
+    pub(super) fn make_working_space(&mut self, words: usize) -> Result<(), OutOfMemory> {
+        let fits = |machine: &Machine| machine.heap.held() + words <= machine.heap_budget();
+        if !fits(self) {
+            self.collect(true)?;
+            self.trim_stack();
+        }
+        if !fits(self) {
+            return Err(OutOfMemory);
+        }
+        let mut trial = Vec::<Word>::new();
+        trial.try_reserve_exact(words).map_err(|_| OutOfMemory)?;
+        std::hint::black_box(&trial);
+        Ok(())
+    }
+
+    /// Whether a word is a value that this machine may read.
+    #[cfg(feature = "checked")]
+    pub(crate) fn holds(&self, word: Word) -> bool {
+        let (code, object) = (&self.linked.code, word.object().cast_const());
+        word.is_immediate()
+            || self.heap.number(word).is_some()
+            || code.big_constants.as_ptr_range().contains(&object)
+            || code.infos.as_ptr_range().contains(&object.cast())
+    }
+
+    #[cfg(feature = "checked")]
+    pub(super) fn bounds(&self) -> crate::threaded::Bounds {
+        crate::threaded::Bounds {
+            machine: self,
+            ops: self.linked.code.ops.as_ptr_range(),
+            stack: self.stack.start()..self.stack.start().wrapping_add(self.stack.len()),
+            nursery: self.heap.nursery_range(),
+        }
+    }
+}

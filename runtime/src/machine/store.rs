@@ -1,0 +1,83 @@
+//! The variables of `.while` and `.imp` programs, and the two settings of `.alloc` ones.
+
+use super::{MAX_SIZE, Machine, Phase, Value};
+use crate::Error;
+use crate::memory::{BOTTOM, Ref, Word};
+use ouro_bytecode::Shape;
+
+impl Machine {
+    /// Whether the program's result is a store instead of a value.
+    #[inline]
+    pub fn has_store(&self) -> bool {
+        self.linked.program().shape.has_store()
+    }
+
+    /// The names of the variables that have a value, sorted.
+    pub fn variables(&self) -> Vec<&str> {
+        let named = self.linked.program().store.iter().zip(self.store_values());
+        let set = named.filter(|(_, value)| value.word() != Word::UNSET).map(|(name, _)| name);
+        let mut names: Vec<_> =
+            set.chain(self.other_variables.keys()).map(String::as_str).collect();
+        names.sort_unstable();
+        names
+    }
+
+    /// The value of a variable, if it has one.
+    ///
+    /// # Errors
+    ///
+    /// [`ErrorKind::Memory`](crate::ErrorKind::Memory) if there is no room for the value.
+    pub fn get(&mut self, name: &str) -> Result<Option<Value>, Error> {
+        match self.linked.variables.get(name) {
+            Some(&index) => match self.stack.words()[BOTTOM + index as usize] {
+                Word::UNSET => Ok(None),
+                word => self.hold(word).map(Some),
+            },
+            None => self
+                .other_variables
+                .get(name)
+                .cloned()
+                .map(|other| self.hold_integer(&other))
+                .transpose(),
+        }
+    }
+
+    /// Sets a variable to an integer, before or between runs. An `.alloc` program has `heap`, its
+    /// size at the start, and `limit`, its bound.
+    ///
+    /// # Errors
+    ///
+    /// [`ErrorKind::Usage`](crate::ErrorKind::Usage) if the value is no integer of this machine,
+    /// or the program cannot have such a variable.
+    pub fn set(&mut self, name: &str, value: Value) -> Result<(), Error> {
+        let integer = self.held_integer(value)?;
+        match (self.linked.program().shape, self.linked.variables.get(name)) {
+            (Shape::Value, _) => return Err(Error::usage("this program has no variables to set")),
+            (Shape::Heap, _) => self.set_heap(name, i64::try_from(integer).unwrap_or(-1))?,
+            (_, Some(&index)) => {
+                self.stack.words_mut()[BOTTOM + index as usize] = self.handles.get(value)?;
+            }
+            (_, None) => drop(self.other_variables.insert(name.into(), integer)),
+        }
+        Ok(())
+    }
+
+    fn set_heap(&mut self, name: &str, size: i64) -> Result<(), Error> {
+        match name {
+            "heap" | "limit" if !(0..=MAX_SIZE).contains(&size) => {
+                return Err(Error::usage(format!("{name} must be from 0 to 2^62")));
+            }
+            "limit" => self.settings.size_limit = size,
+            "heap" if self.at.phase == Phase::Fresh => (self.at.base, self.at.peak) = (size, size),
+            "heap" => return Err(Error::usage("heap can be set only before the run starts")),
+            _ => return Err(Error::usage(format!("only heap and limit can be set, not {name:?}"))),
+        }
+        Ok(())
+    }
+
+    /// The values of the variables that the program names, in its order.
+    pub(super) fn store_values(&self) -> impl Iterator<Item = Ref<'_>> {
+        let words = &self.stack.words()[BOTTOM..][..self.linked.program().store.len()];
+        words.iter().map(|&word| self.live(word))
+    }
+}

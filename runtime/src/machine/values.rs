@@ -1,0 +1,156 @@
+//! Building and reading values from the host.
+
+use super::{Machine, Value};
+use crate::Error;
+use crate::memory::{Ref, View, Word, tag};
+use dashu_int::IBig;
+
+/// What a [`Value`] is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum ValueKind {
+    /// An integer of any size.
+    Integer,
+    /// `true` or `false`.
+    Bool,
+    /// A pair.
+    Pair,
+    /// A list, empty or not.
+    List,
+    /// A function.
+    Function,
+}
+
+/// Every method that takes a [`Value`] fails with [`ErrorKind::Usage`](crate::ErrorKind::Usage) if
+/// it is another machine's, released, or of the wrong kind. Every method that makes one fails with
+/// [`ErrorKind::Memory`](crate::ErrorKind::Memory) if there is no room.
+impl Machine {
+    /// Makes an integer.
+    #[inline]
+    pub fn integer(&mut self, integer: i64) -> Result<Value, Error> {
+        match Word::small(integer) {
+            Some(word) => self.hold(word),
+            None => self.hold_integer(&integer.into()),
+        }
+    }
+
+    /// Makes an integer of any size from decimal digits, with an optional sign.
+    pub fn parse_integer(&mut self, text: &str) -> Result<Value, Error> {
+        let digits = text.strip_prefix(['+', '-']).unwrap_or(text);
+        let well_formed = !digits.is_empty() && digits.bytes().all(|byte| byte.is_ascii_digit());
+        match well_formed.then(|| text.parse::<IBig>()) {
+            Some(Ok(integer)) => self.hold_integer(&integer),
+            _ => Err(Error::usage("an integer is decimal digits, after an optional sign")),
+        }
+    }
+
+    /// Makes a pair.
+    pub fn pair(&mut self, left: Value, right: Value) -> Result<Value, Error> {
+        self.hold_cell(tag::PAIR, [left, right])
+    }
+
+    /// Makes the list that has `head` in front of the list `tail`.
+    pub fn cons(&mut self, head: Value, tail: Value) -> Result<Value, Error> {
+        if self.kind(tail)? != ValueKind::List {
+            return Err(Error::usage("the tail is not a list"));
+        }
+        self.hold_cell(tag::LIST, [head, tail])
+    }
+
+    /// Makes a list.
+    pub fn list(&mut self, items: &[Value]) -> Result<Value, Error> {
+        items.iter().try_for_each(|&item| self.handles.get(item).map(drop))?;
+        self.make_room(2 * items.len())?;
+        let mut list = Word::NIL;
+        for &item in items.iter().rev() {
+            list =
+                self.heap.allocate(tag::LIST, &[self.handles.get(item)?, list], std::iter::empty());
+        }
+        self.hold(list)
+    }
+
+    /// What a value is.
+    pub fn kind(&self, value: Value) -> Result<ValueKind, Error> {
+        Ok(match self.held(value)?.view() {
+            View::Small(_) | View::Big(..) => ValueKind::Integer,
+            View::Bool(_) => ValueKind::Bool,
+            View::Pair(_) => ValueKind::Pair,
+            View::Nil | View::Cons(_) => ValueKind::List,
+            View::Closure(..) | View::Partial(_) => ValueKind::Function,
+            View::Unset => return Err(Error::usage("the value is a variable that was never set")),
+        })
+    }
+
+    /// Reads an integer that fits in 64 bits. [`Machine::print`] gives the digits of any other.
+    #[inline]
+    pub fn to_i64(&self, value: Value) -> Result<i64, Error> {
+        match self.handles.get(value)?.as_small() {
+            Some(integer) => Ok(integer),
+            None => i64::try_from(self.held_integer(value)?)
+                .map_err(|_| Error::usage("the integer does not fit in 64 bits")),
+        }
+    }
+
+    /// Reads a boolean.
+    pub fn to_bool(&self, value: Value) -> Result<bool, Error> {
+        match self.held(value)?.view() {
+            View::Bool(truth) => Ok(truth),
+            _ => Err(Error::usage("the value is not a boolean")),
+        }
+    }
+
+    /// The two sides of a pair.
+    pub fn unpair(&mut self, pair: Value) -> Result<(Value, Value), Error> {
+        match self.held(pair)?.view() {
+            View::Pair(parts) => self.hold_both(parts.map(Ref::word)),
+            _ => Err(Error::usage("the value is not a pair")),
+        }
+    }
+
+    /// The head and the tail of a list, unless it is empty.
+    pub fn uncons(&mut self, list: Value) -> Result<Option<(Value, Value)>, Error> {
+        match self.held(list)?.view() {
+            View::Cons(parts) => self.hold_both(parts.map(Ref::word)).map(Some),
+            View::Nil => Ok(None),
+            _ => Err(Error::usage("the value is not a list")),
+        }
+    }
+
+    /// Lets go of a value, so that it can be collected. Dropping the machine releases them all.
+    #[inline]
+    pub fn release(&mut self, value: Value) -> Result<(), Error> {
+        self.handles.release(value)
+    }
+
+    #[inline]
+    pub(super) fn hold(&mut self, word: Word) -> Result<Value, Error> {
+        Ok(self.handles.hold(word)?)
+    }
+
+    #[inline]
+    pub(super) fn held(&self, value: Value) -> Result<Ref<'_>, Error> {
+        Ok(self.live(self.handles.get(value)?))
+    }
+
+    pub(super) fn hold_integer(&mut self, integer: &IBig) -> Result<Value, Error> {
+        let word = self.make_integer(integer)?;
+        self.hold(word)
+    }
+
+    pub(super) fn held_integer(&self, value: Value) -> Result<IBig, Error> {
+        self.held(value)?.integer().ok_or_else(|| Error::usage("the value is not an integer"))
+    }
+
+    fn hold_both(&mut self, [left, right]: [Word; 2]) -> Result<(Value, Value), Error> {
+        let left = self.hold(left)?;
+        let right = self.hold(right).or_else(|refusal| self.release(left).and(Err(refusal)))?;
+        Ok((left, right))
+    }
+
+    fn hold_cell(&mut self, tag: u64, [left, right]: [Value; 2]) -> Result<Value, Error> {
+        self.make_room(2)?;
+        let parts = [self.handles.get(left)?, self.handles.get(right)?];
+        let cell = self.heap.allocate(tag, &parts, std::iter::empty());
+        self.hold(cell)
+    }
+}

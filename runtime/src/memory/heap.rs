@@ -1,0 +1,222 @@
+//! Two bump-allocated generations. Values never change, so an old one cannot point to a young one,
+//! and no write barrier is needed.
+
+use super::collector::{Collector, Extent, each_field};
+use super::region::{OutOfMemory, Region};
+use super::{WORD, Word};
+
+/// Threaded code may fill in this many words of an object before it checks for room.
+pub(crate) const MAX_SPECULATIVE_WORDS: usize = 16;
+
+/// A machine that allocates little stays this small.
+const FIRST_NURSERY_WORDS: usize = 128;
+/// If nothing survives, a nursery beyond this only misses the cache more.
+const QUIET_NURSERY_WORDS: usize = (64 << 10) / WORD;
+const QUIET_COLLECTIONS_PER_DOUBLING: u32 = 1024;
+const LARGEST_NURSERY_WORDS: usize = (8 << 20) / WORD;
+/// The nursery doubles when a collection works on more than this fraction of it.
+const BUSY_FRACTION: usize = 16;
+
+#[derive(Debug)]
+pub(crate) struct Heap {
+    nursery: Region,
+    /// The words of the nursery in use, and how many may be.
+    pub young: usize,
+    pub young_limit: usize,
+    old: Region,
+    old_used: usize,
+    /// Past this many old words, the next collection is a full one.
+    full_at: usize,
+    quiet_collections: u32,
+    busy: bool,
+    pub collections: u64,
+    /// Leaves room for one object only, so that every allocation collects.
+    pub stressed: bool,
+}
+
+impl Heap {
+    pub fn new() -> Heap {
+        Heap {
+            nursery: Region::EMPTY,
+            young: 0,
+            young_limit: 0,
+            old: Region::EMPTY,
+            old_used: 0,
+            full_at: 0,
+            quiet_collections: 0,
+            busy: false,
+            collections: 0,
+            stressed: false,
+        }
+    }
+
+    #[inline(always)]
+    pub fn nursery_start(&self) -> *mut Word {
+        self.nursery.start()
+    }
+
+    #[cfg(feature = "checked")]
+    pub fn nursery_range(&self) -> std::ops::Range<*const Word> {
+        self.nursery.start()..self.nursery.start().wrapping_add(self.nursery.len())
+    }
+
+    #[inline(always)]
+    pub fn has_room(&self, words: usize) -> bool {
+        self.young_limit - self.young >= words
+    }
+
+    /// Makes an object of `header` and `rest`, for which there must be room.
+    #[inline(always)]
+    pub fn allocate(
+        &mut self,
+        tag: u64,
+        header: &[Word],
+        rest: impl Iterator<Item = Word>,
+    ) -> Word {
+        let (first, free) =
+            self.nursery.words_mut()[self.young..self.young_limit].split_at_mut(header.len());
+        first.copy_from_slice(header);
+        let filled = free.iter_mut().zip(rest).map(|(slot, word)| *slot = word).count();
+        let object = Word::pointer(self.nursery.start().wrapping_add(self.young), tag);
+        self.young += header.len() + filled;
+        object
+    }
+
+    /// The words in memory now.
+    pub fn held(&self) -> usize {
+        self.nursery.len() + self.old_used
+    }
+
+    /// The words that count against the limit: old values count twice, for their next copy.
+    pub fn committed(&self) -> usize {
+        self.nursery.len() + 2 * self.old_used
+    }
+
+    /// Whether the next collection must be a full one, if the heap may commit `budget` words.
+    /// Garbage may overrun the budget by a fifth; else a nearly full heap would do nothing else.
+    pub fn wants_full_collection(&self, budget: usize) -> bool {
+        let ceiling = budget.saturating_sub(self.nursery.len()) / 5 * 3;
+        self.old_used + self.young > self.full_at.min(ceiling)
+            || (self.stressed && self.collections.is_multiple_of(4))
+    }
+
+    fn extents(&self) -> [Extent; 2] {
+        [(&self.nursery, self.young), (&self.old, self.old_used)].map(|(region, used)| Extent {
+            start: region.start().addr() as u64,
+            bytes: (used * WORD) as u64,
+        })
+    }
+
+    /// Empties the nursery, keeping what `roots` shows to the collector. Gives the most words
+    /// that were in memory meanwhile.
+    ///
+    /// # Safety
+    ///
+    /// `roots` must visit every value that is used later; unless `full`, it may skip old ones.
+    pub unsafe fn collect(
+        &mut self,
+        full: bool,
+        roots: impl FnOnce(&mut Collector),
+    ) -> Result<usize, OutOfMemory> {
+        let mut from = self.extents();
+        let mut evacuated = Region::EMPTY;
+        let mut evacuated_words = 0;
+        if full {
+            let worst = self.old_used + self.young;
+            // The room to grow into is a luxury when the system is short of memory.
+            let to = Region::new(self.next_full_at(worst)).or_else(|_| Region::new(worst))?;
+            evacuated = std::mem::replace(&mut self.old, to);
+            evacuated_words = std::mem::take(&mut self.old_used);
+        } else {
+            assert!(self.old_used + self.young <= self.old.len());
+            from[1] = Extent::default();
+        }
+        let first_copy = self.old.start().wrapping_add(self.old_used);
+        let mut collector = Collector { from, free: first_copy, roots: 0 };
+        roots(&mut collector);
+        let visited = collector.roots;
+        // SAFETY: the copies start at `first_copy`, and end within the same region.
+        let copied = unsafe { collector.finish(first_copy).offset_from_unsigned(first_copy) };
+        drop(evacuated);
+
+        self.old_used += copied;
+        if full {
+            self.full_at = self.next_full_at(copied).min(self.old.len());
+        }
+        self.busy = (copied + visited) * BUSY_FRACTION > self.nursery.len();
+        self.young = 0;
+        self.collections += 1;
+        Ok(self.held() + evacuated_words)
+    }
+
+    fn next_full_at(&self, live: usize) -> usize {
+        2 * (live + self.nursery.len())
+    }
+
+    /// Sizes the empty nursery so that `needed` words fit, and the heap commits at most `budget`.
+    pub fn fit_nursery(&mut self, needed: usize, budget: usize) -> Result<(), OutOfMemory> {
+        assert_eq!(self.young, 0);
+        let current = self.nursery.len();
+        self.quiet_collections += 1;
+        let well_used = self.quiet_collections >= QUIET_COLLECTIONS_PER_DOUBLING;
+        let grows = self.busy || (well_used && current < QUIET_NURSERY_WORDS);
+        let wanted = if grows { (2 * current).min(LARGEST_NURSERY_WORDS) } else { 0 };
+        // Several objects of the size that was asked for should fit between collections.
+        let wanted = wanted.max(current).max(FIRST_NURSERY_WORDS).max(4 * needed);
+        let least = needed + MAX_SPECULATIVE_WORDS;
+        let words = wanted.min((budget / 32).max(FIRST_NURSERY_WORDS)).max(least);
+        if words != current {
+            self.quiet_collections = 0;
+            match Region::new(words) {
+                Ok(nursery) => self.nursery = nursery,
+                Err(refusal) if current < least => return Err(refusal),
+                Err(_) => {}
+            }
+        }
+        self.quiet_collections = self.quiet_collections.min(QUIET_COLLECTIONS_PER_DOUBLING);
+        self.young_limit =
+            if self.stressed { needed } else { self.nursery.len() - MAX_SPECULATIVE_WORDS };
+        Ok(())
+    }
+
+    /// Whether old values and an object of `needed` words fit in `budget`.
+    pub fn fits(&self, needed: usize, budget: usize) -> bool {
+        2 * self.old_used + needed + MAX_SPECULATIVE_WORDS <= budget
+    }
+
+    /// A copy of the heap, and the function that turns this one's values into the copy's.
+    pub fn try_clone(&self) -> Result<(Heap, impl Fn(&mut Word) + use<>), OutOfMemory> {
+        let mut copy = Heap {
+            nursery: self.nursery.copy(self.nursery.len(), self.young)?,
+            old: self.old.copy(self.old.len(), self.old_used)?,
+            ..*self
+        };
+        let (from, to) = (self.extents(), copy.extents());
+        let relocate = move |word: &mut Word| {
+            if let Some(space) = (0..2).find(|&space| !word.is_small() && from[space].holds(*word))
+            {
+                word.0 = word.0 - from[space].start + to[space].start;
+            }
+        };
+        each_field(&mut copy.nursery.words_mut()[..self.young], relocate);
+        each_field(&mut copy.old.words_mut()[..self.old_used], relocate);
+        Ok((copy, relocate))
+    }
+
+    /// A number below [`Heap::numbers`] that only this object has, if it is in the heap.
+    #[inline]
+    pub fn number(&self, word: Word) -> Option<usize> {
+        let [young, old] = self.extents();
+        let offset = match word {
+            _ if word.is_small() => return None,
+            _ if young.holds(word) => word.0 - young.start,
+            _ if old.holds(word) => word.0 - old.start + young.bytes,
+            _ => return None,
+        };
+        Some(offset as usize / (2 * WORD))
+    }
+
+    pub fn numbers(&self) -> usize {
+        (self.young + self.old_used).div_ceil(2)
+    }
+}

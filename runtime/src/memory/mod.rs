@@ -1,0 +1,18 @@
+//! Values, and the stack and heap that hold them.
+
+mod collector;
+mod heap;
+mod region;
+mod stack;
+mod view;
+mod word;
+
+pub(crate) use collector::Collector;
+pub(crate) use heap::{Heap, MAX_SPECULATIVE_WORDS};
+pub(crate) use region::OutOfMemory;
+pub(crate) use stack::{BOTTOM, Stack};
+pub use view::{Ref, View};
+pub(crate) use word::{ClosureInfo, PARTIAL_WORDS, Word, big_object, tag};
+
+/// The size of a value in bytes.
+pub(crate) const WORD: usize = size_of::<Word>();

@@ -1,0 +1,197 @@
+//! A program that is ready to run.
+
+use crate::link::{BARRIER, Code, SCRATCH};
+use crate::memory::Word;
+use crate::threaded::{CallSite, Dispatch, Op};
+use crate::{Error, ErrorKind};
+use hashbrown::HashMap;
+use ouro_bytecode::{Liveness, MAX_FILE_BYTES, Program, Verified};
+use std::fmt;
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+use std::sync::{Arc, OnceLock};
+
+/// A verified program. It never changes, so clones are cheap and threads may share it.
+#[derive(Clone)]
+pub struct Module {
+    shared: Arc<Shared>,
+}
+
+struct Shared {
+    verified: Arc<Verified>,
+    dispatch: Dispatch,
+    /// Made for the first machine: a module that is only checked or stored needs none.
+    linked: OnceLock<Arc<Linked>>,
+}
+
+/// Everything that machines share.
+#[derive(Debug)]
+pub(crate) struct Linked {
+    pub verified: Arc<Verified>,
+    pub liveness: Liveness,
+    pub code: Code,
+    /// The stack words that any function may use, but for the first.
+    pub largest_frame: usize,
+    pub first_frame: usize,
+    pub exports: HashMap<String, u32>,
+    pub variables: HashMap<String, u32>,
+}
+
+impl Module {
+    /// Reads and verifies bytecode. Any bytes are either refused or safe to run.
+    ///
+    /// # Errors
+    ///
+    /// [`ErrorKind::TooLarge`] past 64 MiB, and [`ErrorKind::Bytecode`] for anything that is not a
+    /// whole, valid file of a version that this release reads.
+    pub fn load(bytes: &[u8]) -> Result<Module, Error> {
+        if bytes.len() > MAX_FILE_BYTES {
+            return Err(Error::new(ErrorKind::TooLarge, "bytecode is limited to 64 MiB"));
+        }
+        let verified = Verified::decode(bytes);
+        let verified = verified.map_err(|fault| Error::new(ErrorKind::Bytecode, fault.0))?;
+        Ok(Module::from_verified(verified, Dispatch::AVAILABLE[0]))
+    }
+
+    /// Loads a bytecode file.
+    ///
+    /// # Errors
+    ///
+    /// [`ErrorKind::Io`] if it cannot be read, and those of [`Module::load`].
+    pub fn load_file(path: impl AsRef<Path>) -> Result<Module, Error> {
+        let path = path.as_ref();
+        let unreadable = |cause| Error::new(ErrorKind::Io, format!("{}: {cause}", path.display()));
+        let file = File::open(path).map_err(unreadable)?;
+        let most = MAX_FILE_BYTES + 1;
+        // SAFETY: another process may change the file, so the mapping is only copied, at once; the
+        // checksum and the verifier then see bytes that stay as they are.
+        let bytes = match unsafe { memmap2::Mmap::map(&file) } {
+            Ok(mapping) if !mapping.is_empty() => mapping[..mapping.len().min(most)].to_vec(),
+            // A pipe cannot be mapped.
+            _ => {
+                let mut bytes = Vec::new();
+                file.take(most as u64).read_to_end(&mut bytes).map_err(unreadable)?;
+                bytes
+            }
+        };
+        Module::load(&bytes)
+    }
+
+    /// The module as bytecode, which every later release can load.
+    pub fn to_bytes(&self) -> Vec<u8> {
+        self.program().encode()
+    }
+
+    /// The name that the source was compiled under.
+    pub fn name(&self) -> &str {
+        &self.program().name
+    }
+
+    /// The source text.
+    pub fn source(&self) -> &str {
+        &self.program().source
+    }
+
+    /// The name and the number of parameters of each `def`.
+    pub fn functions(&self) -> impl Iterator<Item = (&str, usize)> {
+        let exported = self.program().functions.iter().filter(|function| function.exported);
+        exported.map(|function| (function.name.as_str(), function.parameters as usize))
+    }
+
+    /// The name and the number of parameters of each `extern`.
+    pub fn externs(&self) -> impl ExactSizeIterator<Item = (&str, usize)> {
+        self.program().externs.iter().map(|import| (import.name.as_str(), import.arity as usize))
+    }
+
+    pub(crate) fn from_verified(verified: impl Into<Arc<Verified>>, dispatch: Dispatch) -> Module {
+        let shared = Shared { verified: verified.into(), dispatch, linked: OnceLock::new() };
+        Module { shared: Arc::new(shared) }
+    }
+
+    pub(crate) fn verified(&self) -> &Arc<Verified> {
+        &self.shared.verified
+    }
+
+    fn program(&self) -> &Program {
+        self.shared.verified.program()
+    }
+
+    pub(crate) fn linked(&self) -> &Arc<Linked> {
+        let Shared { verified, dispatch, linked } = &*self.shared;
+        linked.get_or_init(|| Arc::new(Linked::new(verified.clone(), *dispatch)))
+    }
+}
+
+impl fmt::Debug for Module {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.debug_struct("Module").field("name", &self.name()).finish_non_exhaustive()
+    }
+}
+
+impl Linked {
+    fn new(verified: Arc<Verified>, dispatch: Dispatch) -> Linked {
+        let liveness = Liveness::of(&verified);
+        let code = Code::link(&verified, &liveness, dispatch);
+        let program = verified.program();
+        let frame = |function: u32| (verified.frame(function) + SCRATCH) as usize;
+        let exported = (0..).zip(&program.functions).filter(|(_, function)| function.exported);
+        Linked {
+            largest_frame: (1..program.functions.len() as u32).map(frame).max().unwrap_or(0),
+            first_frame: frame(0),
+            exports: exported.map(|(index, function)| (function.name.clone(), index)).collect(),
+            variables: program.store.iter().cloned().zip(0..).collect(),
+            verified,
+            liveness,
+            code,
+        }
+    }
+
+    #[inline(always)]
+    pub fn program(&self) -> &Program {
+        self.verified.program()
+    }
+
+    /// An operation's address, which reads as a small integer.
+    #[inline(always)]
+    pub fn address(&self, op: usize) -> Word {
+        Word::pointer(&raw const self.code.ops[op], 0)
+    }
+
+    #[inline(always)]
+    pub fn index_of(&self, op: *const Op) -> usize {
+        (op.addr() - self.code.ops.as_ptr().addr()) / size_of::<Op>()
+    }
+
+    #[inline(always)]
+    pub fn barrier(&self) -> Word {
+        self.address(BARRIER)
+    }
+
+    /// The return address of the call at `pc`.
+    #[inline(always)]
+    pub fn return_address(&self, pc: u32) -> Word {
+        self.address(self.code.resumptions[pc as usize] as usize)
+    }
+
+    /// The position and the site of the call that a return address belongs to.
+    #[inline(always)]
+    pub fn call_before(&self, address: Word) -> (u32, &CallSite) {
+        let call = self.index_of(address.untag(0)) - 1;
+        // SAFETY: frames return only to operations that follow a call, whose operands start with
+        // its site.
+        (self.code.sides[call].pc, unsafe { Op::operands(&self.code.ops[call]) })
+    }
+
+    /// Visits the registers in use while the call at `pc` waits.
+    #[inline(always)]
+    pub fn waiting(&self, pc: u32, visit: impl FnMut(u32)) {
+        self.liveness.waiting(&self.verified, pc, visit);
+    }
+
+    /// Visits the registers in use on arriving at `pc`.
+    #[inline(always)]
+    pub fn arriving(&self, pc: u32, visit: impl FnMut(u32)) {
+        self.liveness.arriving(&self.verified, pc, visit);
+    }
+}

@@ -1,0 +1,74 @@
+//! The kinds of operation. The letters after a name tell where its operands come from: a
+//! `R`egister, the `A`ccumulator, a `C`apture or a constant (`K`).
+
+use super::arithmetic::*;
+use super::calls::*;
+use super::control::*;
+use super::data::*;
+use super::registers::{A, C, K, R};
+use super::{Handler, returning};
+
+macro_rules! kinds {
+    ($($kind:ident = $operation:ty),* $(,)?) => {
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub(crate) enum Kind {
+            $($kind),*
+        }
+
+        /// Each kind's operation, under the kind's name.
+        pub(super) mod operation {
+            use super::*;
+            $(pub(in crate::threaded) type $kind = $operation;)*
+        }
+
+        impl Kind {
+            pub(super) fn portable_handler(self) -> Handler {
+                match self {
+                    $(Kind::$kind => returning::<operation::$kind>),*
+                }
+            }
+
+            #[cfg(tail_calls)]
+            pub(super) fn threaded_handler(self) -> Handler {
+                match self {
+                    $(Kind::$kind => super::fusion::jumping::<operation::$kind>),*
+                }
+            }
+        }
+    };
+}
+
+kinds! {
+    MoveR = Move<R>, MoveA = Move<A>, MoveC = Move<C>, MoveK = Constant,
+    AddRR = Add<R>, AddAR = Add<A>, AddRK = AddConstant<R>, AddAK = AddConstant<A>,
+    SubRR = Subtract<R, R>, SubAR = Subtract<A, R>, SubRA = Subtract<R, A>,
+    MulRR = Multiply<R>, MulAR = Multiply<A>,
+    MulRK = MultiplyConstant<R>, MulAK = MultiplyConstant<A>,
+    DivRR = Divide<R>, DivAR = Divide<A>, DivRK = DivideConstant<R>, DivAK = DivideConstant<A>,
+    ModRR = Modulo<R>, ModAR = Modulo<A>, ModRK = ModuloConstant<R>, ModAK = ModuloConstant<A>,
+    ShiftR = Shift<R>, ShiftA = Shift<A>, MaskR = Mask<R>, MaskA = Mask<A>,
+
+    FieldR = Field<R>, FieldA = Field<A>,
+    CellRR = Cell<R, R>, CellAR = Cell<A, R>, CellRA = Cell<R, A>,
+    CellRK = Cell<R, K>, CellAK = Cell<A, K>,
+    CaptureR = Capture<R>, CaptureC = Capture<C>, ClosureR = Closure<R>, ClosureC = Closure<C>,
+
+    WithinR = Within<R>, WithinA = Within<A>, CompareRR = Compare<R>, CompareAR = Compare<A>,
+    IsTrueR = IsTrue<R>, IsTrueA = IsTrue<A>, IsNullR = IsNull<R>, IsNullA = IsNull<A>,
+    Choose = super::Choose, Jump = super::Jump,
+    ReturnR = Return<R>, ReturnA = Return<A>, ReturnK = Return<K>,
+
+    Call = super::Call, Expect = super::Expect,
+    ApplyRR = Apply<R, R, false>, ApplyAR = Apply<A, R, false>, ApplyRA = Apply<R, A, false>,
+    ApplyCR = Apply<C, R, false>, ApplyCA = Apply<C, A, false>,
+    TailApplyRR = Apply<R, R, true>, TailApplyAR = Apply<A, R, true>,
+    TailApplyRA = Apply<R, A, true>,
+    TailApplyCR = Apply<C, R, true>, TailApplyCA = Apply<C, A, true>,
+    Saturate2R = Saturate<R, 2, false>, Saturate2C = Saturate<C, 2, false>,
+    Saturate3R = Saturate<R, 3, false>, Saturate3C = Saturate<C, 3, false>,
+    TailSaturate2R = Saturate<R, 2, true>, TailSaturate2C = Saturate<C, 2, true>,
+    TailSaturate3R = Saturate<R, 3, true>, TailSaturate3C = Saturate<C, 3, true>,
+
+    Require = super::Require, Grow = super::Grow, Shrink = super::Shrink,
+    Poll = super::Poll, Leave = super::Leave,
+}
