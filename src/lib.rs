@@ -1,1 +1,30 @@
 //! A bytecode VM for programs that may never stop.
+//!
+//! Compile a [`Source`] or load bytecode into a [`Module`], make a [`Machine`] from it, and run
+//! that with fuel. A run always returns, with a [`Status`] that says why, and can then go on.
+//!
+//! ```
+//! use ouro::{Language, Machine, Status};
+//!
+//! let omega = ouro::compile(Language::Lam, r"(\x. x x) (\x. x x)")?;
+//! let mut machine = Machine::new(&omega)?;
+//! assert_eq!(machine.run(1000), Status::OutOfFuel);
+//! assert_eq!((machine.steps(), machine.size()), (1000, 1002));
+//! # Ok::<(), ouro::Error>(())
+//! ```
+
+#![forbid(unsafe_code)]
+
+mod source;
+
+pub use ouro_runtime::{
+    Choice, Crash, Error, ErrorKind, Interrupter, Limit, Machine, Module, Printed, Status, Value,
+    ValueKind,
+};
+pub use source::{Language, Source, TailCalls, compile};
+
+/// What the command line and the tests share with the library. It may change in any release.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::source::{compiler_language, compiler_tail_calls, refusal};
+}

@@ -3,10 +3,12 @@
 #![forbid(unsafe_code)]
 
 pub mod alloc;
+mod compile;
 mod cursor;
 mod diagnostic;
 pub mod imperative;
 mod integer;
+mod ir;
 pub mod lam;
 mod language;
 mod lexer;
@@ -17,6 +19,7 @@ pub mod secd;
 pub mod source;
 mod types;
 
+pub use compile::compile;
 pub use diagnostic::{Diagnostic, DiagnosticKind, Span};
 pub use integer::Integer;
 pub use language::Language;

@@ -3,11 +3,13 @@
 pub mod ast;
 mod fold;
 mod initialisation;
+mod lower;
 mod opt;
 mod parser;
 mod print;
 
 pub use initialisation::uninitialised_reads;
+pub(crate) use lower::lower;
 pub use opt::opt;
 pub use parser::parse;
 pub use print::print;

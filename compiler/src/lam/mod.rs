@@ -1,13 +1,14 @@
 //! `.lam`: the lambda calculus, with `let`, operators and I/O.
 
 pub mod ast;
+mod lower;
 mod parser;
 mod scope;
-
-pub use parser::parse;
 mod to_secd;
 mod types;
 
+pub(crate) use lower::lower;
+pub use parser::parse;
 pub use to_secd::to_secd;
 pub use types::infer;
 

@@ -1,9 +1,10 @@
 //! `.secd`: typed SECD assembly.
 
 pub mod ast;
+mod lower;
 mod parser;
-
-pub use parser::parse;
 mod types;
 
+pub(crate) use lower::lower;
+pub use parser::parse;
 pub use types::infer;

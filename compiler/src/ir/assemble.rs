@@ -1,0 +1,95 @@
+//! From the intermediate form to bytecode: labels become positions, and registers are brought
+//! under the verifier's stack discipline by clearing any that a write would skip.
+
+use super::{Builder, Item};
+use crate::{Diagnostic, DiagnosticKind, Span};
+use ouro_bytecode::{Arg, Instruction, List, Note, Operand, Verified};
+
+/// What assembling learns about a label.
+#[derive(Clone, Copy)]
+struct Place {
+    pc: u32,
+    /// The registers that hold values on every jump there.
+    height: u32,
+}
+
+impl Builder<'_> {
+    /// Ends function 0, and gives the verified program.
+    pub fn finish(mut self) -> Result<Verified, Diagnostic> {
+        let too_large =
+            |cause: String| Diagnostic::new(DiagnosticKind::TooLarge, Span::default(), cause);
+        if self.captures_too_much() {
+            return Err(too_large("the nested functions capture too many variables in all".into())
+                .with_hint("gather the outer variables in a list, or pass them as arguments"));
+        }
+        let entry = std::mem::take(&mut self.items);
+        let total = entry.len() + self.bodies.iter().map(|body| body.len()).sum::<usize>();
+        self.program.code.reserve(total);
+        self.program.notes.reserve(total);
+        let mut places = vec![Place { pc: 0, height: u32::MAX }; self.labels.len()];
+        for index in 0..self.bodies.len() {
+            self.assemble(index, if index == 0 { &entry } else { self.bodies[index] }, &mut places);
+        }
+        for instruction in &mut self.program.code {
+            instruction.operands(|operand| {
+                if let Operand::Target(target) = operand {
+                    *target = places[*target as usize].pc;
+                }
+            });
+        }
+        Verified::new(self.program)
+            .map_err(|fault| too_large(format!("the program does not fit in bytecode: {fault}")))
+    }
+
+    fn assemble(&mut self, index: usize, items: &[Item], places: &mut [Place]) {
+        let start = self.program.code.len();
+        // None in code that only jumps lead to, until its label.
+        let mut height = Some(self.program.functions[index].parameters);
+        for &item in items {
+            let (instruction, note) = match item {
+                Item::Instruction(instruction, note) => (instruction, note),
+                Item::Loop(label, ..)
+                    if self.labels[label.0 as usize].uses == 0 && height.is_some() =>
+                {
+                    continue;
+                }
+                Item::Loop(_, registers, note) => (Instruction::Loop { registers }, note),
+                Item::Label(label) => {
+                    let place = &mut places[label.0 as usize];
+                    height = Some(place.height.min(height.unwrap_or(u32::MAX)));
+                    place.pc = self.program.code.len() as u32;
+                    continue;
+                }
+            };
+            let needed = match instruction {
+                Instruction::Loop { registers } => registers,
+                _ => instruction.window().or(instruction.written()).unwrap_or(0),
+            };
+            let before = height.unwrap_or(needed);
+            self.clear(before..needed, note);
+            if let Item::Loop(label, ..) = item {
+                places[label.0 as usize].pc = self.program.code.len() as u32;
+            }
+            let after = match instruction {
+                Instruction::Loop { registers } => registers,
+                _ => instruction.window().unwrap_or(before.max(needed)),
+            };
+            let after = after.max(instruction.written().map_or(0, |dst| dst + 1));
+            if let Some(label) = instruction.target() {
+                let place = &mut places[label as usize];
+                place.height = place.height.min(after);
+            }
+            height = instruction.falls_through().then_some(after);
+            self.program.code.push(instruction);
+            self.program.notes.push(note);
+        }
+        self.program.functions[index].code = List::between(start, self.program.code.len());
+    }
+
+    fn clear(&mut self, registers: std::ops::Range<u32>, note: Note) {
+        for dst in registers {
+            self.program.code.push(Instruction::Move { dst, value: Arg::Int(0) });
+            self.program.notes.push(Note { entries: List::default(), ..note });
+        }
+    }
+}

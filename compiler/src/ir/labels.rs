@@ -1,0 +1,136 @@
+//! Jumps, with the trace entries that are made along them.
+
+use super::{Builder, Item};
+use crate::Span;
+use ouro_bytecode::{Instruction, List, Operand};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Label(pub(super) u32);
+
+#[derive(Clone, Copy, Default)]
+pub(super) struct LabelState {
+    pub uses: u32,
+    /// The model's size on arriving.
+    size: u32,
+    /// The next label in a chain of those that make some entries and then go on to the first.
+    approach: Option<Label>,
+    entries: List,
+}
+
+impl Builder<'_> {
+    pub fn label(&mut self) -> Label {
+        self.labels.push(LabelState::default());
+        Label(self.labels.len() as u32 - 1)
+    }
+
+    fn state(&mut self, label: Label) -> &mut LabelState {
+        &mut self.labels[label.0 as usize]
+    }
+
+    pub(super) fn note_use(&mut self, label: Label) {
+        let size = self.current.size;
+        let state = self.state(label);
+        (state.uses, state.size) = (state.uses + 1, size);
+    }
+
+    pub fn jump(&mut self, label: Label) {
+        self.emit(Instruction::Jump { target: label.0 }, self.span);
+    }
+
+    /// Emits a branch to `label`, which changes the size by each of `changes` when taken.
+    pub fn branch(
+        &mut self,
+        mut branch: Instruction,
+        mut label: Label,
+        changes: &[i32],
+        span: Span,
+    ) {
+        if !changes.is_empty() && self.current.reachable {
+            let (start, mut size) = (self.program.entries.len(), self.current.size);
+            for &change in changes {
+                size = size.saturating_add_signed(change);
+                self.program.entries.push(size);
+            }
+            let (entries, approach) =
+                (List::between(start, self.program.entries.len()), self.label());
+            let earlier = self.state(label).approach.replace(approach);
+            *self.state(approach) =
+                LabelState { approach: earlier, entries, ..LabelState::default() };
+            label = approach;
+        }
+        branch.operands(|operand| {
+            if let Operand::Target(target) = operand {
+                *target = label.0;
+            }
+        });
+        self.emit(branch, span);
+    }
+
+    /// Makes `label` stand for what is emitted next. No later jump may use it.
+    pub fn place(&mut self, label: Label) {
+        let mut next = self.state(label).approach;
+        while let Some(approach) = next {
+            self.jump(label);
+            self.mark(approach);
+            let LabelState { entries, approach: earlier, .. } = *self.state(approach);
+            entries.range().for_each(|entry| self.entry(self.program.entries[entry]));
+            next = earlier;
+        }
+        // A jump to the very next instruction is only its entries.
+        if let Some(&Item::Instruction(Instruction::Jump { target }, note)) =
+            self.own_items().last()
+            && target == label.0
+        {
+            self.items.pop();
+            self.state(label).uses -= 1;
+            self.current.pending.clear();
+            self.current.pending.extend(&self.program.entries[note.entries.range()]);
+            (self.current.size, self.current.reachable) = (note.size, true);
+        }
+        if self.state(label).uses > 0 {
+            self.mark(label);
+        }
+    }
+
+    pub(super) fn own_items(&self) -> &[Item] {
+        &self.items[self.current.first_item..]
+    }
+
+    fn mark(&mut self, label: Label) {
+        self.flush();
+        self.items.push(Item::Label(label));
+        (self.current.size, self.current.reachable) = (self.state(label).size, true);
+    }
+
+    /// Entries that belong to one way in must not be left for an instruction that has several.
+    fn flush(&mut self) {
+        if !self.current.pending.is_empty() {
+            self.emit(Instruction::Nop, self.span);
+        }
+    }
+
+    /// Starts a loop over the registers in use, which [`Builder::repeat`] goes back to. It is
+    /// dropped if nothing does.
+    pub fn start_loop(&mut self, span: Span) -> Label {
+        let label = self.label();
+        if self.current.reachable {
+            self.flush();
+            let note = self.take_note(span);
+            self.items.push(Item::Loop(label, self.current.top, note));
+        }
+        label
+    }
+
+    /// Starts a loop whose first round begins at `entrance` instead.
+    pub fn start_loop_entered_at(&mut self, entrance: Label, span: Span) -> Label {
+        let reachable = self.current.reachable;
+        self.jump(entrance);
+        self.current.reachable = reachable;
+        self.start_loop(span)
+    }
+
+    /// Takes a step, and goes back to the start of a loop.
+    pub fn repeat(&mut self, label: Label, span: Span) {
+        self.emit(Instruction::Repeat { target: label.0 }, span);
+    }
+}

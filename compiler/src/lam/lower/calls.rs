@@ -1,0 +1,197 @@
+//! Lowering calls and applications.
+
+use super::goal::{Context, Goal};
+use super::{Activation, Known, Lowering};
+use crate::lam::TailCalls;
+use crate::lam::ast::{Expr, ExprKind, Name};
+use crate::{Span, descend};
+use ouro_bytecode::{Arg, Instruction};
+
+/// A function that is called directly, with all its arguments.
+#[derive(Clone, Copy)]
+struct Callee {
+    function: u32,
+    /// The closure of a curried function, which takes a step for each argument.
+    closure: Option<Arg>,
+}
+
+/// Where a call starts.
+#[derive(Clone, Copy)]
+pub(super) struct Site {
+    /// The registers in use and the model's size, before anything of the call was evaluated.
+    pub top: u32,
+    pub size: u32,
+    /// It has `tail_of` only if the policy makes this a tail call.
+    pub context: Context,
+    pub span: Span,
+}
+
+impl Site {
+    /// The size that the callee's sizes count from.
+    pub fn held(&self) -> u32 {
+        self.size + u32::from(self.context.tail_of.is_none())
+    }
+
+    /// Whether the running frame can be reused, which it cannot inside an inlined function.
+    fn reuses_frame(&self) -> bool {
+        self.context.tail_of.is_some() && matches!(self.context.goal, Goal::Return)
+    }
+
+    /// The site of a call whose result is applied to further arguments.
+    fn inner(&self) -> Site {
+        Site { context: Context::not_tail(Goal::Register(self.top)), ..*self }
+    }
+}
+
+impl<'a> Lowering<'a> {
+    pub(super) fn lower_application(
+        &mut self,
+        function: &Expr<'a>,
+        arguments: &'a [Expr<'a>],
+        context: Context,
+        span: Span,
+    ) {
+        let name = if let ExprKind::Name(name) = function.kind { Some(name) } else { None };
+        let call_arity = match name {
+            Some(Name::Def(index)) => Some(self.program.defs[index as usize].arity()),
+            Some(Name::Operator(_)) => Some(1),
+            _ => None,
+        };
+        let is_named = match name {
+            Some(Name::Local(id)) => {
+                id.index() < self.program.variables.len() && self.program.is_rec(id)
+            }
+            _ => call_arity == Some(arguments.len()),
+        };
+        let is_tail_call =
+            self.tail_calls == TailCalls::All || (self.tail_calls == TailCalls::Named && is_named);
+        let context = Context { tail_of: context.tail_of.filter(|_| is_tail_call), ..context };
+        let site = Site { top: self.ir.top(), size: self.ir.size(), context, span };
+        let site_for = |taken: usize| if taken == arguments.len() { site } else { site.inner() };
+
+        let (mut applied, mut taken) = (Arg::Register(site.top), 0);
+        match (name, call_arity.filter(|&arity| arity <= arguments.len())) {
+            (Some(Name::Operator(operator)), Some(_)) => {
+                taken = 1;
+                self.lower_operator(operator, &arguments[0], site_for(taken).context.goal, span);
+            }
+            (Some(Name::Def(index)), Some(arity)) => {
+                taken = arity;
+                self.call_def(index, &arguments[..taken], site_for(taken));
+            }
+            _ => match self.known_operand(function) {
+                (closure, Some(Known { function, arity })) if arity <= arguments.len() => {
+                    taken = arity;
+                    self.call(
+                        Callee { function, closure: Some(closure) },
+                        &arguments[..taken],
+                        site_for(taken),
+                    );
+                }
+                (closure, _) => applied = closure,
+            },
+        }
+        for argument in &arguments[taken..] {
+            taken += 1;
+            self.ir.set_top(site.top + u32::from(applied == Arg::Register(site.top)));
+            let argument = self.operand(argument);
+            self.apply(applied, argument, site_for(taken));
+            applied = Arg::Register(site.top);
+        }
+    }
+
+    fn apply(&mut self, function: Arg, argument: Arg, site: Site) {
+        if site.reuses_frame() {
+            return self.ir.emit(Instruction::TailApply { function, argument }, site.span);
+        }
+        let (window, held) = (site.top, site.held());
+        self.await_result(|dst| Instruction::Apply { dst, window, function, argument, held }, site);
+    }
+
+    fn await_result(&mut self, call: impl FnOnce(u32) -> Instruction, site: Site) {
+        self.ir.set_top(site.top);
+        let dst = self.destination(site.context.goal);
+        self.ir.emit(call(dst), site.span);
+        // A tail call in an inlined function leaves the return to that function's own.
+        match site.context.tail_of {
+            Some(_) => self.ir.assume_size(site.size + 1),
+            None => self.ir.entry(site.size + 1),
+        }
+        self.deliver(Arg::Register(dst), site.context.goal, site.span);
+    }
+
+    fn call_def(&mut self, index: u32, arguments: &'a [Expr<'a>], site: Site) {
+        let function = self.indices[index as usize];
+        if self.program.defs[index as usize].body.is_none() {
+            let arguments: Vec<Arg> =
+                arguments.iter().map(|argument| self.operand(argument)).collect();
+            let (change, arguments) = (1 - arguments.len() as i32, self.ir.list(&arguments));
+            self.ir.emit(Instruction::Step, site.span);
+            self.ir.set_top(site.top);
+            let host = |dst| Instruction::Host { dst, function, arguments };
+            self.deliver_result(host, change, site.context.goal, site.span);
+        } else if self.enclosing(function, site).is_some()
+            || !self.try_inline(index, arguments, site)
+        {
+            self.call(Callee { function, closure: None }, arguments, site);
+        }
+    }
+
+    /// The activation of `function` that this call is a tail call of, if there is one.
+    fn enclosing(&self, function: u32, site: Site) -> Option<Activation> {
+        let activations = &self.activations[site.context.tail_of?..];
+        activations.iter().rfind(|activation| activation.function == function).copied()
+    }
+
+    fn call(&mut self, callee: Callee, arguments: &'a [Expr<'a>], site: Site) {
+        let looping = self.enclosing(callee.function, site);
+        if looping.is_none() && !site.reuses_frame() {
+            return self.call_in_window(callee, arguments, site);
+        }
+        let mut sources: Vec<Arg> = callee.closure.into_iter().collect();
+        let mut origins = vec![None; sources.len()];
+        for (index, argument) in arguments.iter().enumerate() {
+            self.take_partial_step(callee, index, site);
+            let value = self.operand(argument);
+            sources.push(value);
+            origins.push(self.ir.origin(value, site.top));
+        }
+        let first = looping.map_or(0, |activation| activation.first_parameter);
+        self.ir.pass_arguments(first, &mut sources, &origins, site.top, site.span);
+        match looping {
+            Some(activation) => self.ir.repeat(activation.start, site.span),
+            None => self.ir.emit(Instruction::TailCall { function: callee.function }, site.span),
+        }
+    }
+
+    fn call_in_window(&mut self, callee: Callee, arguments: &'a [Expr<'a>], site: Site) {
+        let window = site.top;
+        let mut next = window + 1;
+        if let Some(value) = callee.closure {
+            self.ir.emit(Instruction::Move { dst: next, value }, site.span);
+            next += 1;
+        }
+        for (index, argument) in arguments.iter().enumerate() {
+            self.take_partial_step(callee, index, site);
+            self.ir.set_top(next);
+            descend(|| self.lower(argument, Context::not_tail(Goal::Register(next))));
+            next += 1;
+        }
+        let (function, held) = (callee.function, site.held());
+        // The frame that an inlined function's tail call keeps is that of the inlined call.
+        let span = site.context.tail_of.and(self.inliner.site).unwrap_or(site.span);
+        self.await_result(
+            |dst| Instruction::Call { dst, window, function, held },
+            Site { span, ..site },
+        );
+    }
+
+    /// Before each later argument of a curried function, the model applies it to the one before:
+    /// it enters a function, makes the next one, and returns.
+    fn take_partial_step(&mut self, callee: Callee, argument: usize, site: Site) {
+        if callee.closure.is_some() && argument > 0 {
+            self.ir.emit(Instruction::Step, site.span);
+            [-1, 1, -1].into_iter().for_each(|change| self.ir.change(change));
+        }
+    }
+}

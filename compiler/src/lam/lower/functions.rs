@@ -1,0 +1,87 @@
+//! Lowering function bodies and closures.
+
+use super::goal::{Context, Goal};
+use super::{Activation, Known, Lowering, Variable};
+use crate::Span;
+use crate::lam::ast::{Expr, ExprKind, Function, Name, VarId};
+use ouro_bytecode::Arg;
+
+impl<'a> Lowering<'a> {
+    /// Opens a function and lowers its body. Its named parameters start at register `first`.
+    pub(super) fn open_function(
+        &mut self,
+        function: u32,
+        first: u32,
+        parameters: &[VarId],
+        body: &Expr<'a>,
+    ) {
+        self.ir.open(function);
+        self.lower_body(function, first, parameters, body);
+    }
+
+    fn lower_body(&mut self, function: u32, first: u32, parameters: &[VarId], body: &Expr<'a>) {
+        for (register, &parameter) in (first..).zip(parameters) {
+            self.bind(parameter, Arg::Register(register), None);
+        }
+        let tail_of = Some(self.activations.len());
+        self.activations.push(Activation {
+            function,
+            start: self.ir.start_loop(body.span),
+            first_parameter: 0,
+        });
+        self.ir.entry(0);
+        self.lower(body, Context { goal: Goal::Return, tail_of });
+        self.activations.pop();
+    }
+
+    /// Gives a function's closure. If that must be made, it goes to `dst`.
+    pub(super) fn closure(
+        &mut self,
+        function: &Function<'a>,
+        dst: u32,
+        span: Span,
+    ) -> (Arg, Known) {
+        // `\x. \y. e` is `\x y. e`, which needs no closure in between.
+        let (mut parameters, mut body) = (function.parameters.to_vec(), &function.body);
+        while let ExprKind::Function(inner @ Function { rec: None, .. }) = body.kind {
+            parameters.extend(inner.parameters);
+            body = &inner.body;
+        }
+        let name = function.rec.map_or("", |id| self.program.variable(id).name);
+        let arity = parameters.len();
+        let known = Known { function: self.ir.declare(name, arity as u32 + 1), arity };
+        self.ir.open(known.function);
+        if let Some(itself) = function.rec {
+            self.bind(itself, Arg::Register(0), Some(known));
+        }
+        self.lower_body(known.function, 1, &parameters, body);
+        (self.ir.close_as_closure(dst, span), known)
+    }
+
+    /// The function `\x1 … xn. name x1 … xn`, for a `def`, an `extern` or an operator.
+    pub(super) fn curried(&mut self, name: Name, mut span: Span) -> Known {
+        let mut arity = 1;
+        if let Name::Def(index) = name {
+            if let Some(known) = self.curried[index as usize] {
+                return known;
+            }
+            let def = &self.program.defs[index as usize];
+            (arity, span) = (def.arity(), def.span);
+        }
+        let first = self.variables.len();
+        self.variables
+            .resize(first + arity, Variable { binding: self.ir.bind(Arg::Nil), known: None });
+        let parameters =
+            &*self.arena.alloc_slice_fill_with(arity, |place| VarId((first + place) as u32));
+        let use_of = |name| Expr { kind: ExprKind::Name(name), span };
+        let arguments =
+            self.arena.alloc_slice_fill_iter(parameters.iter().map(|&id| use_of(Name::Local(id))));
+        let kind = ExprKind::Apply { function: self.arena.alloc(use_of(name)), arguments };
+        let function = Function { rec: None, parameters, body: Expr { kind, span } };
+        let (_, known) = self.closure(&function, 0, span);
+        if let Name::Def(index) = name {
+            self.curried[index as usize] = Some(known);
+        }
+        known
+    }
+}

@@ -1,0 +1,236 @@
+//! Type-checked `.secd` to the intermediate form.
+//!
+//! The stack exists only while compiling: it says where each value is, so loading, flipping and
+//! dropping cost nothing at run time. Where paths split or meet, the n-th value is moved to the
+//! n-th register.
+
+use super::ast::{Code, Op, Program};
+use crate::ir::{self, Binding, Builder, Label};
+use crate::{Arithmetic, Span, descend};
+use ouro_bytecode::{Arg, Comparison, Instruction};
+
+/// A function's registers hold itself and its argument before its stack.
+const ITSELF: Arg = Arg::Register(0);
+const ARGUMENT: Arg = Arg::Register(1);
+
+pub(crate) fn lower<'a>(mut ir: Builder<'a>, program: Program<'a>) -> Builder<'a> {
+    ir.entry(0);
+    let mut lowering = Lowering { ir, functions: Vec::new(), stack: Stack::default() };
+    lowering.code(program.code, true, Span::default());
+    lowering.ir
+}
+
+#[derive(Default)]
+struct Stack {
+    /// The register of the bottom value.
+    first: u32,
+    /// How many values, from the bottom, are in their own registers.
+    settled: u32,
+    /// The values above those, each with the first register that neither it nor a lower one uses.
+    loose: Vec<(Arg, u32)>,
+}
+
+impl Stack {
+    fn height(&self) -> u32 {
+        self.settled + self.loose.len() as u32
+    }
+
+    fn free(&self) -> u32 {
+        self.loose.last().map_or(self.first + self.settled, |&(_, free)| free)
+    }
+
+    fn push(&mut self, value: Arg) {
+        let above = value.register_read().map_or(0, |register| register + 1);
+        self.loose.push((value, self.free().max(above)));
+    }
+
+    fn pop(&mut self) -> Arg {
+        self.loose.pop().map(|(value, _)| value).unwrap_or_else(|| {
+            self.settled = self.settled.saturating_sub(1);
+            Arg::Register(self.first + self.settled)
+        })
+    }
+
+    /// Drops all but the top `N` values.
+    fn keep<const N: usize>(&mut self) {
+        let kept: [Arg; N] = std::array::from_fn(|_| self.pop());
+        self.settled = 0;
+        self.loose.clear();
+        kept.into_iter().rev().for_each(|value| self.push(value));
+    }
+}
+
+struct Enclosing {
+    index: u32,
+    itself: Binding,
+    argument: Binding,
+    start: Label,
+}
+
+struct Lowering<'a> {
+    ir: Builder<'a>,
+    functions: Vec<Enclosing>,
+    stack: Stack,
+}
+
+impl<'a> Lowering<'a> {
+    /// Lowers a block; if it is the `last` that its function runs, that ends in a return.
+    fn code(&mut self, code: Code<'a>, last: bool, mut span: Span) {
+        let mut rest = code;
+        while let [instruction, later @ ..] = rest {
+            (rest, span) = (later, instruction.span);
+            match (instruction.op, later.first().map(|next| (next.op, next.span))) {
+                (Op::Eq, Some((Op::If(then, otherwise), span))) => {
+                    rest = &later[1..];
+                    self.ir.change(-1);
+                    self.conditional(true, [then, otherwise], last && rest.is_empty(), span);
+                }
+                (Op::If(then, otherwise), _) => {
+                    self.conditional(false, [then, otherwise], last && rest.is_empty(), span)
+                }
+                (Op::Rap, None) if last => self.tail_apply(span),
+                (op, _) => self.simple(op, span),
+            }
+        }
+        if last && self.ir.is_reachable() {
+            self.ir.emit(Instruction::Return { value: self.stack.pop() }, span);
+        }
+    }
+
+    fn simple(&mut self, op: Op<'a>, span: Span) {
+        let result = match op {
+            Op::Integer(integer) => self.ir.integer(integer),
+            Op::Boolean(truth) => Arg::Bool(truth),
+            Op::Nil => Arg::Nil,
+            Op::Ld(depth) | Op::Ldr(depth) => {
+                let function = &self.functions[self.functions.len() - 1 - depth as usize];
+                match op {
+                    Op::Ld(_) => self.ir.read(2 * function.index, function.argument),
+                    _ => self.ir.read(2 * function.index + 1, function.itself),
+                }
+            }
+            Op::Ldf(body) => descend(|| self.function(body, span)),
+            Op::Rtn => {
+                self.stack.keep::<1>();
+                self.stack.pop()
+            }
+            Op::Flp => {
+                let (top, second) = (self.stack.pop(), self.stack.pop());
+                self.stack.push(top);
+                second
+            }
+            Op::Ap | Op::Rap => self.apply(matches!(op, Op::Rap), span),
+            _ => self.operator(op, span),
+        };
+        self.stack.push(result);
+        self.ir.entry(self.stack.height());
+    }
+
+    fn operator(&mut self, op: Op, span: Span) -> Arg {
+        let left = self.stack.pop();
+        let is_unary = matches!(op, Op::Fst | Op::Snd | Op::Head | Op::Tail | Op::Not);
+        let (value, right) = (left, if is_unary { left } else { self.stack.pop() });
+        let dst = self.stack.free();
+        let instruction = match op {
+            Op::Add => ir::arithmetic(dst, left, Arithmetic::Add, right),
+            Op::Sub => ir::arithmetic(dst, left, Arithmetic::Subtract, right),
+            Op::Mul => ir::arithmetic(dst, left, Arithmetic::Multiply, right),
+            Op::Pair => Instruction::Pair { dst, left, right },
+            Op::Cons => Instruction::Cons { dst, left, right },
+            Op::Fst => Instruction::First { dst, value },
+            Op::Snd => Instruction::Second { dst, value },
+            Op::Head => Instruction::Head { dst, value },
+            Op::Tail => Instruction::Tail { dst, value },
+            Op::Not => Instruction::BranchBool { value, when: false, target: 0 },
+            _ => Instruction::Branch { left, test: Comparison::Equal, right, target: 0 },
+        };
+        match instruction.target() {
+            Some(_) => self.ir.materialise(dst, instruction, span),
+            None => self.ir.emit(instruction, span),
+        }
+        Arg::Register(dst)
+    }
+
+    fn function(&mut self, body: Code<'a>, span: Span) -> Arg {
+        let index = self.ir.declare("", 2);
+        self.ir.open(index);
+        let (itself, argument) = (self.ir.bind(ITSELF), self.ir.bind(ARGUMENT));
+        self.functions.push(Enclosing { index, itself, argument, start: self.ir.start_loop(span) });
+        self.ir.entry(0);
+        let outer = std::mem::replace(&mut self.stack, Stack { first: 2, ..Stack::default() });
+        self.code(body, true, span);
+        self.stack = outer;
+        self.functions.pop();
+        self.ir.close_as_closure(self.stack.free(), span)
+    }
+
+    fn apply(&mut self, drops_first: bool, span: Span) -> Arg {
+        if drops_first {
+            self.ir.emit(Instruction::Step, span);
+            self.stack.keep::<2>();
+            self.ir.entry(2);
+        }
+        let (argument, function) = (self.stack.pop(), self.stack.pop());
+        let (window, held) = (self.stack.free(), self.stack.height() + 1);
+        self.ir.emit(Instruction::Apply { dst: window, window, function, argument, held }, span);
+        Arg::Register(window)
+    }
+
+    fn tail_apply(&mut self, span: Span) {
+        let (argument, function) = (self.stack.pop(), self.stack.pop());
+        match self.functions.last() {
+            Some(&Enclosing { start, .. }) if function == ITSELF => {
+                let origin = self.ir.origin(argument, self.stack.first);
+                self.ir.pass_arguments(1, &mut [argument], &[origin], self.stack.first, span);
+                self.ir.repeat(start, span);
+            }
+            _ => self.ir.emit(Instruction::TailApply { function, argument }, span),
+        }
+    }
+
+    /// Moves every value to its own register.
+    fn settle(&mut self, span: Span) {
+        self.ir.set_top(self.stack.free());
+        let mut values: Vec<Arg> = self.stack.loose.drain(..).map(|(value, _)| value).collect();
+        self.ir.move_all(self.stack.first + self.stack.settled, &mut values, span);
+        self.stack.settled += values.len() as u32;
+    }
+
+    /// An `if` on the top value, or on whether the top two are equal if it `compares`.
+    fn conditional(&mut self, compares: bool, blocks: [Code<'a>; 2], last: bool, span: Span) {
+        let mut tested = [self.stack.pop(); 2];
+        if compares {
+            tested[1] = self.stack.pop();
+        }
+        if !self.stack.loose.is_empty() {
+            tested[..1 + usize::from(compares)]
+                .iter()
+                .rev()
+                .for_each(|&value| self.stack.push(value));
+            self.settle(span);
+            tested = [self.stack.pop(); 2];
+            if compares {
+                tested[1] = self.stack.pop();
+            }
+        }
+        let [left, right] = tested;
+        let branch = match compares {
+            true => Instruction::Branch { left, test: Comparison::NotEqual, right, target: 0 },
+            false => Instruction::BranchBool { value: left, when: false, target: 0 },
+        };
+        let (otherwise, end, settled) = (self.ir.label(), self.ir.label(), self.stack.settled);
+        self.ir.emit(Instruction::Step, span);
+        self.ir.branch(branch, otherwise, &[], span);
+        for (index, block) in blocks.into_iter().enumerate() {
+            self.stack.settled = settled;
+            self.stack.loose.clear();
+            self.ir.entry(settled);
+            descend(|| self.code(block, last, span));
+            if !last {
+                self.settle(span);
+                self.ir.jump(end);
+            }
+            self.ir.place(if index == 0 { otherwise } else { end });
+        }
+    }
+}

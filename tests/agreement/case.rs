@@ -1,0 +1,153 @@
+//! A generated program, and running it on the VM and on the reference alike.
+
+use dashu_int::IBig;
+use ouro::internal::{compiler_language, compiler_tail_calls};
+use ouro::{Choice, Language, Machine, Module, Source, Status, TailCalls, Value};
+use ouro_reference::generate::{self, Entropy};
+use ouro_reference::{Engine, Recorder, Settings};
+use ouro_runtime::inspect::{self, Dispatch};
+use std::fmt;
+
+#[derive(Clone)]
+pub struct Case {
+    pub language: Language,
+    pub text: String,
+    pub module: Module,
+    pub settings: Settings<'static>,
+    pub inputs: Vec<IBig>,
+}
+
+/// All that a run shows.
+#[derive(Debug, PartialEq, Eq)]
+pub struct Seen {
+    pub outcome: &'static str,
+    pub error: Option<&'static str>,
+    pub value: Option<String>,
+    pub store: Vec<(String, String)>,
+    pub outputs: Vec<String>,
+    pub steps: u64,
+    pub size: u64,
+    pub peak: u64,
+}
+
+impl Case {
+    pub fn generate(language: Language, entropy: &mut Entropy) -> Case {
+        let text = generate::program(compiler_language(language), entropy);
+        let settings = generate::settings(compiler_language(language), entropy);
+        let policies = [TailCalls::None, TailCalls::Named, TailCalls::All];
+        let policy =
+            policies.into_iter().find(|&own| compiler_tail_calls(own) == settings.tail_calls);
+        let source = Source::new(language, "case", &text).unwrap().with_tail_calls(policy.unwrap());
+        let module = source.compile().unwrap_or_else(|error| panic!("{error}\n{text}"));
+        Case { language, text, module, settings, inputs: generate::inputs(entropy) }
+    }
+
+    pub fn fuel(&self) -> u64 {
+        self.settings.fuel.unwrap()
+    }
+
+    pub fn reference(&self, fuel: u64) -> (Seen, Recorder) {
+        let settings = Settings { fuel: Some(fuel), ..self.settings.clone() };
+        let mut recorder = Recorder::with_inputs(self.inputs.clone());
+        let language = compiler_language(self.language);
+        let report =
+            ouro_reference::run(language, &self.text, Engine::Machine, &settings, &mut recorder)
+                .unwrap();
+        let seen = Seen {
+            outcome: report.outcome.name(),
+            error: report.outcome.error(),
+            value: report.value.map(|value| value.text),
+            store: report
+                .store
+                .into_iter()
+                .flatten()
+                .map(|(name, value)| (name, value.text))
+                .collect(),
+            outputs: recorder.outputs.clone(),
+            steps: report.steps,
+            size: report.stack.or(report.heap).unwrap_or(0),
+            peak: report.peak,
+        };
+        (seen, recorder)
+    }
+
+    #[track_caller]
+    pub fn assert_same(&self, vm: &Seen, reference: &Seen) {
+        assert_eq!(vm, reference, "the VM (left) and the reference differ on {self}");
+    }
+}
+
+impl fmt::Display for Case {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        write!(f, "\n{}\n{:?}", self.text, self.settings)
+    }
+}
+
+/// A machine, and the outputs that it has made.
+pub struct Driver {
+    pub machine: Machine,
+    outputs: Vec<String>,
+    max_printed: usize,
+}
+
+impl Driver {
+    pub fn new(case: &Case, dispatch: Dispatch) -> Driver {
+        let mut machine = Machine::new(&inspect::with_dispatch(&case.module, dispatch)).unwrap();
+        machine.set_max_integer_bits(case.settings.max_integer_bits);
+        machine.set_choice(match case.settings.choice {
+            ouro_reference::Choice::Left => Choice::Left,
+            ouro_reference::Choice::Right => Choice::Right,
+            ouro_reference::Choice::Seeded(seed) => Choice::Seeded(seed),
+        });
+        for (name, integer) in &case.settings.presets {
+            let value = inspect::integer(&mut machine, integer).unwrap();
+            machine.set(name, value).unwrap();
+        }
+        for integer in &case.inputs {
+            let value = inspect::integer(&mut machine, integer).unwrap();
+            machine.push_input(value).unwrap();
+            machine.release(value).unwrap();
+        }
+        Driver { machine, outputs: Vec::new(), max_printed: case.settings.max_printed_bytes }
+    }
+
+    pub fn run(&mut self, fuel: u64) -> Seen {
+        inspect::set_fuel(&mut self.machine, fuel);
+        self.run_with(|machine| machine.run(machine.fuel()))
+    }
+
+    /// Calls `run` until it stops for something other than an output.
+    pub fn run_with(&mut self, mut run: impl FnMut(&mut Machine) -> Status) -> Seen {
+        let status = loop {
+            match run(&mut self.machine) {
+                Status::Output => {
+                    let output = self.machine.output().unwrap();
+                    let output = self.print(output);
+                    self.outputs.push(output);
+                }
+                status => break status,
+            }
+        };
+        let names: Vec<String> = self.machine.variables().into_iter().map(String::from).collect();
+        let variable = |name: String| {
+            let value = self.machine.get(&name).unwrap().unwrap();
+            (name, self.print(value))
+        };
+        Seen {
+            outcome: status.outcome(),
+            error: status.error(),
+            store: names.into_iter().map(variable).collect(),
+            value: self.machine.result().ok().map(|value| self.print(value)),
+            outputs: self.outputs.clone(),
+            steps: self.machine.steps(),
+            size: self.machine.size(),
+            peak: self.machine.peak(),
+        }
+    }
+
+    fn print(&mut self, value: Value) -> String {
+        let printed = self.machine.print(value, self.max_printed).unwrap();
+        self.machine.release(value).unwrap();
+        printed.text
+    }
+}
