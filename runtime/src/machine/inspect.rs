@@ -126,6 +126,20 @@ pub fn frames(machine: &Machine) -> impl Iterator<Item = Frame<'_>> + Clone {
     all.map(move |(level, pc)| Frame { machine, level, pc })
 }
 
+/// Adds to `kept` the values that the running frame still uses, as a host's values in the order of
+/// [`Frame::values`]. Tells whether there was room for all of them.
+pub fn hold_frame(machine: &mut Machine, kept: &mut Vec<Value>) -> bool {
+    let Machine { linked, stack, handles, at, .. } = machine;
+    let mut complete = true;
+    linked.arriving(at.pc, |register| {
+        match handles.hold(stack.words()[at.frame + register as usize]) {
+            Ok(value) => kept.push(value),
+            Err(_) => complete = false,
+        }
+    });
+    complete
+}
+
 /// The result, or the output that the machine has just stopped on.
 pub fn last(machine: &Machine) -> Ref<'_> {
     machine.live(machine.last)
