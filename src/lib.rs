@@ -15,6 +15,7 @@
 
 #![forbid(unsafe_code)]
 
+pub mod analysis;
 mod source;
 
 pub use ouro_runtime::{

@@ -2,22 +2,13 @@
 //!
 //! `OURO_CASES` multiplies the number of programs.
 
+#[path = "../common/case.rs"]
 mod case;
 
-use case::{Case, Driver, Seen};
-use ouro::{Language, Machine};
+use case::{Case, Driver, Seen, for_programs};
+use ouro::Machine;
 use ouro_reference::generate::Entropy;
 use ouro_runtime::inspect::{self, Dispatch};
-
-/// Checks `property` on seeded programs; half of them are `.lam`, which has the most to get wrong.
-fn for_programs(count: u64, property: impl Fn(&Case)) {
-    let scale = std::env::var("OURO_CASES").map_or(1, |scale| scale.parse().unwrap());
-    let others = [Language::Secd, Language::While, Language::Secd, Language::Imp, Language::Alloc];
-    for seed in 0..count * scale {
-        let language = if seed % 2 == 0 { Language::Lam } else { others[seed as usize / 2 % 5] };
-        property(&Case::generate(language, &mut Entropy::from_seed(seed)));
-    }
-}
 
 #[test]
 fn one_run_agrees_under_every_dispatcher() {

@@ -1,5 +1,7 @@
 //! A generated program, and running it on the VM and on the reference alike.
 
+#![allow(dead_code, reason = "each test binary uses its own part")]
+
 use dashu_int::IBig;
 use ouro::internal::{compiler_language, compiler_tail_calls};
 use ouro::{Choice, Language, Machine, Module, Source, Status, TailCalls, Value};
@@ -7,6 +9,16 @@ use ouro_reference::generate::{self, Entropy};
 use ouro_reference::{Engine, Recorder, Settings};
 use ouro_runtime::inspect::{self, Dispatch};
 use std::fmt;
+
+/// Checks `property` on seeded programs; half of them are `.lam`, which has the most to get wrong.
+pub fn for_programs(count: u64, property: impl Fn(&Case)) {
+    let scale = std::env::var("OURO_CASES").map_or(1, |scale| scale.parse().unwrap());
+    let others = [Language::Secd, Language::While, Language::Secd, Language::Imp, Language::Alloc];
+    for seed in 0..count * scale {
+        let language = if seed % 2 == 0 { Language::Lam } else { others[seed as usize / 2 % 5] };
+        property(&Case::generate(language, &mut Entropy::from_seed(seed)));
+    }
+}
 
 #[derive(Clone)]
 pub struct Case {

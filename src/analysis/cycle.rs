@@ -1,0 +1,269 @@
+//! Proves that a run repeats for ever, by Brent's method on the running frame.
+//!
+//! Frames are compared where a step is due. If the running frame comes back with the same position
+//! and values, and its activation has not returned in between, then nothing below it was read, and
+//! what happened since will happen again. Only a step can start a frame, so an activation that
+//! returns is always seen at a lower level when the next step is due.
+
+use super::state::{Exhausted, Interner, same_layer};
+use ouro_bytecode::Instruction;
+use ouro_runtime::inspect::{self, Ref};
+use ouro_runtime::{Choice, Limit, Machine, Status, Value};
+
+/// The pairs of objects that are compared directly, before the interner takes over.
+const DIRECT_COMPARISONS: usize = 32;
+
+/// Enough to read a few million objects, which takes about a second.
+const DEFAULT_WORK: u64 = 1 << 25;
+
+/// A stretch of a run that has just ended, and that repeats from here on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Recurrence {
+    /// The steps taken before it.
+    pub start: u64,
+    /// The steps that it takes.
+    pub length: u64,
+    /// The outputs that it makes: the machine's latest so many.
+    pub outputs: u64,
+    /// What each turn adds to the size. If nothing, the machine's peak is never passed.
+    pub growth: u64,
+    /// The position of the call or the `grow` that adds to the size.
+    pub grower: Option<u32>,
+    /// It grows towards the size limit, so it does not repeat for ever but crashes there.
+    pub fills_heap: bool,
+}
+
+/// Why watching stopped.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Event {
+    /// As [`Machine::run`] would have returned.
+    Stopped(Status),
+    /// A step is due, and the machine can run on.
+    Recurred(Recurrence),
+}
+
+/// A frame to come back to, and what has happened since.
+#[derive(Clone, Copy)]
+struct Checkpoint {
+    steps: u64,
+    level: usize,
+    pc: u32,
+    base: i64,
+    outputs: u64,
+    /// The `shrink`s that found nothing to take.
+    idle_shrinks: i64,
+    last_grow: Option<u32>,
+}
+
+/// Watches one machine. It holds values of that machine until [`Detector::forget`], which must
+/// also follow anything else that runs or changes the machine.
+pub(crate) struct Detector {
+    checkpoint: Option<Checkpoint>,
+    /// The checkpoint's values. As the host's values they follow collections, so a checkpoint
+    /// costs nothing for their size, and what has not changed is the very same object.
+    kept: Vec<Value>,
+    interner: Interner,
+    /// The machine's collections when the interner last saw it.
+    collections: u64,
+    /// A checkpoint is given up at twice its distance from this step.
+    origin: u64,
+    /// The steps when a frame was last looked at.
+    observed: Option<u64>,
+}
+
+impl Detector {
+    /// A detector for the run from here on. If `m` more steps lead into a cycle of `n`, it finds
+    /// that within `4 * (m + n)`.
+    pub fn new(machine: &Machine) -> Detector {
+        let max_bytes = (machine.max_memory() / 8).min(1 << 28) as usize + (4 << 20);
+        Detector {
+            checkpoint: None,
+            kept: Vec::new(),
+            interner: Interner::new(max_bytes),
+            collections: machine.collections(),
+            origin: machine.steps(),
+            observed: None,
+        }
+        .with_work(DEFAULT_WORK)
+    }
+
+    /// Makes the first checkpoint wait as if `steps` had been watched already.
+    pub fn with_patience(self, steps: u64) -> Detector {
+        Detector { origin: self.origin.saturating_sub(steps), ..self }
+    }
+
+    /// Limits the words of large values that it reads in all. Past that, they count as different.
+    pub fn with_work(mut self, words: u64) -> Detector {
+        self.interner.work = words;
+        self
+    }
+
+    /// Drops the checkpoint and releases its values.
+    pub fn forget(&mut self, machine: &mut Machine) {
+        self.checkpoint = None;
+        for value in self.kept.drain(..) {
+            // A value of another machine is not this one's to release.
+            let _ = machine.release(value);
+        }
+    }
+
+    /// As [`Machine::run`], but slower, and stops early at a recurrence.
+    pub fn run(&mut self, machine: &mut Machine, fuel: u64) -> Event {
+        inspect::set_fuel(machine, fuel);
+        loop {
+            if let Some(event) = self.advance(machine) {
+                return event;
+            }
+        }
+    }
+
+    /// As [`inspect::advance`]: runs one instruction, unless the frame has recurred before it.
+    #[inline]
+    pub fn advance(&mut self, machine: &mut Machine) -> Option<Event> {
+        let (pc, instruction) = inspect::next_instruction(machine);
+        match instruction {
+            _ if instruction.takes_step() => {
+                if let Some(recurrence) = self.observe(machine, pc) {
+                    return Some(Event::Recurred(recurrence));
+                }
+            }
+            // What follows these depends on more than the frame.
+            Instruction::Input { .. } | Instruction::Host { .. } | Instruction::Size { .. } => {
+                self.forget(machine);
+            }
+            Instruction::Choose { .. }
+                if !matches!(machine.choice(), Choice::Left | Choice::Right) =>
+            {
+                self.forget(machine);
+            }
+            _ => {}
+        }
+        let base = inspect::base(machine);
+        let status = inspect::advance(machine, |_| {});
+        if let Some(since) = &mut self.checkpoint {
+            match (status, instruction) {
+                (None, Instruction::Grow) => since.last_grow = Some(pc),
+                (None, Instruction::Shrink) => since.idle_shrinks += i64::from(base <= 0),
+                (Some(Status::Output), _) => since.outputs += 1,
+                (Some(Status::Limit(Limit::Memory)), _) => {
+                    // The program may fit once the checkpoint's values are gone.
+                    self.forget(machine);
+                    return None;
+                }
+                _ => {}
+            }
+        }
+        status.map(Event::Stopped)
+    }
+
+    /// Looks at the running frame, once for each step.
+    fn observe(&mut self, machine: &mut Machine, pc: u32) -> Option<Recurrence> {
+        let (steps, level) = (machine.steps(), inspect::level(machine));
+        if self.observed.replace(steps) == Some(steps) || machine.ending().is_some() {
+            return None;
+        }
+        // A checkpoint that is returned from moves down, and so settles on a cycle's lowest level.
+        if let Some(since) = self.checkpoint.filter(|since| since.level <= level) {
+            if since.pc == pc && self.has_kept_values(machine) {
+                self.forget(machine);
+                if let Some(recurrence) = since.recurrence(machine) {
+                    return Some(recurrence);
+                }
+            } else if steps.wrapping_sub(since.steps) < since.steps.wrapping_sub(self.origin) {
+                return None;
+            }
+        }
+        self.forget(machine);
+        self.checkpoint = inspect::hold_frame(machine, &mut self.kept).then(|| Checkpoint {
+            steps,
+            level,
+            pc,
+            base: inspect::base(machine),
+            outputs: 0,
+            idle_shrinks: 0,
+            last_grow: None,
+        });
+        None
+    }
+
+    /// Whether the running frame, at the checkpoint's position, surely has its values.
+    fn has_kept_values(&mut self, machine: &Machine) -> bool {
+        let Some(frame) = inspect::frames(machine).next() else { return false };
+        let (mut kept, mut open, mut alike) = (self.kept.iter(), Vec::new(), true);
+        frame.values(|now| {
+            let then = kept.next().and_then(|&then| inspect::held(machine, then).ok());
+            alike = alike && then.is_some_and(|then| may_be_equal(then, now, &mut open));
+        });
+        // Breadth first, since most frames differ near the top of their values.
+        let mut done = 0;
+        while alike && done < open.len().min(DIRECT_COMPARISONS) {
+            let (then, now) = open[done];
+            let mut children = then.children().iter().zip(now.children());
+            alike = children.all(|(&then, &now)| may_be_equal(then, now, &mut open));
+            done += 1;
+        }
+        alike
+            && self.all_equal(machine, &open[done..]).unwrap_or_else(|Exhausted| {
+                self.interner.clear();
+                false
+            })
+    }
+
+    /// The interner remembers objects from one step to the next, so a value that grows is not read
+    /// again each time.
+    fn all_equal(&mut self, machine: &Machine, pairs: &[(Ref, Ref)]) -> Result<bool, Exhausted> {
+        if std::mem::replace(&mut self.collections, machine.collections()) != machine.collections()
+        {
+            self.interner.forget_addresses();
+        }
+        for &(then, now) in pairs {
+            if self.interner.unmoved_value(then)? != self.interner.unmoved_value(now)? {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+}
+
+/// Compares outer layers, and adds the pair to `open` if its children are still in question.
+#[inline]
+fn may_be_equal<'m>(then: Ref<'m>, now: Ref<'m>, open: &mut Vec<(Ref<'m>, Ref<'m>)>) -> bool {
+    if then.identity() == now.identity() {
+        return true;
+    }
+    let alike = same_layer(then, now);
+    if alike && !then.children().is_empty() {
+        open.push((then, now));
+    }
+    alike
+}
+
+impl Checkpoint {
+    /// What follows for the size, now that the frame has come back.
+    ///
+    /// A turn that starts no higher than the last one is nowhere higher. And each turn adds at least
+    /// what this one would have added had every `shrink` taken something. If neither settles it,
+    /// the size rose only because it met 0, and a later turn tells.
+    fn recurrence(&self, machine: &Machine) -> Option<Recurrence> {
+        let rise = inspect::base(machine) - self.base;
+        let growth = (rise - self.idle_shrinks).max(0) as u64;
+        (rise <= 0 || growth > 0).then(|| Recurrence {
+            start: self.steps,
+            length: machine.steps().wrapping_sub(self.steps),
+            outputs: self.outputs,
+            growth,
+            grower: (growth > 0).then(|| self.waiting_call(machine).or(self.last_grow)).flatten(),
+            fills_heap: growth > 0
+                && self.last_grow.is_some()
+                && inspect::size_limit(machine).is_some(),
+        })
+    }
+
+    /// The innermost call that this turn has left waiting.
+    fn waiting_call(&self, machine: &Machine) -> Option<u32> {
+        inspect::frames(machine)
+            .nth(1)
+            .filter(|frame| frame.level >= self.level)
+            .map(|call| call.pc)
+    }
+}

@@ -1,0 +1,216 @@
+//! Exact identities for values and machines, whatever their addresses and sharing.
+//!
+//! Each distinct layer of a value is stored once, as its kind and the [`Id`]s of its parts. Keys
+//! are compared in full, so a hash only ever finds candidates.
+
+use hashbrown::{DefaultHashBuilder, HashMap, HashTable};
+use ouro_runtime::Machine;
+use ouro_runtime::inspect::{self, Ref, View};
+use std::hash::BuildHasher;
+
+/// Two `Id`s from one [`Interner`] are equal exactly if what they stand for is. A closure is its
+/// function's number and its captures, so closures compare only within one module.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) struct Id(u64);
+
+/// The interner has used up its memory or its work. The `Id`s that it gave stay valid.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Exhausted;
+
+/// The first word of a key.
+#[derive(Clone, Copy)]
+enum Kind {
+    Big,
+    Bool,
+    Unset,
+    Nil,
+    Cons,
+    Pair,
+    Closure,
+    Partial,
+    Sequence,
+    Frame,
+    Machine,
+}
+
+impl Kind {
+    fn with(self, detail: u32) -> u64 {
+        u64::from(detail) << 8 | self as u64
+    }
+}
+
+/// What a value's outer layer holds besides other values: a label and some plain words.
+fn layer(view: View<'_>) -> (u64, &[u64]) {
+    match view {
+        View::Small(_) => (u64::MAX, &[]),
+        View::Big(negative, limbs) => (Kind::Big.with(negative.into()), limbs),
+        View::Bool(truth) => (Kind::Bool.with(truth.into()), &[]),
+        View::Unset => (Kind::Unset.with(0), &[]),
+        View::Nil => (Kind::Nil.with(0), &[]),
+        View::Cons(_) => (Kind::Cons.with(0), &[]),
+        View::Pair(_) => (Kind::Pair.with(0), &[]),
+        View::Closure(function, _) => (Kind::Closure.with(function), &[]),
+        View::Partial(_) => (Kind::Partial.with(0), &[]),
+    }
+}
+
+/// Whether two values are equal in all but their children, of which they then have equally many.
+pub(crate) fn same_layer(left: Ref, right: Ref) -> bool {
+    match (left.view(), right.view()) {
+        (View::Small(left), View::Small(right)) => left == right,
+        (left, right) => layer(left) == layer(right),
+    }
+}
+
+/// Gives out [`Id`]s, in time linear in the objects that it meets and without recursion.
+pub(crate) struct Interner {
+    /// Every key, each after its length.
+    keys: Vec<u64>,
+    /// Where each key starts.
+    table: HashTable<usize>,
+    hasher: DefaultHashBuilder,
+    /// The objects already met, by address.
+    known: HashMap<u64, Id>,
+    max_bytes: usize,
+    /// The words of keys that it may still build. There is no limit at first.
+    pub work: u64,
+}
+
+impl Interner {
+    /// An interner that holds about `max_bytes` at most.
+    pub fn new(max_bytes: usize) -> Interner {
+        Interner {
+            keys: Vec::new(),
+            table: HashTable::new(),
+            hasher: DefaultHashBuilder::default(),
+            known: HashMap::new(),
+            max_bytes,
+            work: u64::MAX,
+        }
+    }
+
+    /// Frees everything; earlier `Id`s then mean nothing.
+    pub fn clear(&mut self) {
+        *self = Interner { work: self.work, ..Interner::new(self.max_bytes) };
+    }
+
+    /// The identity of one value.
+    pub fn value(&mut self, value: Ref) -> Result<Id, Exhausted> {
+        self.forget_addresses();
+        self.unmoved_value(value)
+    }
+
+    /// The identity of a row of values, such as a store or a frame's.
+    pub fn sequence<'m>(
+        &mut self,
+        values: impl IntoIterator<Item = Ref<'m>>,
+    ) -> Result<Id, Exhausted> {
+        self.forget_addresses();
+        self.row(&[Kind::Sequence.with(0)], values)
+    }
+
+    /// The identity of an unfinished machine's state: its frames, the values that they still use
+    /// and an `.alloc` heap's size. Steps, the peak, settings and queued inputs are left out.
+    pub fn machine(&mut self, machine: &Machine) -> Result<Id, Exhausted> {
+        self.forget_addresses();
+        let mut above = self.row(&[Kind::Machine.with(0), inspect::base(machine) as u64], [])?;
+        let mut values = Vec::new();
+        for frame in inspect::frames(machine) {
+            frame.values(|value| values.push(value));
+            above = self.row(&[Kind::Frame.with(frame.pc), above.0], values.drain(..))?;
+        }
+        Ok(above)
+    }
+
+    /// Must come between calls of [`Interner::unmoved_value`] that a collection separates.
+    pub fn forget_addresses(&mut self) {
+        // Clearing takes time for the capacity, which one large value must not leave behind.
+        if self.known.capacity() > 4 * self.known.len() + 64 {
+            self.known = HashMap::new();
+        }
+        self.known.clear();
+    }
+
+    /// As [`Interner::value`], but skips the objects met since [`Interner::forget_addresses`]. They
+    /// must all be of one machine, which has not collected since.
+    pub fn unmoved_value(&mut self, value: Ref) -> Result<Id, Exhausted> {
+        if let Some(id) = self.recall(value) {
+            return Ok(id);
+        }
+        // Each object on the way down, and where the `Id`s of its children start.
+        let (mut path, mut ids) = (vec![(value, 0)], Vec::new());
+        while let Some(&(object, first)) = path.last() {
+            if let Some(&child) = object.children().get(ids.len() - first) {
+                match self.recall(child) {
+                    Some(id) => ids.push(id.0),
+                    None => {
+                        self.spend(1, 2 * (size_of_val(&path[..]) + size_of_val(&ids[..])))?;
+                        path.push((child, ids.len()));
+                    }
+                }
+                continue;
+            }
+            let (label, plain) = layer(object.view());
+            let id = self.intern(&[&[label], plain, &ids[first..]])?;
+            self.known.try_reserve(1).map_err(|_| Exhausted)?;
+            self.known.insert(object.identity(), id);
+            path.pop();
+            ids.truncate(first);
+            ids.push(id.0);
+        }
+        Ok(Id(ids[0]))
+    }
+
+    fn recall(&self, value: Ref) -> Option<Id> {
+        match value.view() {
+            View::Small(integer) => Some(Id((integer << 1) as u64)),
+            _ => self.known.get(&value.identity()).copied(),
+        }
+    }
+
+    fn row<'m>(
+        &mut self,
+        head: &[u64],
+        values: impl IntoIterator<Item = Ref<'m>>,
+    ) -> Result<Id, Exhausted> {
+        let ids = values.into_iter().map(|value| Ok(self.unmoved_value(value)?.0));
+        let ids = ids.collect::<Result<Vec<u64>, Exhausted>>()?;
+        self.intern(&[head, &ids])
+    }
+
+    fn spend(&mut self, work: usize, more_bytes: usize) -> Result<(), Exhausted> {
+        self.work = self.work.checked_sub(work as u64).ok_or(Exhausted)?;
+        let tables = self.table.allocation_size() + self.known.allocation_size();
+        // A table that grows holds its old and its new entries for a moment.
+        let bytes = size_of_val(&self.keys[..]) + tables + tables / 2 + more_bytes;
+        if bytes > self.max_bytes { Err(Exhausted) } else { Ok(()) }
+    }
+
+    /// The `Id` of the key that `parts` make up. It is odd, and a small integer's is even.
+    fn intern(&mut self, parts: &[&[u64]]) -> Result<Id, Exhausted> {
+        let length: usize = parts.iter().map(|part| part.len()).sum();
+        self.spend(length, length * size_of::<u64>())?;
+        let Interner { keys, table, hasher, .. } = self;
+        keys.try_reserve(length + 1).map_err(|_| Exhausted)?;
+        table.try_reserve(1, |&at| hasher.hash_one(key_at(keys, at))).map_err(|_| Exhausted)?;
+
+        let end = keys.len();
+        keys.push(length as u64);
+        parts.iter().for_each(|part| keys.extend_from_slice(part));
+        let key = key_at(keys, end);
+        let entry = table.entry(
+            hasher.hash_one(key),
+            |&at| key_at(keys, at) == key,
+            |&at| hasher.hash_one(key_at(keys, at)),
+        );
+        let at = *entry.or_insert(end).get();
+        if at != end {
+            keys.truncate(end);
+        }
+        Ok(Id((at as u64) << 1 | 1))
+    }
+}
+
+fn key_at(keys: &[u64], at: usize) -> &[u64] {
+    &keys[at + 1..][..keys[at] as usize]
+}
