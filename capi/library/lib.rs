@@ -1,0 +1,3 @@
+//! Ouro as a shared and a static C library.
+
+pub use ouro_capi::*;

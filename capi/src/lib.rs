@@ -1,0 +1,38 @@
+//! Ouro's C ABI. `include/ouro.h` is generated from these items and their documentation.
+//!
+//! # Safety
+//!
+//! Every function has the same contract, which the header opens with: each pointer is null or
+//! valid for what its type and length say, a handle is not used once freed, and a machine is used
+//! by one thread at a time.
+
+#![allow(non_camel_case_types, reason = "the types have their C names")]
+#![allow(clippy::missing_safety_doc, reason = "one contract, above, covers every function")]
+
+mod boundary;
+mod buffer;
+mod error;
+mod host;
+mod machine;
+mod module;
+mod settings;
+mod status;
+mod value;
+
+pub use buffer::*;
+pub use error::*;
+pub use host::*;
+pub use machine::*;
+pub use module::*;
+pub use settings::*;
+pub use status::*;
+pub use value::*;
+
+/// The version of the ABI in this header. A later one only adds to it.
+pub const OURO_ABI_VERSION: u32 = 1;
+
+/// The version of the ABI in the library. A host works if it is at least `OURO_ABI_VERSION`.
+#[unsafe(no_mangle)]
+pub extern "C" fn ouro_abi_version() -> u32 {
+    OURO_ABI_VERSION
+}

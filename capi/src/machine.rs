@@ -1,0 +1,234 @@
+//! Making, running, interrupting and saving machines.
+
+use crate::boundary::{Out, Outcome, create, free, guard, items, null};
+use crate::buffer::ouro_buffer;
+use crate::error::{Refusal, ouro_error};
+use crate::module::ouro_module;
+use crate::status::{self, *};
+use ouro::{Interrupter, Machine, Status};
+use std::ffi::c_void;
+use std::ptr;
+
+/// One run of a module, with its own stack and heap. It may move between threads, and only one may
+/// use it at a time.
+pub struct ouro_machine {
+    machine: Machine,
+    latest: Option<Refusal>,
+    /// A panic may have left `machine` in a state that its unchecked code does not expect.
+    retired: bool,
+}
+
+/// Pauses a machine. Any number of threads may use it at once, and it may outlive the machine.
+pub struct ouro_interrupter(Interrupter);
+
+impl From<Machine> for ouro_machine {
+    fn from(machine: Machine) -> ouro_machine {
+        ouro_machine { machine, latest: None, retired: false }
+    }
+}
+
+impl ouro_machine {
+    #[cold]
+    #[inline(never)]
+    fn note(&mut self, refusal: Refusal) -> ouro_status {
+        self.retired = refusal.status() == OURO_ERROR_INTERNAL;
+        self.latest.insert(refusal).status()
+    }
+}
+
+/// Does some work on a machine, which keeps the error if there is one.
+///
+/// # Safety
+///
+/// `handle` must be null, or live and in use nowhere else.
+#[inline(always)]
+pub(crate) unsafe fn with_machine(
+    handle: *mut ouro_machine,
+    work: impl FnOnce(&mut Machine) -> Outcome,
+) -> ouro_status {
+    // SAFETY: the caller vouches for it.
+    match unsafe { handle.as_mut() } {
+        None => OURO_ERROR_USAGE,
+        Some(handle) if handle.retired => OURO_ERROR_INTERNAL,
+        Some(handle) => guard(|| work(&mut handle.machine)).unwrap_or_else(|why| handle.note(why)),
+    }
+}
+
+/// Makes a handle from a machine, or stores null.
+///
+/// # Safety
+///
+/// That of [`with_machine`], and `made` must be null or writable.
+unsafe fn derive<T>(
+    machine: *mut ouro_machine,
+    (made, name): (*mut *mut T, &str),
+    make: impl FnOnce(&Machine) -> Outcome<T>,
+) -> ouro_status {
+    // SAFETY: the caller vouches for both.
+    unsafe {
+        let made = Out::new(made, name).inspect(|made| _ = made.put(ptr::null_mut()));
+        with_machine(machine, |machine| Ok(made?.put(Box::into_raw(Box::new(make(machine)?)))))
+    }
+}
+
+/// As [`with_machine`], for work that gives bytes.
+///
+/// # Safety
+///
+/// That of [`with_machine`], and `buffer` must be null or writable.
+pub(crate) unsafe fn with_buffer(
+    machine: *mut ouro_machine,
+    (buffer, name): (*mut ouro_buffer, &str),
+    make: impl FnOnce(&Machine) -> Outcome<Vec<u8>>,
+) -> ouro_status {
+    // SAFETY: the caller vouches for both.
+    unsafe {
+        let buffer = Out::new(buffer, name).inspect(Out::clear);
+        with_machine(machine, |machine| buffer?.fill(make(machine)?))
+    }
+}
+
+/// The code of a run's status. A crash or a limit becomes the machine's latest error too.
+#[inline(always)]
+pub(crate) fn stopped(machine: &Machine, stop: Status) -> Outcome {
+    match stop {
+        Status::Crashed(_) | Status::Limit(_) => Err(Refusal::of_stop(machine, stop)),
+        _ => Ok(status::of_run(stop)),
+    }
+}
+
+/// Makes a machine at the start of the module's program.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn ouro_machine_new(
+    module: *const ouro_module,
+    machine: *mut *mut ouro_machine,
+    error: *mut *mut ouro_error,
+) -> ouro_status {
+    // SAFETY: each pointer is null or valid.
+    unsafe {
+        create((machine, "machine"), error, || {
+            Ok(Machine::new(&module.as_ref().ok_or_else(|| null("module"))?.module)?.into())
+        })
+    }
+}
+
+/// Makes a machine in the same state, which goes its own way. The first one's values and
+/// interrupters do not apply to it.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn ouro_machine_clone(
+    machine: *mut ouro_machine,
+    clone: *mut *mut ouro_machine,
+) -> ouro_status {
+    // SAFETY: each pointer is null or valid.
+    unsafe { derive(machine, (clone, "clone"), |machine| Ok(machine.try_clone()?.into())) }
+}
+
+/// Gives the machine as a snapshot, with its program, settings and unread inputs, but not the
+/// values that only the host holds. Every later release can restore it, in any process.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn ouro_machine_save(
+    machine: *mut ouro_machine,
+    snapshot: *mut ouro_buffer,
+) -> ouro_status {
+    // SAFETY: each pointer is null or valid.
+    unsafe { with_buffer(machine, (snapshot, "snapshot"), |machine| Ok(machine.save()?)) }
+}
+
+/// Makes the machine that a snapshot describes. Any bytes are either refused or safe to run. Its
+/// memory limit, while it is restored and after, is the lower of `max_memory` and the saved one.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn ouro_machine_restore(
+    bytes: *const c_void,
+    length: usize,
+    max_memory: u64,
+    machine: *mut *mut ouro_machine,
+    error: *mut *mut ouro_error,
+) -> ouro_status {
+    // SAFETY: each pointer is null or valid.
+    unsafe {
+        create((machine, "machine"), error, || {
+            Ok(Machine::restore(items(bytes.cast(), length, "bytes")?, max_memory)?.into())
+        })
+    }
+}
+
+/// Gives a new handle on the module that the machine runs, for `ouro_module_free` to free.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn ouro_machine_module(
+    machine: *mut ouro_machine,
+    module: *mut *mut ouro_module,
+) -> ouro_status {
+    // SAFETY: each pointer is null or valid.
+    unsafe { derive(machine, (module, "module"), |machine| Ok(machine.module().clone().into())) }
+}
+
+/// The latest error, crash or limit of a call on this machine, or null if there was none. The
+/// machine owns it, and it lives until the next call on the machine.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn ouro_machine_error(machine: *const ouro_machine) -> *const ouro_error {
+    // SAFETY: the handle is null or live.
+    let latest = unsafe { machine.as_ref() }.and_then(|machine| machine.latest.as_ref());
+    latest.map_or(ptr::null(), |refusal| &raw const *refusal.0)
+}
+
+/// Frees a machine, and with it every value that the host holds there.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn ouro_machine_free(machine: *mut ouro_machine) {
+    // SAFETY: the handle is null or live, and the host gives it up.
+    unsafe { free(machine) }
+}
+
+/// Runs for at most `fuel` steps, and returns why it stopped: an error, or a status from
+/// `OURO_OUT_OF_FUEL` up. How fuel is sliced changes nothing. Once the run is over, it returns the
+/// same status again.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn ouro_run(machine: *mut ouro_machine, fuel: u64) -> ouro_status {
+    // SAFETY: the handle is null or live.
+    unsafe {
+        with_machine(machine, |machine| {
+            let stop = machine.run(fuel);
+            stopped(machine, stop)
+        })
+    }
+}
+
+/// Drops the run, its store, inputs and counts, and goes back to the start of the program. The
+/// limits, the choice and the host's values stay.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn ouro_reset(machine: *mut ouro_machine) -> ouro_status {
+    // SAFETY: the handle is null or live.
+    unsafe {
+        with_machine(machine, |machine| {
+            machine.reset();
+            Ok(OURO_OK)
+        })
+    }
+}
+
+/// Makes an interrupter for a machine.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn ouro_interrupter_new(
+    machine: *mut ouro_machine,
+    interrupter: *mut *mut ouro_interrupter,
+) -> ouro_status {
+    let make = |machine: &Machine| Ok(ouro_interrupter(machine.interrupter()));
+    // SAFETY: each pointer is null or valid.
+    unsafe { derive(machine, (interrupter, "interrupter"), make) }
+}
+
+/// Makes the run in progress, or else the next one, return `OURO_INTERRUPTED`. It is one atomic
+/// store, so another thread or a signal handler may call it.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn ouro_interrupt(interrupter: *const ouro_interrupter) -> ouro_status {
+    // SAFETY: the handle is null or live, and only ever shared.
+    let Some(interrupter) = (unsafe { interrupter.as_ref() }) else { return OURO_ERROR_USAGE };
+    interrupter.0.interrupt();
+    OURO_OK
+}
+
+/// Frees an interrupter that no thread or signal handler will use again.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn ouro_interrupter_free(interrupter: *mut ouro_interrupter) {
+    // SAFETY: the handle is null or live, and the host gives it up.
+    unsafe { free(interrupter) }
+}
