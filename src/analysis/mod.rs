@@ -1,6 +1,24 @@
 //! Measuring and judging programs that may never stop.
+//!
+//! A [`Sampler`] records how a run's size changes, and an [`Outline`] keeps the shape of any number
+//! of samples. A [`Judge`] runs a machine and proves, where it can, what the run will do for ever.
+//!
+//! ```
+//! use ouro::analysis::{Verdict, judge};
+//! use ouro::{Language, Machine};
+//!
+//! let go = ouro::compile(Language::Lam, "def go x = go true\nmain = go true")?;
+//! let Verdict::Diverges(cycle) = judge(&mut Machine::new(&go)?, 1000) else { panic!() };
+//! assert_eq!((cycle.length(), cycle.bound()), (1, Some(2)));
+//! # Ok::<(), ouro::Error>(())
+//! ```
 
 #![allow(dead_code)]
 
 mod cycle;
+mod sample;
 mod state;
+mod verdict;
+
+pub use sample::{Outline, Sample, Sampler};
+pub use verdict::{Cycle, Judge, Verdict, judge};
