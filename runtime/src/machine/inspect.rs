@@ -10,6 +10,8 @@ use super::{Machine, Phase};
 use crate::{Error, Module, Printed, Status, Value};
 use dashu_int::IBig;
 use ouro_bytecode::{Instruction, Verified};
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 
 /// A module of a verified program, on the fastest dispatcher.
 pub fn module(verified: Verified) -> Module {
@@ -30,6 +32,12 @@ pub fn verified(module: &Module) -> &Verified {
 pub fn collect_always(machine: &mut Machine) {
     machine.heap.stressed = true;
     machine.heap.young_limit = machine.heap.young;
+}
+
+/// Makes `flag` the one that the machine's interrupters set from now on, so that a signal handler
+/// that only sets flags can pause it. The machine clears the flag when it pauses.
+pub fn set_interrupt_flag(machine: &mut Machine, flag: Arc<AtomicBool>) {
+    machine.interrupt = flag;
 }
 
 /// The position that the machine stands at, and its instruction.
