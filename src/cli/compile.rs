@@ -1,0 +1,126 @@
+//! `compile` and `disasm`.
+
+use super::failure::{Failure, Result};
+use super::out::Out;
+use super::program::{Program, ProgramArgs, is_dash, refusal};
+use super::target::Target;
+use super::{Exit, json};
+use bumpalo::Bump;
+use clap::{Args, ValueEnum, ValueHint};
+use ouro::internal::compiler_tail_calls;
+use ouro::{ErrorKind, Language};
+use ouro_bytecode::MAX_FILE_BYTES;
+use ouro_compiler::{lam, neutralise};
+use ouro_runtime::inspect;
+use std::io::{self, IsTerminal, Write};
+use std::path::{Path, PathBuf};
+
+const EXAMPLES: &str = "Examples:
+  ouro compile sort.lam -o sort.obc
+  ouro compile factorial.lam --emit secd
+  ouro compile go.lam --emit model --tail-calls none";
+
+#[derive(Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Compile {
+    #[command(flatten)]
+    program: ProgramArgs,
+    /// The file to write, or - for standard output, where text goes by default
+    #[arg(short, long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    output: Option<PathBuf>,
+    /// What to compile to
+    #[arg(long, value_enum, value_name = "FORM", default_value_t, ignore_case = true)]
+    emit: Emit,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, ValueEnum)]
+enum Emit {
+    /// An .obc file
+    #[default]
+    Bytecode,
+    /// SECD assembly, from a typed .lam expression
+    Secd,
+    /// The code of the paper's stack machine, from .lam
+    Model,
+}
+
+impl Compile {
+    pub fn execute(self, json: bool) -> Result<Exit> {
+        let program = self.program.load()?;
+        let output = self.output.as_deref();
+        if self.emit != Emit::Bytecode {
+            return deliver(&self.listing(&program)?, &program, output, json);
+        }
+        let bytes = program.module()?.to_bytes();
+        if bytes.len() > MAX_FILE_BYTES {
+            let message = "the bytecode would be larger than the limit of 64 MiB";
+            return Err(Failure::new(ErrorKind::TooLarge, message));
+        }
+        match output {
+            None => Err(Failure::usage("name the bytecode file with -o, such as -o program.obc")),
+            Some(path) if !is_dash(path) => write_file(&bytes, &program, path, json),
+            Some(_) if json || io::stdout().is_terminal() => {
+                Err(Failure::usage("bytecode is not text; name a file with -o"))
+            }
+            Some(_) => Ok(Out.write_all(&bytes).map(|()| Exit::Done)?),
+        }
+    }
+
+    fn listing(&self, program: &Program) -> Result<String> {
+        let flag = if self.emit == Emit::Secd { "--emit secd" } else { "--emit model" };
+        let source = program.source(flag)?;
+        if source.language() != Language::Lam {
+            return Err(Failure::usage(format!("{flag} applies only to .lam programs")));
+        }
+        let listing = match self.emit {
+            Emit::Secd => lam::parse(&Bump::new(), source.text()).and_then(|it| lam::to_secd(&it)),
+            _ => ouro_reference::model_listing(
+                source.text(),
+                compiler_tail_calls(program.tail_calls),
+            ),
+        };
+        listing.map_err(refusal(source))
+    }
+}
+
+#[derive(Args)]
+#[command(after_help = "Examples:\n  ouro disasm go.lam\n  ouro disasm program.obc")]
+pub struct Disasm {
+    #[command(flatten)]
+    program: ProgramArgs,
+}
+
+impl Disasm {
+    pub fn execute(self, json: bool) -> Result<Exit> {
+        let module = self.program.load()?.module()?;
+        print_listing(&ouro_bytecode::disassemble(inspect::verified(&module)).to_string(), json)
+    }
+}
+
+/// Sends text made from `program` to the file that `-o` names, or else to standard output.
+pub fn deliver(text: &str, program: &Program, output: Option<&Path>, json: bool) -> Result<Exit> {
+    match output.filter(|path| !is_dash(path)) {
+        Some(path) => write_file(text.as_bytes(), program, path, json),
+        None => print_listing(text, json),
+    }
+}
+
+/// Prints lines of text, or an object that holds them.
+pub fn print_listing(text: &str, json: bool) -> Result<Exit> {
+    if json {
+        json::object(|object| Ok(object.field("ok", true).and(object.field("text", text))?))?;
+    } else {
+        text.split_terminator('\n').try_for_each(|line| Out::line(&neutralise(line)))?;
+    }
+    Ok(Exit::Done)
+}
+
+fn write_file(bytes: &[u8], program: &Program, path: &Path, json: bool) -> Result<Exit> {
+    Target::new(path, program.path.as_deref())?.write(bytes)?;
+    if json {
+        json::object(|object| {
+            Ok(object.field("ok", true).and(object.field("bytes", bytes.len()))?)
+        })?;
+    }
+    Ok(Exit::Done)
+}

@@ -1,0 +1,161 @@
+//! Standard output that is both prompt and fast, and never keeps a stop from taking effect.
+//!
+//! The first lines go out one by one. A command that writes more gets a buffer, and a thread that
+//! empties it many times a second, whatever the program goes on to do.
+
+use super::stop::{self, Stream};
+use std::io::{self, Write};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::thread;
+use std::time::Duration;
+
+const UNBUFFERED_WRITES: u32 = 64;
+const BUFFER_BYTES: usize = 64 << 10;
+const FLUSH_PERIOD: Duration = Duration::from_millis(20);
+/// A pipe that has room at all takes this much without blocking.
+const PIPE_BYTES: usize = 4096;
+
+static STATE: Mutex<State> =
+    Mutex::new(State { pending: Vec::new(), writes: 0, buffered: false, broken: None });
+
+struct State {
+    pending: Vec<u8>,
+    writes: u32,
+    buffered: bool,
+    /// The first error, which every later write gives again.
+    broken: Option<io::Error>,
+}
+
+/// Standard output. Commands write to this alone, and never use `print!`.
+pub struct Out;
+
+impl Out {
+    /// Writes a line.
+    pub fn line(text: &str) -> io::Result<()> {
+        state().accept(&[text.as_bytes(), b"\n"])
+    }
+}
+
+impl Write for Out {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        state().accept(&[bytes]).map(|()| bytes.len())
+    }
+
+    fn write_fmt(&mut self, text: std::fmt::Arguments) -> io::Result<()> {
+        self.write_all(std::fmt::format(text).as_bytes())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        state().drain(Duration::ZERO)
+    }
+}
+
+/// Writes what is left. After a stop, a reader that takes nothing is not waited for.
+pub fn finish() -> io::Result<()> {
+    let mut state = state();
+    if state.broken.is_some() && state.pending.is_empty() {
+        // The command has met this error already.
+        return Ok(());
+    }
+    state.drain(stop::GRACE)?;
+    let lost = std::mem::take(&mut state.pending).len();
+    if lost > 0 {
+        to_stderr(&format!("warning: nothing reads the output; its last {lost} bytes are lost\n"));
+    }
+    Ok(())
+}
+
+/// Writes to standard error as it is. There is nowhere to report a failure.
+pub fn to_stderr(text: &str) {
+    for piece in text.as_bytes().chunks(PIPE_BYTES) {
+        if !stop::wait_for(Stream::Error, Duration::ZERO) || io::stderr().write_all(piece).is_err()
+        {
+            return;
+        }
+    }
+}
+
+fn state() -> MutexGuard<'static, State> {
+    STATE.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+impl State {
+    fn accept(&mut self, parts: &[&[u8]]) -> io::Result<()> {
+        parts.iter().for_each(|part| self.pending.extend_from_slice(part));
+        if !self.buffered {
+            self.writes = self.writes.saturating_add(1);
+            self.buffered = self.writes == UNBUFFERED_WRITES
+                && thread::Builder::new().spawn(flush_for_ever).is_ok();
+        }
+        // After a stop only the last words are written, and `finish` waits for those.
+        let full = self.pending.len() >= BUFFER_BYTES && !stop::requested();
+        if self.buffered && !full && self.broken.is_none() {
+            return Ok(());
+        }
+        self.drain(Duration::ZERO)
+    }
+
+    /// Writes the pending bytes, and keeps them if it fails. An error that is returned to the
+    /// command drops them.
+    fn send(&mut self, patience: Duration) {
+        let mut sent = 0;
+        while self.broken.is_none()
+            && sent < self.pending.len()
+            && stop::wait_for(Stream::Output, patience)
+        {
+            let rest = &self.pending[sent..];
+            match write_directly(&rest[..rest.len().min(PIPE_BYTES)]) {
+                Ok(0) => self.broken = Some(io::ErrorKind::WriteZero.into()),
+                Ok(count) => sent += count,
+                Err(error) if is_transient(&error) => {}
+                Err(error) => self.broken = Some(error),
+            }
+        }
+        self.pending.drain(..sent);
+    }
+
+    fn drain(&mut self, patience: Duration) -> io::Result<()> {
+        self.send(patience);
+        let Some(error) = &self.broken else { return Ok(()) };
+        self.pending.clear();
+        Err(io::Error::new(error.kind(), error.to_string()))
+    }
+}
+
+/// Writes what is pending, and leaves any error for the next write or for [`finish`].
+pub fn catch_up() {
+    let mut state = state();
+    state.send(Duration::ZERO);
+    if state.broken.is_some() {
+        stop::request();
+    }
+}
+
+/// Whether standard output has failed.
+pub fn is_broken() -> bool {
+    state().broken.is_some()
+}
+
+/// Whether a read or a write should just be tried again.
+pub fn is_transient(error: &io::Error) -> bool {
+    matches!(error.kind(), io::ErrorKind::Interrupted | io::ErrorKind::WouldBlock)
+}
+
+fn flush_for_ever() {
+    while !is_broken() {
+        thread::sleep(FLUSH_PERIOD);
+        catch_up();
+    }
+}
+
+/// One system call: the standard library's line buffer would make a second, which could block.
+#[cfg(unix)]
+fn write_directly(bytes: &[u8]) -> io::Result<usize> {
+    Ok(rustix::io::write(io::stdout(), bytes)?)
+}
+
+#[cfg(not(unix))]
+fn write_directly(bytes: &[u8]) -> io::Result<usize> {
+    io::stdout().write_all(bytes)?;
+    io::stdout().flush().map(|()| bytes.len())
+}

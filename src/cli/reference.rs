@@ -1,0 +1,150 @@
+//! Running the papers' interpreters on the command line's flags, input and output.
+
+use super::ending::Ending;
+use super::failure::{Failure, Result};
+use super::flags::MachineFlags;
+use super::input::Input;
+use super::program::{Program, refusal};
+use super::progress::Progress;
+use super::stop;
+use dashu_int::IBig;
+use ouro::internal::{compiler_language, compiler_tail_calls};
+use ouro::{Choice, Crash, Limit, Status};
+use ouro_reference::{self as reference, Engine, Entry, Fault, Outcome, Printed, Report, Settings};
+use std::ops::ControlFlow;
+
+/// What a command wants to see of a run. `false` ends the run.
+pub trait Observer {
+    /// The program emitted a value.
+    fn output(&mut self, _value: Printed) -> Result<bool> {
+        Ok(true)
+    }
+
+    /// The trace has a new entry.
+    fn entry(&mut self, _entry: Entry) -> Result<bool> {
+        Ok(true)
+    }
+}
+
+/// Runs the program's source on a reference engine.
+pub fn run<'a>(
+    program: &'a Program,
+    engine: Engine,
+    (flags, fuel): (&MachineFlags, Option<u64>),
+    input: &mut Input,
+    progress: Progress,
+    observer: &mut dyn Observer,
+) -> Result<(Ending<'a>, Report)> {
+    let source = program.source("a reference engine")?;
+    let defaults = Settings::default();
+    let max_memory = flags.max_memory.map(|bytes| usize::try_from(bytes).unwrap_or(usize::MAX));
+    let settings = Settings {
+        tail_calls: compiler_tail_calls(program.tail_calls),
+        choice: match flags.choice {
+            Some(Choice::Right) => reference::Choice::Right,
+            Some(Choice::Seeded(seed)) => reference::Choice::Seeded(seed),
+            _ => reference::Choice::Left,
+        },
+        presets: flags.presets.clone(),
+        fuel,
+        max_integer_bits: flags.max_integer_bits.unwrap_or(defaults.max_integer_bits),
+        max_memory: max_memory.unwrap_or(defaults.max_memory),
+        interrupt: Some(stop::flag()),
+        ..defaults
+    };
+    let mut host = Host {
+        given: flags.inputs.iter(),
+        input,
+        observer,
+        progress,
+        lack: Status::NeedsInput,
+        failure: None,
+    };
+    let language = compiler_language(source.language());
+    let report = reference::run(language, source.text(), engine, &settings, &mut host)
+        .map_err(refusal(source))?;
+    host.failure.map_or(Ok(()), Err)?;
+    let ending = Ending {
+        status: status(report.outcome, host.lack),
+        steps: report.steps,
+        source: (source.name(), source.text()),
+        span: report.outcome.span().unwrap_or_default(),
+        waiting_for: None,
+    };
+    Ok((ending, report))
+}
+
+/// Refuses what [`run`] would, so that a refusal comes before any output.
+pub fn check(program: &Program, flags: &MachineFlags) -> Result<()> {
+    program.source("a reference engine")?;
+    flags.machine(&program.module()?).map(drop)
+}
+
+fn status(outcome: Outcome, lack_of_input: Status) -> Status {
+    match outcome {
+        Outcome::Done => Status::Done,
+        Outcome::Crash(fault, _) => Status::Crashed(match fault {
+            Fault::NotAFunction => Crash::NotAFunction,
+            Fault::Type => Crash::Type,
+            Fault::DivisionByZero => Crash::DivisionByZero,
+            Fault::EmptyList => Crash::EmptyList,
+            Fault::Uninitialised => Crash::Uninitialised,
+            Fault::HeapFull => Crash::HeapFull,
+            Fault::Host => Crash::Host,
+        }),
+        Outcome::OutOfFuel => Status::OutOfFuel,
+        Outcome::NeedsInput => lack_of_input,
+        Outcome::NeedsHost => Status::NeedsHost,
+        Outcome::Interrupted => Status::Interrupted,
+        Outcome::MemoryLimit => Status::Limit(Limit::Memory),
+        Outcome::IntegerLimit(_) => Status::Limit(Limit::IntegerSize),
+    }
+}
+
+struct Host<'a> {
+    given: std::slice::Iter<'a, IBig>,
+    input: &'a mut Input,
+    observer: &'a mut dyn Observer,
+    progress: Progress,
+    /// Why there was no input.
+    lack: Status,
+    failure: Option<Failure>,
+}
+
+impl Host<'_> {
+    fn obey(&mut self, go_on: Result<bool>) -> ControlFlow<()> {
+        match go_on {
+            Ok(true) => return ControlFlow::Continue(()),
+            Ok(false) => {}
+            Err(failure) => self.failure = Some(failure),
+        }
+        ControlFlow::Break(())
+    }
+}
+
+impl reference::Host for Host<'_> {
+    fn input(&mut self) -> Option<IBig> {
+        self.given.next().cloned().or_else(|| {
+            self.progress.hide();
+            self.input.next().map_err(|status| self.lack = status).ok()
+        })
+    }
+
+    fn output(&mut self, value: Printed) -> ControlFlow<()> {
+        self.progress.hide_for_output();
+        let go_on = self.observer.output(value);
+        self.obey(go_on)
+    }
+
+    fn trace(&mut self, entry: Entry<'_>) -> ControlFlow<()> {
+        let go_on = self.observer.entry(entry);
+        self.obey(go_on)
+    }
+
+    fn step_due(&mut self, spent: u64, _size: u64) -> ControlFlow<()> {
+        if spent.is_multiple_of(self.progress.slice()) {
+            self.progress.update(spent);
+        }
+        ControlFlow::Continue(())
+    }
+}

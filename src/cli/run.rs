@@ -1,0 +1,300 @@
+//! `run` and `resume`.
+
+use super::ending::{Ending, Printer, write_store};
+use super::failure::{Failure, Result, about, say, shown};
+use super::flags::{Budget, MachineFlags, language_of};
+use super::input::Input;
+use super::json::{self, Object};
+use super::out::{self, Out};
+use super::program::{self, Program, ProgramArgs};
+use super::progress::Progress;
+use super::reference::{self, Observer};
+use super::target::Target;
+use super::{Exit, stop};
+use clap::{Args, ValueEnum, ValueHint};
+use ouro::{Machine, Status};
+use ouro_bytecode::Shape;
+use ouro_runtime::inspect;
+use std::path::{Path, PathBuf};
+
+const RUN_EXAMPLES: &str = r#"Examples:
+  ouro run -e 'let twice f x = f (f x) in twice (\n. n * n) 3'
+  ouro run gcd.imp --set a=12 --set b=18
+  echo 1 2 3 | ouro run running-total.lam
+  ouro run omega.lam --fuel 1e6 --json
+  ouro run long.lam --timeout 1h --save long.snapshot"#;
+
+const RESUME_EXAMPLES: &str = "Examples:
+  ouro resume long.snapshot --timeout 1h --save long.snapshot
+  ouro resume deep.snapshot --max-memory 4GiB
+  ouro resume waiting.snapshot --input 7";
+
+#[derive(Args)]
+#[command(after_help = RUN_EXAMPLES)]
+pub struct Run {
+    #[command(flatten)]
+    program: ProgramArgs,
+    #[command(flatten)]
+    flags: RunFlags,
+    /// What runs the program
+    #[arg(long, value_enum, default_value_t, ignore_case = true)]
+    engine: Engine,
+}
+
+#[derive(Args)]
+#[command(after_help = RESUME_EXAMPLES)]
+pub struct Resume {
+    /// A file that --save wrote, or - for standard input. Its settings stay, unless given again
+    #[arg(value_hint = ValueHint::FilePath)]
+    snapshot: PathBuf,
+    #[command(flatten)]
+    flags: RunFlags,
+}
+
+#[derive(Args)]
+struct RunFlags {
+    #[command(flatten)]
+    budget: Budget,
+    #[command(flatten)]
+    machine: MachineFlags,
+    /// Write the machine to this file wherever it stops, for `ouro resume`
+    #[arg(long, value_name = "SNAPSHOT", value_hint = ValueHint::FilePath)]
+    save: Option<PathBuf>,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, ValueEnum)]
+enum Engine {
+    /// The bytecode VM
+    #[default]
+    Vm,
+    /// The papers' interpreters
+    Reference,
+}
+
+impl Run {
+    pub fn execute(self, json: bool) -> Result<Exit> {
+        let program = self.program.load()?;
+        if self.engine == Engine::Reference {
+            return self.flags.run_reference(&program, json);
+        }
+        let machine = self.flags.machine.machine(&program.module()?)?;
+        let target = self.flags.target(program.path.as_deref())?;
+        drop(program);
+        self.flags.run(machine, target, json)
+    }
+}
+
+impl Resume {
+    pub fn execute(self, json: bool) -> Result<Exit> {
+        let settings = &self.flags.machine;
+        let bytes = read_snapshot(&self.snapshot, settings.max_memory)?;
+        let mut machine = Machine::restore(&bytes, settings.max_memory.unwrap_or(u64::MAX))
+            .map_err(|error| about(&program::name_of(&self.snapshot), &error))?;
+        drop(bytes);
+        settings.check(&[language_of(machine.module())])?;
+        settings.configure(&mut machine)?;
+        let target = self.flags.target(Some(Path::new(machine.module().name())))?;
+        self.flags.run(machine, target, json)
+    }
+}
+
+/// Reads no further than the first bytes of what is not a snapshot, and no further into a stream
+/// than a machine within the memory limit could need.
+fn read_snapshot(path: &Path, max_memory: Option<u64>) -> Result<Vec<u8>> {
+    let (mut reader, length) = program::open(path)?;
+    let memory = max_memory.unwrap_or(0).max(Machine::DEFAULT_MAX_MEMORY);
+    let most = length.unwrap_or(memory.saturating_mul(2));
+    let mut bytes = Vec::new();
+    let unreadable = |cause| Failure::io("read", path, cause);
+    program::read_at_most(&mut reader, None, 64, &mut bytes).map_err(unreadable)?;
+    if inspect::is_snapshot(&bytes) {
+        program::read_at_most(&mut reader, length, most, &mut bytes).map_err(unreadable)?;
+    }
+    Ok(bytes)
+}
+
+impl RunFlags {
+    fn target(&self, source: Option<&Path>) -> Result<Option<Target>> {
+        self.save.as_deref().map(|path| Target::new(path, source)).transpose()
+    }
+
+    fn progress(&self, name: &str, json: bool) -> Progress {
+        // A line of JSON stays open throughout the run.
+        let start = if json { Progress::beside_stream } else { Progress::new };
+        start(name, self.budget.fuel)
+    }
+
+    fn run(&self, mut machine: Machine, target: Option<Target>, json: bool) -> Result<Exit> {
+        stop::watch(self.budget.timeout)?;
+        let mut input = Input::new(&self.machine);
+        let progress = self.progress(machine.module().name(), json);
+        json::object_if(json, |object| {
+            let mut results = Results::new(object)?;
+            let status = drive(&mut machine, self.budget.fuel, &mut input, progress, &mut results);
+            // Saving comes first: printing may be slow, or have failed.
+            let saved = target.map(|target| save(&machine, target)).transpose();
+            let mut status = match (status, saved.is_ok()) {
+                (Err(_), false) => return saved.map(|_| Exit::Refused),
+                (status, _) => status?,
+            };
+            results.end_outputs();
+            let shape = inspect::verified(machine.module()).program().shape;
+            if shape.has_store() {
+                results.store(status, |printer, object| {
+                    write_store(object, printer.store(&mut machine), "\n")
+                })?;
+            } else {
+                let value = (status == Status::Done).then(|| results.printer.last(&machine));
+                let size = if shape == Shape::Heap { "heap" } else { "stack" };
+                results.value(value, Some((size, machine.size())))?;
+            }
+            if results.printer.gave_up {
+                status = Status::Interrupted;
+            }
+            let saved = saved?;
+            let exit = results.end(&Ending::of(&machine, status), &input)?;
+            if let Some(path) = saved.filter(|_| !json && !status.is_final() && !out::is_broken()) {
+                say(format_args!("saved; go on with `ouro resume {path}`"));
+            }
+            Ok(exit)
+        })
+    }
+
+    fn run_reference(&self, program: &Program, json: bool) -> Result<Exit> {
+        if self.save.is_some() {
+            return Err(Failure::usage("--save needs --engine vm: only the VM can be resumed"));
+        }
+        reference::check(program, &self.machine)?;
+        stop::watch(self.budget.timeout)?;
+        let mut input = Input::new(&self.machine);
+        json::object_if(json, |object| {
+            let mut results = Results::new(object)?;
+            let (ending, report) = reference::run(
+                program,
+                ouro_reference::Engine::Machine,
+                (&self.machine, self.budget.fuel),
+                &mut input,
+                self.progress(&program.name, json),
+                &mut results,
+            )?;
+            results.end_outputs();
+            if let Some(store) = report.store {
+                results.store(ending.status, |printer, object| {
+                    write_store(object, printer.printed_store(store), "\n")
+                })?;
+            }
+            let value = report.value.map(|value| results.printer.accept(value.text, value.cut));
+            let stack = report.stack.map(|size| ("stack", size));
+            results.value(value, stack.or(report.heap.map(|size| ("heap", size))))?;
+            results.end(&ending, &input)
+        })
+    }
+}
+
+/// Runs the machine until it stops for something that the command line cannot answer.
+fn drive(
+    machine: &mut Machine,
+    fuel: Option<u64>,
+    input: &mut Input,
+    mut progress: Progress,
+    results: &mut Results,
+) -> Result<Status> {
+    let fuel = fuel.unwrap_or(u64::MAX);
+    let (mut spent, mut slice) = (0, fuel.min(progress.slice()));
+    loop {
+        let status = machine.run(slice);
+        spent += slice - machine.fuel();
+        slice = machine.fuel();
+        match status {
+            Status::Output => {
+                progress.hide_for_output();
+                let text = results.printer.last(machine);
+                results.emit(text)?;
+            }
+            Status::NeedsInput => {
+                progress.hide();
+                if let Some(status) = input.feed(machine)? {
+                    return Ok(status);
+                }
+            }
+            Status::OutOfFuel if spent < fuel => {
+                progress.update(spent);
+                slice = (fuel - spent).min(progress.slice());
+            }
+            _ => return Ok(status),
+        }
+    }
+}
+
+/// Writes the snapshot, and gives the file's name.
+fn save(machine: &Machine, target: Target) -> Result<String> {
+    let name = shown(target.path());
+    target.write(&machine.save()?).map(|()| name)
+}
+
+/// What a run writes to standard output, in the order in which it is known.
+struct Results<'a> {
+    object: Option<&'a mut Object>,
+    printer: Printer,
+}
+
+impl<'a> Results<'a> {
+    fn new(mut object: Option<&'a mut Object>) -> Result<Results<'a>> {
+        if let Some(object) = &mut object {
+            object.name("outputs")?.begin_array();
+        }
+        Ok(Results { object, printer: Printer::default() })
+    }
+
+    fn emit(&mut self, output: String) -> Result<()> {
+        Ok(match &mut self.object {
+            Some(object) => object.item(output),
+            None => Out::line(&output),
+        }?)
+    }
+
+    fn end_outputs(&mut self) {
+        if let Some(object) = &mut self.object {
+            object.end();
+        }
+    }
+
+    /// As text, a store is a result, which only a finished program has.
+    fn store(
+        &mut self,
+        status: Status,
+        write: impl FnOnce(&mut Printer, Option<&mut Object>) -> Result<()>,
+    ) -> Result<()> {
+        match &mut self.object {
+            Some(object) => write(&mut self.printer, Some(object.name("store")?)),
+            None if status == Status::Done => write(&mut self.printer, None),
+            None => Ok(()),
+        }
+    }
+
+    fn value(&mut self, value: Option<String>, size: Option<(&str, u64)>) -> Result<()> {
+        let Some(object) = &mut self.object else {
+            return Ok(value.map_or(Ok(()), |value| Out::line(&value))?);
+        };
+        object.optional("value", value)?;
+        Ok(size.map_or(Ok(()), |(name, size)| object.field(name, size))?)
+    }
+
+    fn end(self, ending: &Ending, input: &Input) -> Result<Exit> {
+        match self.object {
+            Some(object) => {
+                ending.write(object)?;
+                object.optional("message", input.problem())?;
+            }
+            None => ending.explain(),
+        }
+        Ok(ending.exit())
+    }
+}
+
+impl Observer for Results<'_> {
+    fn output(&mut self, value: ouro_reference::Printed) -> Result<bool> {
+        let text = self.printer.accept(value.text, value.cut);
+        self.emit(text).map(|()| true)
+    }
+}

@@ -1,0 +1,201 @@
+//! `trace`.
+
+use super::ending::{Ending, Printer, write_store};
+use super::failure::{Failure, Result};
+use super::flags::{Budget, MachineFlags};
+use super::input::Input;
+use super::json::{self, Object};
+use super::out::Out;
+use super::program::ProgramArgs;
+use super::progress::Progress;
+use super::reference::{self, Observer};
+use super::{Exit, numbers, stop};
+use clap::{Args, ValueEnum};
+use ouro::{Language, Machine, Status};
+use ouro_reference::Entry;
+use ouro_runtime::inspect;
+
+const EXAMPLES: &str = "Examples:
+  ouro trace omega.lam --limit 10
+  ouro trace go.lam --limit 10 --engine instrumented
+  ouro trace collatz.while --set n=6";
+
+#[derive(Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Trace {
+    #[command(flatten)]
+    program: ProgramArgs,
+    /// The most entries to print [default: all]
+    #[arg(long, value_name = "N", value_parser = numbers::count, allow_negative_numbers = true)]
+    limit: Option<u64>,
+    #[command(flatten)]
+    budget: Budget,
+    #[command(flatten)]
+    machine: MachineFlags,
+    /// What runs the program
+    #[arg(long, value_enum, default_value_t, ignore_case = true)]
+    engine: Engine,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, ValueEnum)]
+enum Engine {
+    /// The bytecode VM
+    #[default]
+    Vm,
+    /// The papers' machines and interpreters
+    Reference,
+    /// The .lam interpreter that adds an entry for each tail call that returns
+    Instrumented,
+}
+
+impl Trace {
+    pub fn execute(self, json: bool) -> Result<Exit> {
+        let program = self.program.load()?;
+        if self.engine == Engine::Instrumented
+            && program.source("--engine instrumented")?.language() != Language::Lam
+        {
+            return Err(Failure::usage("--engine instrumented applies only to .lam programs"));
+        }
+        let mut machine = match self.engine {
+            Engine::Vm => Some(self.machine.machine(&program.module()?)?),
+            _ => reference::check(&program, &self.machine).map(|()| None)?,
+        };
+        stop::watch(self.budget.timeout)?;
+        let mut input = Input::new(&self.machine);
+        let progress = Progress::beside_stream(&program.name, self.budget.fuel);
+        json::object_if(json, |mut object| {
+            if let Some(object) = &mut object {
+                object.name("trace")?.begin_array();
+            }
+            let room = self.limit.unwrap_or(u64::MAX);
+            let mut entries = Entries { object, printer: Printer::default(), room };
+            let ending = match &mut machine {
+                _ if room == 0 => None,
+                Some(machine) => {
+                    let fuel = self.budget.fuel.unwrap_or(u64::MAX);
+                    let status = entries.follow(machine, fuel, &mut input, progress)?;
+                    status.map(|status| Ending::of(machine, status))
+                }
+                None => {
+                    let engine = match self.engine {
+                        Engine::Instrumented => ouro_reference::Engine::Instrumented,
+                        _ => ouro_reference::Engine::Machine,
+                    };
+                    let settings = (&self.machine, self.budget.fuel);
+                    let run = reference::run(
+                        &program,
+                        engine,
+                        settings,
+                        &mut input,
+                        progress,
+                        &mut entries,
+                    );
+                    Some(run?.0)
+                }
+            };
+            entries.end(ending, &input)
+        })
+    }
+}
+
+/// The trace as it is written.
+struct Entries<'a> {
+    object: Option<&'a mut Object>,
+    printer: Printer,
+    /// How many more entries are wanted.
+    room: u64,
+}
+
+impl Entries<'_> {
+    /// Traces the machine until it stops, or with no status until there are enough entries.
+    fn follow(
+        &mut self,
+        machine: &mut Machine,
+        mut fuel: u64,
+        input: &mut Input,
+        mut progress: Progress,
+    ) -> Result<Option<Status>> {
+        let has_store = machine.has_store();
+        // A store is shown at each step, so such a program gets its fuel one step at a time.
+        inspect::set_fuel(machine, if has_store { 0 } else { fuel });
+        let mut next_update = progress.slice();
+        while self.room > 0 {
+            let status =
+                if has_store { Some(machine.run(machine.fuel())) } else { self.advance(machine)? };
+            match status {
+                None | Some(Status::Output) => {}
+                Some(Status::NeedsInput) if self.room > 0 => {
+                    progress.hide();
+                    if let Some(status) = input.feed(machine)? {
+                        return Ok(Some(status));
+                    }
+                }
+                Some(Status::OutOfFuel) if has_store && fuel > 0 => {
+                    self.store(machine)?;
+                    inspect::set_fuel(machine, 1);
+                    fuel -= 1;
+                }
+                Some(Status::Done) if has_store => return self.store(machine).map(|()| status),
+                Some(_) => return Ok(status),
+            }
+            if machine.steps() >= next_update {
+                progress.update(machine.steps());
+                next_update = machine.steps().saturating_add(progress.slice());
+            }
+        }
+        Ok(None)
+    }
+
+    fn advance(&mut self, machine: &mut Machine) -> Result<Option<Status>> {
+        let mut written = Ok(());
+        let status = inspect::advance(machine, |size| {
+            if written.is_ok() && self.room > 0 {
+                written = self.size(size);
+            }
+        });
+        written.map(|()| status)
+    }
+
+    fn size(&mut self, size: u64) -> Result<()> {
+        self.room -= 1;
+        Ok(match &mut self.object {
+            Some(object) => object.item(size),
+            None => Out::line(&size.to_string()),
+        }?)
+    }
+
+    fn store(&mut self, machine: &mut Machine) -> Result<()> {
+        self.room -= 1;
+        write_store(self.object.as_deref_mut(), self.printer.store(machine), ", ")
+    }
+
+    /// Says how the run ended, if that is what ended the trace.
+    fn end(self, ending: Option<Ending>, input: &Input) -> Result<Exit> {
+        let ending = ending.filter(|_| self.room > 0);
+        match (self.object, &ending) {
+            (Some(object), Some(ending)) => {
+                object.end();
+                ending.write(object)?;
+                object.optional("message", input.problem())?;
+            }
+            (None, Some(ending)) => ending.explain(),
+            (_, None) => {}
+        }
+        let interrupted = ending.is_some_and(|ending| ending.status == Status::Interrupted);
+        Ok(if interrupted || input.problem().is_some() { Exit::Suspended } else { Exit::Done })
+    }
+}
+
+impl Observer for Entries<'_> {
+    fn entry(&mut self, entry: Entry) -> Result<bool> {
+        match entry {
+            Entry::Size(size) => self.size(size)?,
+            Entry::Store(store) => {
+                self.room -= 1;
+                let variables = self.printer.printed_store(store.printed());
+                write_store(self.object.as_deref_mut(), variables, ", ")?;
+            }
+        }
+        Ok(self.room > 0)
+    }
+}
