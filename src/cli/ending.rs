@@ -5,8 +5,10 @@ use super::json::Object;
 use super::out::Out;
 use super::{Exit, numbers, out, stop};
 use ouro::{Crash, Limit, Machine, Status};
+use ouro_compiler::source::line_and_column;
 use ouro_compiler::{Level, Span, neutralise, render};
 use ouro_runtime::inspect;
+use std::io::Write;
 use std::time::Instant;
 
 /// Where a run stopped.
@@ -47,10 +49,15 @@ impl<'a> Ending<'a> {
         }
     }
 
-    /// Adds `outcome`, `error` and `steps`.
+    /// Adds `outcome`, `error` and `steps`, and the place of an error.
     pub fn write(&self, object: &mut Object) -> Result<()> {
         object.field("outcome", self.status.outcome())?;
         object.optional("error", self.status.error())?;
+        if self.status.error().is_some() && !self.source.1.is_empty() {
+            let (line, column) = line_and_column(self.source.1, self.span.start);
+            object.field("line", line)?;
+            object.field("column", column)?;
+        }
         Ok(object.field("steps", self.steps)?)
     }
 
@@ -194,7 +201,6 @@ pub fn write_store(
     variables: impl Iterator<Item = Result<(String, String)>>,
     separator: &str,
 ) -> Result<()> {
-    use std::io::Write;
     let Some(object) = object else {
         let mut before = "";
         for variable in variables {
@@ -203,7 +209,10 @@ pub fn write_store(
             before = separator;
         }
         // A store on one line has that line even if it is empty.
-        return Ok(if before.is_empty() && separator == "\n" { () } else { Out::line("")? });
+        if !before.is_empty() || separator != "\n" {
+            Out::line("")?;
+        }
+        return Ok(());
     };
     object.begin_object();
     for variable in variables {

@@ -1,7 +1,7 @@
 //! One JSON object on one line of standard output, written as its parts become known.
 
 use super::failure::{Failure, Result};
-use super::out::Out;
+use super::out::{self, Out};
 use ouro::ErrorKind;
 use serde_json::Value;
 use std::io::{self, Write};
@@ -71,6 +71,11 @@ impl Object {
             self.end();
         }
         let result = match result {
+            // Standard error is the only way left to tell of it.
+            Err(failure @ Failure::Refused(_)) if out::is_broken() => {
+                failure.report(false);
+                return Err(Failure::Reported);
+            }
             Err(Failure::Refused(error)) => {
                 let kind = match error.kind() {
                     ErrorKind::Memory => ErrorKind::TooLarge,

@@ -1,0 +1,99 @@
+//! What the examples and the manual say that the binary does.
+
+use crate::claims::{claims, files_under};
+use crate::scratch::{ROOT, Ran, Scratch, mismatches};
+use ouro::Language;
+use std::fs;
+use std::path::Path;
+
+#[test]
+fn every_example_does_what_its_header_claims() {
+    let mut examples = files_under(&Path::new(ROOT).join("examples"));
+    examples.retain(|path| Language::from_path(path).is_some());
+    assert!(examples.iter().any(|path| path.ends_with("omega.lam")));
+    let (scratch, mut faults) = (Scratch::new(), Vec::new());
+    for path in examples {
+        let (source, name) = (fs::read_to_string(&path).unwrap(), path.file_name().unwrap());
+        assert!(claims(&source).next().is_some(), "{} claims nothing", path.display());
+        for (words, expected) in claims(&source) {
+            let mut command = scratch.command(&words[..1]);
+            command.arg(name).args(&words[1..]).arg("--json").current_dir(path.parent().unwrap());
+            let found = mismatches(&Ran::of(&mut command).json(), &expected);
+            faults.extend(found.iter().map(|fault| format!("{name:?} {words:?}: {fault}")));
+        }
+    }
+    assert!(faults.is_empty(), "{}", faults.join("\n"));
+}
+
+/// The commands in a page's `console` blocks, each with the standard output shown below it.
+fn transcripts(page: &str) -> Vec<(String, String)> {
+    let mut transcripts: Vec<(String, String)> = Vec::new();
+    let mut lines = page.lines();
+    while lines.any(|line| line == "```console") {
+        for line in lines.by_ref().take_while(|&line| line != "```") {
+            match (line.strip_prefix("$ "), transcripts.last_mut()) {
+                (Some(command), _) => transcripts.push((command.into(), String::new())),
+                (None, Some((command, _))) if command.ends_with('\\') => {
+                    *command += &format!("\n{line}");
+                }
+                (None, Some((_, output))) => *output += &format!("{line}\n"),
+                (None, None) => panic!("a console block starts with output: {line}"),
+            }
+        }
+    }
+    transcripts
+}
+
+/// A copy of the folders that the manual's commands use, so that they write nothing to the real ones.
+fn copy_of_repository() -> Scratch {
+    let scratch = Scratch::new();
+    for folder in ["examples", "docs", "benches", "tests"] {
+        for file in files_under(&Path::new(ROOT).join(folder)) {
+            let copy = scratch.path(file.strip_prefix(ROOT).unwrap());
+            fs::create_dir_all(copy.parent().unwrap()).unwrap();
+            fs::copy(file, copy).unwrap();
+        }
+    }
+    scratch
+}
+
+#[test]
+fn every_command_in_the_manual_prints_what_is_shown() {
+    let mut pages = files_under(&Path::new(ROOT).join("docs"));
+    pages.extend(fs::read_dir(ROOT).unwrap().map(|entry| entry.unwrap().path()));
+    pages.retain(|page| page.extension().is_some_and(|extension| extension == "md"));
+    let (mut commands, mut faults) = (0, Vec::new());
+    for page in pages {
+        let scratch = copy_of_repository();
+        for (command, shown) in transcripts(&fs::read_to_string(&page).unwrap()) {
+            let Ran { out, err, code } = scratch.shell(&command);
+            // A command that shows no output must not pass by being refused.
+            if out != shown || out.is_empty() && !matches!(code, Some(0 | 1 | 3 | 4)) {
+                faults.push(format!("{}: {command}\n{out}{err}is not\n{shown}", page.display()));
+            }
+            commands += 1;
+        }
+    }
+    assert!(commands > 0, "no console block was found");
+    assert!(faults.is_empty(), "{}", faults.join("\n"));
+}
+
+#[test]
+fn the_manual_names_every_command_and_flag_and_help_has_examples() {
+    let scratch = Scratch::new();
+    let pages = files_under(&Path::new(ROOT).join("docs"));
+    let manual: String = pages.iter().filter_map(|page| fs::read_to_string(page).ok()).collect();
+    let help = scratch.run(&["--help"]).out;
+    let listed = help.lines().skip_while(|&line| line != "Commands:").skip(1);
+    let commands: Vec<_> = listed.map_while(|line| line.split_whitespace().next()).collect();
+    assert!(commands.contains(&"bench"), "{help}");
+    for command in commands.into_iter().filter(|&command| command != "help") {
+        let help = scratch.run(&[command, "--help"]).out;
+        assert!(help.contains("Example"), "{command} has no example");
+        assert!(manual.contains(&format!("ouro {command}")), "the manual leaves out {command}");
+        let words = help.split(|c: char| !c.is_alphabetic() && c != '-');
+        for flag in words.filter(|word| word.starts_with("--")) {
+            assert!(manual.contains(flag), "the manual leaves out {command} {flag}");
+        }
+    }
+}

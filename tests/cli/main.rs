@@ -1,0 +1,17 @@
+//! The `ouro` binary, as users run it.
+
+#![cfg(unix)]
+
+mod bench;
+#[path = "../common/claims.rs"]
+mod claims;
+mod commands;
+mod conformance;
+mod documents;
+mod files;
+mod numbers;
+mod refusals;
+mod scratch;
+mod stopping;
+mod streaming;
+mod terminal;

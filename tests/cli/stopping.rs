@@ -1,0 +1,106 @@
+//! Signals, timeouts, and going on from a snapshot.
+
+use crate::scratch::{COUNT, ECHO, OMEGA, SILENCE, Scratch, assert_fields};
+use rustix::process::Signal;
+use serde_json::json;
+
+#[test]
+fn a_signal_saves_the_run_with_no_output_lost_or_repeated() {
+    let scratch = Scratch::new();
+    for signal in [Signal::INT, Signal::TERM] {
+        let mut running = scratch.start(&["run", "-e", COUNT, "--save", "s"]);
+        let first = running.line();
+        // Tools that pass a signal on often send it twice.
+        running.signal(signal);
+        running.signal(signal);
+        let ran = running.finish();
+        assert_eq!(ran.says("interrupted").code, Some(3));
+        let all = first + &ran.out + &scratch.run(&["resume", "s", "--fuel", "5"]).out;
+        assert!(all.lines().zip(0..).all(|(line, number)| line == number.to_string()));
+    }
+}
+
+#[test]
+fn a_signal_or_a_timeout_ends_a_wait_for_input() {
+    let scratch = Scratch::new();
+    let mut running = scratch.start(&["run", "-e", ECHO, "--save", "s"]);
+    running.send("1\n");
+    assert_eq!(running.line(), "1\n");
+    running.signal(Signal::INT);
+    running.finish().assert(3, "").says("interrupted");
+    scratch.run(&["resume", "s", "--input", "-2"]).assert(3, "-2\n");
+    for engine in ["vm", "reference"] {
+        let running =
+            scratch.start(&["run", "-e", ECHO, "--timeout=50ms", "--json", "--engine", engine]);
+        assert_eq!(running.finish().json()["outcome"], "interrupted");
+    }
+}
+
+#[test]
+fn a_timeout_ends_a_run_whose_output_nobody_reads() {
+    let scratch = Scratch::new();
+    let text = "def go x = go (output x)  main = go input";
+    let mut running =
+        scratch.start(&["run", "-e", text, "--input=1e999", "--timeout=500ms", "--save=s"]);
+    assert_eq!(running.wait(), Some(3));
+    assert_eq!(
+        scratch.json(&["resume", "s", "--fuel", "2"])["outputs"][0].as_str().unwrap().len(),
+        1000
+    );
+}
+
+#[test]
+fn a_timeout_ends_every_command_that_runs() {
+    let scratch = Scratch::new();
+    for command in
+        [&["run"][..], &["run", "--engine=reference"], &["trace"], &["bench", "--fuel=1e18"]]
+    {
+        let ran = scratch.run(&[command, &["-e", SILENCE, "--timeout=50ms", "--json"]].concat());
+        assert_eq!(
+            (ran.code, &ran.json()["outcome"]),
+            (Some(3), &json!("interrupted")),
+            "{command:?}"
+        );
+    }
+}
+
+#[test]
+fn a_timeout_ends_the_printing_of_a_huge_store() {
+    let scratch = Scratch::new();
+    let copies: String = (0..20_000).map(|index| format!("v{index} := x;")).collect();
+    scratch.write("p.while", copies);
+    let ran = scratch.run(&["run", "p.while", "--set", "x=1e100000", "--timeout", "1s", "--json"]);
+    assert_eq!((ran.code, &ran.json()["outcome"]), (Some(3), &json!("interrupted")));
+}
+
+#[test]
+fn resume_keeps_the_memory_limit_unless_it_is_raised() {
+    let scratch = Scratch::new();
+    let text = "def sum n = if n == 0 then 0 else n + sum (n - 1)  main = sum 200_000";
+    scratch.run(&["run", "-e", text, "--max-memory", "1MiB", "--save", "s"]).assert(4, "");
+    scratch.run(&["resume", "s", "--save", "s"]).assert(4, "");
+    assert_eq!(scratch.json(&["resume", "s", "--max-memory", "1KiB"])["error"], "too-large");
+    scratch.run(&["resume", "s", "--max-memory", "64MiB"]).assert(0, "20000100000\n");
+}
+
+#[test]
+fn resume_adds_fuel_and_inputs_to_those_saved() {
+    let scratch = Scratch::new();
+    scratch.run(&["run", "-e", OMEGA, "--fuel", "10", "--save", "s"]).assert(3, "");
+    scratch.run(&["resume", "s", "--fuel", "5", "--save", "s"]).assert(3, "");
+    assert_fields(
+        &scratch.json(&["resume", "s", "--fuel", "1"]),
+        json!({"steps": 16, "stack": 18}),
+    );
+    scratch
+        .run(&["run", "-e", ECHO, "--input=1", "--input=2", "--fuel=1", "--save=s"])
+        .assert(3, "1\n");
+    scratch.run(&["resume", "s", "--input", "3"]).assert(3, "2\n3\n");
+}
+
+#[test]
+fn a_finished_run_resumes_to_its_ending() {
+    let scratch = Scratch::new();
+    scratch.run(&["run", "-e", "output 1; 2", "--save", "s"]).assert(0, "1\n2\n");
+    scratch.run(&["resume", "s"]).assert(0, "2\n");
+}

@@ -1,0 +1,61 @@
+//! What only a person at a terminal sees.
+
+use crate::scratch::{Running, SILENCE, Scratch};
+use rustix::process::Signal;
+use rustix::pty::{OpenptFlags, grantpt, openpt, ptsname, unlockpt};
+use std::fs::File;
+use std::io::{Read, Write};
+
+/// Starts the binary with a terminal as its standard input and error, and gives the person's end.
+fn start(scratch: &Scratch, arguments: &[&str]) -> (Running, File) {
+    let person = openpt(OpenptFlags::RDWR | OpenptFlags::NOCTTY).unwrap();
+    grantpt(&person).unwrap();
+    unlockpt(&person).unwrap();
+    let name = ptsname(&person, Vec::new()).unwrap().into_string().unwrap();
+    let terminal = File::options().read(true).write(true).open(name).unwrap();
+    let mut command = scratch.command(arguments);
+    command.env("TERM", "xterm").stdin(terminal.try_clone().unwrap()).stderr(terminal);
+    (Running::of(&mut command), person.into())
+}
+
+#[track_caller]
+fn wait_for(screen: &mut File, text: &str) {
+    let mut seen = Vec::new();
+    while !seen.ends_with(text.as_bytes()) {
+        let mut byte = [0];
+        let read = screen.read_exact(&mut byte);
+        assert!(read.is_ok(), "no {text:?} in {:?}", String::from_utf8_lossy(&seen));
+        seen.extend(byte);
+    }
+}
+
+#[test]
+fn a_bad_number_is_asked_for_again() {
+    let scratch = Scratch::new();
+    let (running, mut person) = start(&scratch, &["run", "-e", "input * 2"]);
+    wait_for(&mut person, "input> ");
+    person.write_all(b"2l\n").unwrap();
+    wait_for(&mut person, "try again");
+    wait_for(&mut person, "input> ");
+    person.write_all(b"21\n").unwrap();
+    running.finish().assert(0, "42\n");
+}
+
+#[test]
+fn a_long_run_shows_progress() {
+    let scratch = Scratch::new();
+    for command in ["run", "bench"] {
+        let (running, mut screen) = start(&scratch, &[command, "-e", SILENCE, "--fuel", "1e18"]);
+        wait_for(&mut screen, "<text>: ");
+        wait_for(&mut screen, "M/s");
+        running.signal(Signal::INT);
+        wait_for(&mut screen, "interrupted");
+        assert_eq!(running.finish().code, Some(3));
+    }
+}
+
+#[test]
+fn a_pipe_gets_no_progress() {
+    let ran = Scratch::new().run(&["run", "-e", SILENCE, "--timeout", "1.3s"]);
+    assert!(ran.err.starts_with("interrupted") && ran.err.lines().count() == 1, "{ran:?}");
+}
