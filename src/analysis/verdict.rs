@@ -134,9 +134,14 @@ impl<'m> Judge<'m> {
         }
     }
 
-    /// As [`Sampler::fill`], for the fuel that is left.
-    pub fn sample(&mut self, sampler: &mut Sampler, buffer: &mut [Sample]) -> (usize, Status) {
-        let (count, status, _) = sampler.fill_from(self, self.fuel(), buffer);
+    /// As [`Sampler::fill`], for at most `fuel` of the fuel that is left.
+    pub fn sample(
+        &mut self,
+        sampler: &mut Sampler,
+        fuel: u64,
+        buffer: &mut [Sample],
+    ) -> (usize, Status) {
+        let (count, status, _) = sampler.fill_from(self, fuel.min(self.fuel()), buffer);
         (count, status)
     }
 

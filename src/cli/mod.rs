@@ -5,6 +5,7 @@
 //! writes to [`out`] or a [`target`]. An `Err` becomes a refusal here.
 
 mod bench;
+mod chart;
 mod check;
 mod compile;
 mod ending;
@@ -19,6 +20,7 @@ mod program;
 mod progress;
 mod reference;
 mod run;
+mod stack;
 mod stop;
 mod target;
 mod trace;
@@ -58,6 +60,8 @@ enum Command {
     Resume(run::Resume),
     /// Print a run's trace: its stack sizes, heap sizes or stores
     Trace(trace::Trace),
+    /// Chart stack sizes, and prove whether a program stops, and in how much space
+    Stack(stack::Stack),
     /// Time programs: steps per second, peak memory and collections
     Bench(bench::Bench),
     /// Check scope, types or initialisation, or verify bytecode
@@ -82,6 +86,7 @@ impl Command {
             Self::Run(command) => command.execute(json),
             Self::Resume(command) => command.execute(json),
             Self::Trace(command) => command.execute(json),
+            Self::Stack(command) => command.execute(json),
             Self::Bench(command) => command.execute(json),
             Self::Check(command) => command.execute(json),
             Self::Compile(command) => command.execute(json),

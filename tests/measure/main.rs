@@ -1,0 +1,30 @@
+//! Samples, verdicts and charts.
+
+mod bytecode;
+#[path = "../common/case.rs"]
+mod case;
+mod reach;
+mod sampling;
+mod soundness;
+mod verdicts;
+
+use ouro::analysis::{Cycle, Verdict, judge};
+use ouro::{Language, Machine};
+
+const OMEGA: &str = r"(\x. x x) (\x. x x)";
+
+fn machine(language: Language, text: &str) -> Machine {
+    Machine::new(&ouro::compile(language, text).unwrap()).unwrap()
+}
+
+fn lam(text: &str) -> Machine {
+    machine(Language::Lam, text)
+}
+
+#[track_caller]
+fn cycle(mut machine: Machine, fuel: u64) -> Cycle {
+    match judge(&mut machine, fuel) {
+        Verdict::Diverges(cycle) => cycle,
+        other => panic!("{other:?} with fuel {fuel} on\n{:.400}", machine.module().source()),
+    }
+}
