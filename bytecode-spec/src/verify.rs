@@ -179,6 +179,7 @@ impl Walk<'_> {
         self.check_counts(instruction, known)?;
 
         if let Some(window) = instruction.window() {
+            ensure!(window >= self.kept, "it discards the store");
             known = Known { height: window, own_closure: known.own_closure && window > 0 };
         }
         if let Some(dst) = instruction.written() {
