@@ -69,7 +69,7 @@ impl Linker<'_> {
     }
 
     pub(super) fn arrive(&mut self, pc: u32) {
-        self.verified.program().entries_at(pc).iter().for_each(|&size| self.path.reach(size));
+        self.path.reach(self.layout.outline.highest_entry(pc));
     }
 
     /// The operation for a branch to `pc` to go to.

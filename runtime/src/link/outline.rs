@@ -24,6 +24,8 @@ struct Facts {
     heat: Heat,
     /// The longest run of instructions up to here with neither a step nor a poll.
     unwatched: u16,
+    /// The highest of its trace entries, found once however often the instruction is copied.
+    highest_entry: u32,
 }
 
 /// A run of code without calls, up to the end of its function or of its loop's body.
@@ -53,6 +55,8 @@ impl Outline {
         };
         facts[0].arrivals = 1;
         for (index, instruction) in instructions.iter().enumerate() {
+            let entries = program.entries_at(code.start + index as u32);
+            facts[index].highest_entry = entries.iter().copied().max().unwrap_or(0);
             let watched = instruction.takes_step() && !matches!(instruction, Instruction::Step);
             let run = if watched { 0 } else { facts[index].unwatched % INSTRUCTIONS_PER_POLL + 1 };
             for next in successors(index) {
@@ -78,6 +82,10 @@ impl Outline {
 
     pub fn is_merge(&self, pc: u32) -> bool {
         self.at(pc).arrivals > 1
+    }
+
+    pub fn highest_entry(&self, pc: u32) -> u32 {
+        self.at(pc).highest_entry
     }
 
     pub fn needs_poll(&self, pc: u32) -> bool {
