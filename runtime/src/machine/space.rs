@@ -78,7 +78,7 @@ impl Machine {
         let mut copy = Machine {
             module: self.module.clone(),
             linked: self.linked.clone(),
-            stack: self.stack.try_clone(self.stack_in_use())?,
+            stack: self.stack.try_clone(self.stack_written())?,
             heap,
             handles: Handles::new(),
             inputs: self.inputs.clone(),
@@ -105,6 +105,14 @@ impl Machine {
 
     fn stack_in_use(&self) -> usize {
         least_stack(&self.linked).max(self.at.frame + self.linked.largest_frame)
+    }
+
+    /// Where the words that hold anything end. A small file can ask for much room beyond them.
+    fn stack_written(&self) -> usize {
+        match self.at.phase {
+            Phase::Finished(_) => BOTTOM + self.linked.program().store.len(),
+            _ => self.at.frame + self.linked.verified.height(self.at.pc) as usize,
+        }
     }
 
     fn limit(&self) -> usize {

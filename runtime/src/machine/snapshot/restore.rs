@@ -1,6 +1,7 @@
 //! Reading a snapshot, and proving that it is a state which threaded code may trust.
 
 use super::{PHASES, SNAPSHOT, object, value};
+use crate::machine::space::least_stack;
 use crate::machine::{MAX_SIZE, Machine, Phase, Position, Settings};
 use crate::memory::{BOTTOM, OutOfMemory, PARTIAL_WORDS, View, WORD, Word, tag};
 use crate::{Choice, Error, ErrorKind, Module};
@@ -54,6 +55,9 @@ fn restore(bytes: &[u8], max_memory: u64) -> Result<Machine, Refusal> {
     let (_, mut input) = SNAPSHOT.open(bytes)?;
     let module = Module::load(input.blob()?);
     let module = module.map_err(|error| Malformed(format!("its program: {error}")))?;
+    if (least_stack(module.linked()) * WORD) as u64 > max_memory {
+        return Err(OutOfMemory.into());
+    }
     let mut machine = Machine::new(&module).map_err(Refusal::Other)?;
     machine.finish(crate::Status::Done);
     let mut restorer = Restorer { input, machine, at: Position::START };
@@ -213,12 +217,10 @@ impl Restorer<'_> {
         self.machine.last = self.read_value()?;
         let linked = self.machine.linked.clone();
         let program = linked.program();
-        let mut registers = Vec::new();
         if let Phase::Finished(_) = phase {
-            registers.extend(0..program.store.len() as u32);
-            return Ok(self.read_registers(BOTTOM, &registers)?);
+            let mut store = 0..program.store.len() as u32;
+            return Ok(store.try_for_each(|register| self.read_register(BOTTOM, register))?);
         }
-        linked.arriving(pc, |register| registers.push(register));
         let (mut resumes_at, mut held_below) = (pc, 0);
         loop {
             let function = program.function_at(pc);
@@ -228,8 +230,21 @@ impl Restorer<'_> {
                 frame > BOTTOM || program.store.is_empty()
             };
             self.ensure(in_place, "a frame is not where its function can run")?;
-            self.read_registers(frame, &registers)?;
-            if registers.first() == Some(&0) && linked.verified.holds_own_closure(resumes_at) {
+            let is_running = frame == self.at.frame;
+            let (mut result, mut uses_first) = (Ok(()), false);
+            let read = |register| {
+                uses_first |= register == 0;
+                if result.is_ok() {
+                    result = self.read_register(frame, register);
+                }
+            };
+            if is_running {
+                linked.arriving(pc, read);
+            } else {
+                linked.waiting(pc, read);
+            }
+            result?;
+            if uses_first && linked.verified.holds_own_closure(resumes_at) {
                 let closure = self.machine.live(self.machine.stack.words()[frame]).view();
                 let is_own = matches!(closure, View::Closure(own, _) if own == function);
                 self.ensure(is_own, "a frame does not hold its function's closure")?;
@@ -248,15 +263,11 @@ impl Restorer<'_> {
             self.machine.stack.words_mut()[frame - 1] = linked.return_address(pc);
             frame -= window as usize + 1;
             (resumes_at, held_below) = (pc + 1, held_below.saturating_add(held.into()));
-            registers.clear();
-            linked.waiting(pc, |register| registers.push(register));
         }
     }
 
-    fn read_registers(&mut self, frame: usize, registers: &[u32]) -> Result<(), Malformed> {
-        for &register in registers {
-            self.machine.stack.words_mut()[frame + register as usize] = self.read_value()?;
-        }
+    fn read_register(&mut self, frame: usize, register: u32) -> Result<(), Malformed> {
+        self.machine.stack.words_mut()[frame + register as usize] = self.read_value()?;
         Ok(())
     }
 }
