@@ -1,0 +1,229 @@
+//! Does all that a host can with a file, and holds threaded code to the stepper on the way.
+//!
+//! Each function panics on a fault, and gives the steps taken unless the file was refused.
+
+use ouro::{Choice, ErrorKind, Limit, Machine, Module, Status, Value};
+use ouro_bytecode::codec::reseal;
+use ouro_bytecode::{Program, Verified, disassemble};
+use ouro_reference::generate::Entropy;
+use ouro_runtime::inspect::{self, Dispatch};
+
+const MAX_MEMORY: u64 = 16 << 20;
+const MAX_INTEGER_BITS: u64 = 1024;
+const MAX_PRINTED: usize = 200;
+const SLICES: usize = 8;
+/// Outputs, inputs and host calls take no step, so they have a bound of their own.
+const MOST_PAUSES: i32 = 300;
+
+/// Loads bytecode, whatever its checksum, and runs it.
+pub fn bytecode(bytes: &[u8]) -> Option<u64> {
+    let mut bytes = bytes.to_vec();
+    reseal(&mut bytes);
+    match Module::load(&bytes) {
+        Ok(loaded) => Some(module(&loaded, &mut entropy_of(&bytes))),
+        Err(error) => {
+            assert_eq!(error.kind(), ErrorKind::Bytecode, "{error}");
+            None
+        }
+    }
+}
+
+/// Verifies a program and runs it.
+pub fn program(program: Program) -> Option<u64> {
+    let verified = Verified::new(program).ok()?;
+    let bytes = verified.program().encode();
+    assert_eq!(Program::decode(&bytes).as_ref(), Ok(verified.program()));
+    Some(module(&inspect::module(verified), &mut entropy_of(&bytes)))
+}
+
+/// Restores a snapshot, whatever its checksum and its program's, and runs it.
+pub fn snapshot(bytes: &[u8]) -> Option<u64> {
+    let mut bytes = bytes.to_vec();
+    reseal_snapshot(&mut bytes);
+    let restore = || Machine::restore(&bytes, MAX_MEMORY);
+    if let Err(error) = restore() {
+        assert!(matches!(error.kind(), ErrorKind::Snapshot | ErrorKind::Memory), "{error}");
+        return None;
+    }
+    let host = || Host::new(restore().unwrap());
+    // A forged peak may be below sizes that the waiting frames must have reached.
+    let mut race = Race { stepped: host(), threaded: vec![host()], exact_peak: false };
+    Some(race.run(&mut entropy_of(&bytes)))
+}
+
+/// Makes both checksums of an edited snapshot right.
+pub fn reseal_snapshot(bytes: &mut [u8]) {
+    const HEADER_BYTES: usize = 12;
+    let body = bytes.get_mut(HEADER_BYTES..).unwrap_or_default();
+    if let Some(last) = body.iter().take(4).position(|&byte| byte < 0x80) {
+        let (digits, rest) = body.split_at_mut(last + 1);
+        let length = digits.iter().rev().fold(0, |sum, &byte| sum << 7 | usize::from(byte & 0x7f));
+        rest.get_mut(..length).into_iter().for_each(reseal);
+    }
+    reseal(bytes);
+}
+
+/// A snapshot of a module after some steps.
+pub fn snapshot_after(module: &Module, fuel: u64) -> Vec<u8> {
+    let mut host = Host::new(Machine::new(module).unwrap());
+    host.run(fuel, |machine| machine.run(machine.fuel()));
+    host.machine.save().unwrap()
+}
+
+/// A sealed file ends in its checksum, which makes as good a seed as any.
+fn entropy_of(bytes: &[u8]) -> Entropy<'static> {
+    Entropy::from_seed(u32::from_le_bytes(*bytes.last_chunk().unwrap()).into())
+}
+
+/// Runs the program, and then some of its exports.
+pub fn module(module: &Module, entropy: &mut Entropy) -> u64 {
+    assert!(disassemble(inspect::verified(module)).to_string().starts_with("program"));
+    let choice = entropy.pick(&[Choice::Left, Choice::Right, Choice::Seeded(5)]);
+    let host = |&dispatch: &Dispatch| {
+        let mut machine = Machine::new(&inspect::with_dispatch(module, dispatch)).unwrap();
+        machine.set_choice(choice);
+        Host::new(machine)
+    };
+    let threaded = Dispatch::AVAILABLE.iter().map(host).collect();
+    let mut race = Race { stepped: host(&Dispatch::Portable), threaded, exact_peak: true };
+    let mut steps = race.run(entropy);
+    for (name, arity) in module.functions().filter(|&(_, arity)| arity < 100).take(3) {
+        let arguments = vec![Value::from(entropy.pick(&[0, 3, 150])); arity];
+        for host in race.hosts() {
+            host.machine.reset();
+            host.machine.call(name, &arguments).unwrap();
+        }
+        steps += race.run(entropy);
+    }
+    steps
+}
+
+/// The same run on the stepper alone, and on threaded code.
+struct Race {
+    stepped: Host,
+    threaded: Vec<Host>,
+    exact_peak: bool,
+}
+
+impl Race {
+    fn hosts(&mut self) -> impl Iterator<Item = &mut Host> {
+        self.threaded.iter_mut().chain([&mut self.stepped])
+    }
+
+    fn run(&mut self, entropy: &mut Entropy) -> u64 {
+        let before = self.stepped.machine.steps();
+        for _ in 0..SLICES {
+            self.set_a_variable(entropy);
+            self.threaded.iter_mut().for_each(|host| host.disturb(entropy));
+            if self.slice(entropy.pick(&[0, 1, 5, 13, 14, 30, 60, 300])) != Status::OutOfFuel {
+                break;
+            }
+        }
+        self.stepped.machine.steps().wrapping_sub(before)
+    }
+
+    fn set_a_variable(&mut self, entropy: &mut Entropy) {
+        let store = &inspect::verified(self.stepped.machine.module()).program().store;
+        let name = match store.len() {
+            _ if !entropy.one_in(3) => return,
+            0 => entropy.pick(&["heap", "limit"]).to_owned(),
+            count => store[entropy.below(count)].clone(),
+        };
+        let integer = entropy.pick(&[2, 40, i64::MAX]);
+        for Host { machine, .. } in self.hosts() {
+            // Not every program has such a variable, and all hosts meet the same refusal.
+            let _ = machine.integer(integer).and_then(|value| machine.set(&name, value));
+        }
+    }
+
+    fn slice(&mut self, fuel: u64) -> Status {
+        const NO_ROOM: Status = Status::Limit(Limit::Memory);
+        let expected = self.stepped.run(fuel, |machine| {
+            std::iter::repeat_with(|| inspect::advance(machine, |_| {})).flatten().next().unwrap()
+        });
+        for host in &mut self.threaded {
+            let seen = host.run(fuel, |machine| machine.run(machine.fuel()));
+            // Where memory runs out depends on when the heap was collected.
+            if seen.status == NO_ROOM || expected.status == NO_ROOM {
+                return NO_ROOM;
+            }
+            let (machine, stepped) = (&host.machine, &self.stepped.machine);
+            let listing = disassemble(inspect::verified(machine.module()));
+            assert_eq!(seen, expected, "threaded code (left) and the stepper differ on\n{listing}");
+            if self.exact_peak {
+                assert_eq!(machine.peak(), stepped.peak(), "the peaks differ on\n{listing}");
+                let same = machine.save().unwrap() == stepped.save().unwrap();
+                assert!(same, "the states differ on\n{listing}");
+            }
+        }
+        expected.status
+    }
+}
+
+/// What a slice of fuel shows.
+#[derive(Debug, PartialEq)]
+struct Seen {
+    status: Status,
+    steps: u64,
+    fuel: u64,
+    size: u64,
+    /// Outputs, the arguments of host calls, the result and the store.
+    values: Vec<String>,
+}
+
+struct Host {
+    machine: Machine,
+    pauses: i32,
+}
+
+impl Host {
+    fn new(mut machine: Machine) -> Host {
+        machine.set_max_memory(MAX_MEMORY);
+        machine.set_max_integer_bits(MAX_INTEGER_BITS);
+        Host { machine, pauses: 0 }
+    }
+
+    /// Does something that the program must not notice.
+    fn disturb(&mut self, entropy: &mut Entropy) {
+        match entropy.below(8) {
+            0 => self.machine = self.machine.try_clone().unwrap(),
+            1 => {
+                let bytes = self.machine.save().unwrap();
+                match Machine::restore(&bytes, MAX_MEMORY) {
+                    Ok(restored) => self.machine = restored,
+                    Err(error) => assert_eq!(error.kind(), ErrorKind::Memory, "{error}"),
+                }
+                assert!(self.machine.save().unwrap() == bytes, "restoring changed the state");
+            }
+            2 | 3 => inspect::collect_always(&mut self.machine),
+            _ => {}
+        }
+    }
+
+    fn run(&mut self, fuel: u64, engine: impl Fn(&mut Machine) -> Status) -> Seen {
+        let Host { machine, pauses } = self;
+        let mut shown = Vec::new();
+        inspect::set_fuel(machine, fuel);
+        let status = loop {
+            match engine(machine) {
+                status if *pauses >= MOST_PAUSES => break status,
+                Status::Output => shown.push(machine.output().unwrap()),
+                Status::NeedsInput => machine.push_input(Value::from(*pauses % 9 - 2)).unwrap(),
+                Status::NeedsHost if *pauses % 40 == 39 => machine.fail("no answer").unwrap(),
+                Status::NeedsHost => {
+                    shown.extend((0..4).map_while(|index| machine.host_argument(index).ok()));
+                    machine.answer(Value::from(*pauses)).unwrap();
+                }
+                status => break status,
+            }
+            *pauses += 1;
+        };
+        shown.extend(machine.result());
+        let printed = shown.iter().map(|&value| machine.print(value, MAX_PRINTED).unwrap());
+        let store = inspect::store(machine).map(|value| inspect::print(value, MAX_PRINTED));
+        let values = printed.chain(store).map(|printed| printed.text).collect();
+        shown.into_iter().for_each(|value| machine.release(value).unwrap());
+        assert!(machine.module().source().get(machine.span()).is_some());
+        Seen { status, steps: machine.steps(), fuel: machine.fuel(), size: machine.size(), values }
+    }
+}

@@ -1,0 +1,142 @@
+//! Stored files, which every release must run to the same results. They are never made again, and
+//! nothing here uses the compiler.
+
+use ouro::{Machine, Module, Status, Value};
+use ouro_bytecode::{INSTRUCTIONS, disassemble};
+use ouro_runtime::inspect::{self, Dispatch, Ref, View};
+use std::collections::BTreeSet;
+use std::fs;
+use std::path::Path;
+
+const DIRECTORY: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/v1");
+
+fn read(name: &str) -> Vec<u8> {
+    fs::read(Path::new(DIRECTORY).join(name)).unwrap()
+}
+
+fn names(extension: &str) -> BTreeSet<String> {
+    let all = fs::read_dir(DIRECTORY).unwrap().map(|entry| entry.unwrap().file_name());
+    all.map(|name| name.into_string().unwrap()).filter(|name| name.ends_with(extension)).collect()
+}
+
+/// The contents of the fixtures with this extension.
+pub fn files(extension: &str) -> Vec<Vec<u8>> {
+    names(extension).iter().map(|name| read(name)).collect()
+}
+
+/// Runs up to step 1,000. Every input is 7, and the host answers 5.
+fn transcript(mut machine: Machine) -> String {
+    let mut lines = Vec::new();
+    let text = |machine: &Machine, value| machine.print(value, 1000).unwrap().text;
+    let status = loop {
+        match machine.run(1000 - machine.steps()) {
+            Status::Output => {
+                let output = machine.output().unwrap();
+                lines.push(format!("output {}", text(&machine, output)));
+            }
+            Status::NeedsInput => machine.push_input(Value::from(7)).unwrap(),
+            Status::NeedsHost => {
+                let argument = machine.host_argument(0).unwrap();
+                lines.push(format!("host {}", text(&machine, argument)));
+                machine.answer(Value::from(5)).unwrap();
+            }
+            status => break status,
+        }
+    };
+    lines.push(status.error().unwrap_or(status.outcome()).into());
+    lines.extend(machine.failure().map(String::from));
+    lines.extend(machine.result().map(|result| text(&machine, result)));
+    for name in machine.variables().into_iter().map(String::from).collect::<Vec<_>>() {
+        let value = machine.get(&name).unwrap().unwrap();
+        lines.push(format!("{name} = {}", text(&machine, value)));
+    }
+    let (steps, size, peak) = (machine.steps(), machine.size(), machine.peak());
+    format!("{}; steps {steps}, size {size}, peak {peak}", lines.join("; "))
+}
+
+/// Checks each fixture with this extension against its line of `results.txt`.
+fn check_results(extension: &str, machines: impl Fn(&[u8]) -> Vec<Machine>) {
+    let results = String::from_utf8(read("results.txt")).unwrap();
+    let stated = results.lines().filter_map(|line| line.split_once(": "));
+    let mut checked = BTreeSet::new();
+    for (name, result) in stated.filter(|(name, _)| name.ends_with(extension)) {
+        for machine in machines(&read(name)) {
+            assert_eq!(transcript(machine), result, "{name}");
+        }
+        checked.insert(name.to_owned());
+    }
+    assert_eq!(checked, names(extension));
+}
+
+#[test]
+fn bytecode_runs_to_its_stated_results() {
+    check_results("obc", |bytes| {
+        let module = Module::load(bytes).unwrap();
+        let machine = |&dispatch| Machine::new(&inspect::with_dispatch(&module, dispatch)).unwrap();
+        Dispatch::AVAILABLE.iter().map(machine).collect()
+    });
+}
+
+#[test]
+fn snapshots_run_to_their_stated_results() {
+    check_results("snapshot", |bytes| {
+        let restore = || Machine::restore(bytes, u64::MAX).unwrap();
+        let mut collecting = restore();
+        inspect::collect_always(&mut collecting);
+        vec![restore(), collecting]
+    });
+}
+
+#[test]
+fn the_bytecode_has_every_language_and_opcode() {
+    let (mut languages, mut opcodes) = (BTreeSet::new(), BTreeSet::new());
+    for module in files("obc").iter().map(|bytes| Module::load(bytes).unwrap()) {
+        let program = inspect::verified(&module).program();
+        languages.insert(program.language.clone());
+        opcodes.extend(program.code.iter().map(|instruction| instruction.info().mnemonic));
+    }
+    assert_eq!(Vec::from_iter(languages), ["alloc", "imp", "lam", "secd", "while"]);
+    assert_eq!(opcodes, INSTRUCTIONS.iter().map(|info| info.mnemonic).collect());
+}
+
+fn note_kinds(value: Ref, kinds: &mut BTreeSet<&str>) {
+    kinds.insert(match value.view() {
+        View::Small(_) => "small",
+        View::Big(..) => "big",
+        View::Bool(true) => "true",
+        View::Bool(false) => "false",
+        View::Unset => "unset",
+        View::Nil => "nil",
+        View::Cons(_) => "cons",
+        View::Pair(_) => "pair",
+        View::Closure(_, []) => "function",
+        View::Closure(..) => "closure",
+        View::Partial(_) => "partial",
+    });
+    value.children().iter().for_each(|&child| note_kinds(child, kinds));
+}
+
+#[test]
+fn the_snapshots_have_every_kind_of_value_and_deep_and_wide_frames() {
+    let (mut kinds, mut deepest, mut widest) = (BTreeSet::new(), 0, 0);
+    for machine in files("snapshot").iter().map(|it| Machine::restore(it, u64::MAX).unwrap()) {
+        deepest = deepest.max(inspect::frames(&machine).count());
+        for frame in inspect::frames(&machine) {
+            let mut values = Vec::new();
+            frame.values(|value| values.push(value));
+            widest = widest.max(values.len());
+            values.into_iter().for_each(|value| note_kinds(value, &mut kinds));
+        }
+    }
+    assert_eq!(kinds.len(), 11, "{kinds:?}");
+    assert!(deepest > 200 && widest > 64, "{deepest} frames, {widest} registers");
+}
+
+/// `INSTA_UPDATE=always cargo test --test formats` writes the listings again.
+#[test]
+fn listings() {
+    for name in ["values", "host", "fold", "walk", "gcd", "grow"] {
+        let module = Module::load(&read(&format!("{name}.obc"))).unwrap();
+        insta::assert_snapshot!(name, disassemble(inspect::verified(&module)));
+    }
+}
