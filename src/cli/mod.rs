@@ -53,6 +53,8 @@ struct Cli {
 }
 
 #[derive(Subcommand)]
+// Building only the flags of the command that is used shortens start-up.
+#[command(defer = true)]
 enum Command {
     /// Run a program
     Run(run::Run),
