@@ -1,6 +1,7 @@
 //! How a run ended, in words and in JSON, whichever engine ran it.
 
 use super::failure::{MAX_WARNINGS, Result, say};
+use super::input::Input;
 use super::json::Object;
 use super::out::Out;
 use super::{Exit, numbers, out, stop};
@@ -47,6 +48,20 @@ impl<'a> Ending<'a> {
             Status::Limit(_) => Exit::Limit,
             _ => Exit::Suspended,
         }
+    }
+
+    /// Tells how the run ended, in the object or else in words.
+    pub fn report(&self, object: Option<&mut Object>, input: &Input) -> Result<()> {
+        match object {
+            Some(object) => {
+                self.write(object)?;
+                object.optional("message", input.problem())?;
+            }
+            // Bad input has been explained where it was met.
+            None if input.problem().is_some() => {}
+            None => self.explain(),
+        }
+        Ok(())
     }
 
     /// Adds `outcome`, `error` and `steps`, and the place of an error.

@@ -9,7 +9,7 @@ use ouro::{Choice, Language, Machine, Module};
 use ouro_runtime::inspect;
 use std::time::Duration;
 
-/// How long a run may go on.
+// How long a run may go on.
 #[derive(Args)]
 pub struct Budget {
     /// The most steps to take, such as 1000, 1_000 or 1e6
@@ -20,7 +20,7 @@ pub struct Budget {
     pub timeout: Option<Duration>,
 }
 
-/// How a machine is set up.
+// How a machine is set up.
 #[derive(Args)]
 pub struct MachineFlags {
     /// An integer for the program to read (repeatable) [default: standard input]

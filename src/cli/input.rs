@@ -96,7 +96,10 @@ impl Input {
                 None => self.read_word(prompt)?,
             }
         };
-        numbers::integer(&word).map_err(|cause| bad_number(&word, &cause))
+        // A column that a spreadsheet saved, or a list that was pasted.
+        let cell = word.strip_suffix([',', ';']).unwrap_or(&word);
+        let cell = cell.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')).unwrap_or(cell);
+        numbers::integer(cell).map_err(|cause| bad_number(&word, &cause))
     }
 
     fn read_word(&mut self, prompt: bool) -> Result<(), Lack> {

@@ -53,7 +53,8 @@ struct Cli {
 }
 
 #[derive(Subcommand)]
-// Building only the flags of the command that is used shortens start-up.
+// Building only the flags of the command that is used shortens start-up. A doc comment on a struct
+// of flags would then replace the command's description, so those structs have plain comments.
 #[command(defer = true)]
 enum Command {
     /// Run a program

@@ -13,7 +13,7 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
-/// One program.
+// One program.
 #[derive(Args)]
 #[command(group(ArgGroup::new("program").required(true)))]
 pub struct ProgramArgs {
@@ -34,7 +34,7 @@ impl ProgramArgs {
     }
 }
 
-/// One program or more.
+// One program or more.
 #[derive(Args)]
 #[command(group(ArgGroup::new("programs").required(true).multiple(true)))]
 pub struct ProgramsArgs {

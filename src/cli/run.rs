@@ -152,11 +152,12 @@ impl RunFlags {
                 status = Status::Interrupted;
             }
             let saved = saved?;
-            let exit = results.end(&Ending::of(&machine, status), &input)?;
+            let ending = Ending::of(&machine, status);
+            ending.report(results.object, &input)?;
             if let Some(path) = saved.filter(|_| !json && !status.is_final() && !out::is_broken()) {
                 say(format_args!("saved; go on with `ouro resume {path}`"));
             }
-            Ok(exit)
+            Ok(ending.exit())
         })
     }
 
@@ -186,7 +187,7 @@ impl RunFlags {
             let value = report.value.map(|value| results.printer.accept(value.text, value.cut));
             let stack = report.stack.map(|size| ("stack", size));
             results.value(value, stack.or(report.heap.map(|size| ("heap", size))))?;
-            results.end(&ending, &input)
+            ending.report(results.object, &input).map(|()| ending.exit())
         })
     }
 }
@@ -278,17 +279,6 @@ impl<'a> Results<'a> {
         };
         object.optional("value", value)?;
         Ok(size.map_or(Ok(()), |(name, size)| object.field(name, size))?)
-    }
-
-    fn end(self, ending: &Ending, input: &Input) -> Result<Exit> {
-        match self.object {
-            Some(object) => {
-                ending.write(object)?;
-                object.optional("message", input.problem())?;
-            }
-            None => ending.explain(),
-        }
-        Ok(ending.exit())
     }
 }
 

@@ -170,16 +170,13 @@ impl Entries<'_> {
     }
 
     /// Says how the run ended, if that is what ended the trace.
-    fn end(self, ending: Option<Ending>, input: &Input) -> Result<Exit> {
+    fn end(mut self, ending: Option<Ending>, input: &Input) -> Result<Exit> {
         let ending = ending.filter(|_| self.room > 0);
-        match (self.object, &ending) {
-            (Some(object), Some(ending)) => {
-                object.end();
-                ending.write(object)?;
-                object.optional("message", input.problem())?;
-            }
-            (None, Some(ending)) => ending.explain(),
-            (_, None) => {}
+        if let Some(object) = &mut self.object {
+            object.end();
+        }
+        if let Some(ending) = &ending {
+            ending.report(self.object, input)?;
         }
         let interrupted = ending.is_some_and(|ending| ending.status == Status::Interrupted);
         Ok(if interrupted || input.problem().is_some() { Exit::Suspended } else { Exit::Done })

@@ -85,10 +85,11 @@ fn the_manual_names_every_command_and_flag_and_help_has_examples() {
     let manual: String = pages.iter().filter_map(|page| fs::read_to_string(page).ok()).collect();
     let help = scratch.run(&["--help"]).out;
     let listed = help.lines().skip_while(|&line| line != "Commands:").skip(1);
-    let commands: Vec<_> = listed.map_while(|line| line.split_whitespace().next()).collect();
-    assert!(commands.contains(&"bench"), "{help}");
-    for command in commands.into_iter().filter(|&command| command != "help") {
+    let commands: Vec<_> = listed.map_while(|line| line.trim().split_once(' ')).collect();
+    assert!(commands.iter().any(|&(command, _)| command == "bench"), "{help}");
+    for (command, summary) in commands.into_iter().filter(|&(command, _)| command != "help") {
         let help = scratch.run(&[command, "--help"]).out;
+        assert!(help.starts_with(summary.trim()), "{command} is described as {help}");
         assert!(help.contains("Example"), "{command} has no example");
         assert!(manual.contains(&format!("ouro {command}")), "the manual leaves out {command}");
         let words = help.split(|c: char| !c.is_alphabetic() && c != '-');

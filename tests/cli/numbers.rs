@@ -63,7 +63,9 @@ fn counts_sizes_and_durations_have_their_units() {
 fn standard_input_may_be_saved_in_any_usual_way() {
     let utf16 =
         |unit: fn(u16) -> [u8; 2]| "\u{FEFF}1\r\n−2\r\n3".encode_utf16().flat_map(unit).collect();
-    let files: [Vec<u8>; 6] = [
+    let files: [Vec<u8>; 8] = [
+        "1, -2, 3".into(),
+        "\"1\";\n\"-2\";\n\"3\";\n".into(),
         "1 -2\t3".into(),
         "\u{FEFF}1\r\n\r\n-2\r\n3\r\n".into(),
         "1\r-2\r3\r".into(),
