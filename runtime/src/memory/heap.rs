@@ -13,6 +13,8 @@ const FIRST_NURSERY_WORDS: usize = 128;
 /// If nothing survives, a nursery beyond this only misses the cache more.
 const QUIET_NURSERY_WORDS: usize = (64 << 10) / WORD;
 const QUIET_COLLECTIONS_PER_DOUBLING: u32 = 1024;
+/// Below that size even a busy nursery waits this long, so that a short run stays small.
+const BUSY_COLLECTIONS_PER_DOUBLING: u32 = 16;
 const LARGEST_NURSERY_WORDS: usize = (8 << 20) / WORD;
 /// The nursery doubles when a collection works on more than this fraction of it.
 const BUSY_FRACTION: usize = 16;
@@ -158,8 +160,11 @@ impl Heap {
         assert_eq!(self.young, 0);
         let current = self.nursery.len();
         self.quiet_collections += 1;
-        let well_used = self.quiet_collections >= QUIET_COLLECTIONS_PER_DOUBLING;
-        let grows = self.busy || (well_used && current < QUIET_NURSERY_WORDS);
+        let grows = match self.busy {
+            busy if current >= QUIET_NURSERY_WORDS => busy,
+            true => self.quiet_collections >= BUSY_COLLECTIONS_PER_DOUBLING,
+            false => self.quiet_collections >= QUIET_COLLECTIONS_PER_DOUBLING,
+        };
         let wanted = if grows { (2 * current).min(LARGEST_NURSERY_WORDS) } else { 0 };
         // Several objects of the size that was asked for should fit between collections.
         let wanted = wanted.max(current).max(FIRST_NURSERY_WORDS).max(4 * needed);
