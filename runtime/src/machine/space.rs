@@ -136,17 +136,20 @@ impl Machine {
     #[cold]
     fn collect_for(&mut self, words: usize) -> Result<(), OutOfMemory> {
         let full = self.heap.wants_full_collection(self.heap_budget());
-        if self.heap.young > 0 {
+        let collects = self.heap.young > 0;
+        if collects {
             self.collect(full)?;
         }
         // Between full collections the heap may hold some garbage beyond its budget.
         let lenient = self.heap_budget() + if full { 0 } else { self.heap_budget() / 5 };
         if !self.heap.fits(words, lenient) {
-            if !full {
+            if !(collects && full) {
                 self.collect(true)?;
             }
             self.trim_stack();
             if !self.heap.fits(words, self.heap_budget()) {
+                // Else every retry could fill the emptied nursery, and so pass any limit.
+                self.heap.young_limit = 0;
                 return Err(OutOfMemory);
             }
         }
