@@ -15,6 +15,7 @@ mod error;
 mod host;
 mod machine;
 mod module;
+mod sample;
 mod settings;
 mod status;
 mod value;
@@ -24,9 +25,14 @@ pub use error::*;
 pub use host::*;
 pub use machine::*;
 pub use module::*;
+pub use sample::*;
 pub use settings::*;
 pub use status::*;
 pub use value::*;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/embedding.md")]
+struct Manual;
 
 /// The version of the ABI in this header. A later one only adds to it.
 pub const OURO_ABI_VERSION: u32 = 1;

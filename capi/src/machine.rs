@@ -5,6 +5,7 @@ use crate::buffer::ouro_buffer;
 use crate::error::{Refusal, ouro_error};
 use crate::module::ouro_module;
 use crate::status::{self, *};
+use ouro::analysis::Sampler;
 use ouro::{Interrupter, Machine, Status};
 use std::ffi::c_void;
 use std::ptr;
@@ -12,7 +13,8 @@ use std::ptr;
 /// One run of a module, with its own stack and heap. It may move between threads, and only one may
 /// use it at a time.
 pub struct ouro_machine {
-    machine: Machine,
+    pub(crate) machine: Machine,
+    pub(crate) sampler: Sampler,
     latest: Option<Refusal>,
     /// A panic may have left `machine` in a state that its unchecked code does not expect.
     retired: bool,
@@ -23,7 +25,7 @@ pub struct ouro_interrupter(Interrupter);
 
 impl From<Machine> for ouro_machine {
     fn from(machine: Machine) -> ouro_machine {
-        ouro_machine { machine, latest: None, retired: false }
+        ouro_machine { machine, sampler: Sampler::new(1), latest: None, retired: false }
     }
 }
 
@@ -42,16 +44,28 @@ impl ouro_machine {
 ///
 /// `handle` must be null, or live and in use nowhere else.
 #[inline(always)]
-pub(crate) unsafe fn with_machine(
+pub(crate) unsafe fn with_handle(
     handle: *mut ouro_machine,
-    work: impl FnOnce(&mut Machine) -> Outcome,
+    work: impl FnOnce(&mut ouro_machine) -> Outcome,
 ) -> ouro_status {
     // SAFETY: the caller vouches for it.
     match unsafe { handle.as_mut() } {
         None => OURO_ERROR_USAGE,
         Some(handle) if handle.retired => OURO_ERROR_INTERNAL,
-        Some(handle) => guard(|| work(&mut handle.machine)).unwrap_or_else(|why| handle.note(why)),
+        Some(handle) => guard(|| work(handle)).unwrap_or_else(|why| handle.note(why)),
     }
+}
+
+/// # Safety
+///
+/// That of [`with_handle`].
+#[inline(always)]
+pub(crate) unsafe fn with_machine(
+    handle: *mut ouro_machine,
+    work: impl FnOnce(&mut Machine) -> Outcome,
+) -> ouro_status {
+    // SAFETY: the caller vouches for it.
+    unsafe { with_handle(handle, |handle| work(&mut handle.machine)) }
 }
 
 /// Makes a handle from a machine, or stores null.
@@ -198,8 +212,9 @@ pub unsafe extern "C" fn ouro_run(machine: *mut ouro_machine, fuel: u64) -> ouro
 pub unsafe extern "C" fn ouro_reset(machine: *mut ouro_machine) -> ouro_status {
     // SAFETY: the handle is null or live.
     unsafe {
-        with_machine(machine, |machine| {
-            machine.reset();
+        with_handle(machine, |handle| {
+            handle.machine.reset();
+            handle.sampler = Sampler::new(1);
             Ok(OURO_OK)
         })
     }
@@ -231,4 +246,34 @@ pub unsafe extern "C" fn ouro_interrupt(interrupter: *const ouro_interrupter) ->
 pub unsafe extern "C" fn ouro_interrupter_free(interrupter: *mut ouro_interrupter) {
     // SAFETY: the handle is null or live, and the host gives it up.
     unsafe { free(interrupter) }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::ouro_error_message;
+    use std::ffi::CStr;
+    use std::{env, process::Command};
+
+    /// Silence is a setting of the process, so the panic happens in another.
+    #[test]
+    fn a_panic_is_silent_and_retires_the_machine() {
+        if env::var_os("OURO_PANICKING_CHILD").is_none() {
+            let mut child = Command::new(env::current_exe().unwrap());
+            child.args(["a_panic_is_silent", "--nocapture"]).env("OURO_PANICKING_CHILD", "1");
+            let output = child.output().unwrap();
+            assert!(String::from_utf8_lossy(&output.stdout).contains("1 passed"), "{output:?}");
+            return assert_eq!(output.stderr, b"");
+        }
+        crate::boundary::silence_panics();
+        let module = ouro::compile(ouro::Language::Lam, "1").unwrap();
+        let machine = &mut ouro_machine::from(Machine::new(&module).unwrap());
+        // SAFETY: the handle is live, and owns the message.
+        unsafe {
+            assert_eq!(with_machine(machine, |_| panic!("on purpose")), OURO_ERROR_INTERNAL);
+            assert_eq!(ouro_run(machine, 1), OURO_ERROR_INTERNAL);
+            let message = CStr::from_ptr(ouro_error_message(ouro_machine_error(machine)));
+            assert_eq!(message, c"a bug in Ouro: on purpose");
+        }
+    }
 }

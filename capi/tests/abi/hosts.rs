@@ -1,0 +1,82 @@
+//! Real hosts, built and run.
+
+use crate::installation::{Installation, Linking, functions_in, in_test_profile, scratch};
+use crate::{CAPI, output, outputs};
+use std::collections::BTreeSet;
+use std::fs;
+use std::process::Command;
+
+const TOUR: [&str; 4] = ["tour/main.c", "tour/modules.c", "tour/runs.c", "tour/values.c"];
+
+const SCHEDULE: &str = "\
+omega    25 machines, 0 left, 0 outputs: memory-limit
+loop     25 machines, 25 left, 0 outputs: 50000 steps each
+counter  25 machines, 25 left, 12500 outputs: 50000 steps each
+finite   25 machines, 0 left, 0 outputs: done
+";
+
+fn hosts_work(linking: Linking) {
+    assert_eq!(output(&mut Installation::new().host(&["scheduler.c"], linking)), SCHEDULE);
+    assert_eq!(output(&mut Installation::new().host(&TOUR, linking)), "ok\n");
+}
+
+#[test]
+fn static_c_hosts_work() {
+    hosts_work(Linking::Static);
+}
+
+#[test]
+fn shared_c_hosts_work() {
+    hosts_work(Linking::Shared);
+}
+
+#[test]
+fn the_tour_calls_every_function() {
+    let called: BTreeSet<String> =
+        TOUR.iter().flat_map(|file| functions_in(&format!("tests/hosts/{file}"))).collect();
+    assert_eq!(called, functions_in("include/ouro.h"));
+}
+
+#[test]
+fn a_cpp_host_works() {
+    assert_eq!(output(&mut Installation::new().host(&["host.cpp"], Linking::Shared)), "(6, 7)\n");
+}
+
+#[test]
+fn a_python_host_saves_a_run_that_another_process_finishes() {
+    let installation = Installation::new();
+    let python = |action: &str| {
+        let mut python = Command::new("python3");
+        python.arg(format!("{CAPI}/tests/hosts/host.py")).arg(installation.path("lib/libouro.so"));
+        output(python.arg(action).arg(installation.path("run.snapshot")))
+    };
+    assert_eq!(python("start"), "1:4: error-syntax\nout-of-fuel after 20 steps\n");
+    let squared_factorial = "240597637008332048087335626345604448256000000000000";
+    assert_eq!(python("finish"), format!("done after 27 steps: {squared_factorial}\n"));
+}
+
+/// A `c` block is a file, named on its first line. The `sh` blocks are one script, and the `text`
+/// blocks its output. The `rust` blocks are documentation tests.
+#[test]
+fn the_manual_works_as_written() {
+    let manual = fs::read_to_string(format!("{CAPI}/../docs/embedding.md")).unwrap();
+    let directory = scratch();
+    std::os::unix::fs::symlink(CAPI, directory.path().join("capi")).unwrap();
+    let (mut script, mut expected) = (String::new(), String::new());
+    for block in manual.split("```").skip(1).step_by(2) {
+        match block.split_once('\n').unwrap() {
+            ("c", code) => {
+                let name = code.lines().next().unwrap().strip_prefix("// ").unwrap();
+                fs::write(directory.path().join(name), code).unwrap();
+            }
+            ("sh", commands) => script += commands,
+            ("text", lines) => expected += lines,
+            (language, _) => assert!(["rust", "toml"].contains(&language), "untested: {block}"),
+        }
+    }
+    let mut shell = in_test_profile("sh");
+    shell.current_dir(&directory).env("PREFIX", directory.path().join("prefix"));
+    let [printed, complaints] = outputs(shell.args(["-euc", &script]));
+    assert!(!expected.is_empty() && !complaints.contains("warning"), "{complaints}");
+    assert_eq!(printed, expected);
+}
