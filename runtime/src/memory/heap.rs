@@ -14,7 +14,7 @@ const FIRST_NURSERY_WORDS: usize = 128;
 const QUIET_NURSERY_WORDS: usize = (64 << 10) / WORD;
 const QUIET_COLLECTIONS_PER_DOUBLING: u32 = 1024;
 /// Below that size even a busy nursery waits this long, so that a short run stays small.
-const BUSY_COLLECTIONS_PER_DOUBLING: u32 = 16;
+const BUSY_COLLECTIONS_PER_DOUBLING: u32 = 32;
 const LARGEST_NURSERY_WORDS: usize = (8 << 20) / WORD;
 /// The nursery doubles when a collection works on more than this fraction of it.
 const BUSY_FRACTION: usize = 16;
