@@ -36,7 +36,7 @@ impl Machine {
         self.last_in(Phase::Finished(Status::Done), "the program is not done")
     }
 
-    #[inline]
+    #[inline(always)]
     fn last_in(&mut self, phase: Phase, otherwise: &str) -> Result<Value, Error> {
         if self.at.phase == phase { self.hold(self.last) } else { Err(Error::usage(otherwise)) }
     }
@@ -109,7 +109,7 @@ impl Machine {
     pub fn host_argument(&mut self, index: usize) -> Result<Value, Error> {
         let arguments = &self.linked.program().arguments[self.host_call()?.2.range()];
         let Some(&argument) = arguments.get(index) else {
-            return Err(Error::usage(format!("the call has {} arguments", arguments.len())));
+            return Err(past_the_arguments(arguments.len()));
         };
         self.hold(self.read(argument).word())
     }
@@ -145,4 +145,11 @@ impl Machine {
             _ => Err(Error::usage("the program is not waiting for the host")),
         }
     }
+}
+
+/// Out of line, so that reading an argument needs no frame for formatting.
+#[cold]
+#[inline(never)]
+fn past_the_arguments(count: usize) -> Error {
+    Error::usage(format!("the call has {count} arguments"))
 }
