@@ -12,6 +12,7 @@ mod files;
 mod numbers;
 mod refusals;
 mod scratch;
+mod stack;
 mod stopping;
 mod streaming;
 mod terminal;

@@ -25,10 +25,10 @@ impl Axis {
             count if self.log => (2.0 * count).max(1.0).ln(),
             count => count,
         };
-        scaled(count) / scaled(self.end)
+        scaled(count.min(self.end)) / scaled(self.end)
     }
 
-    /// Round counts along it, in order, with at most `gaps` gaps between them.
+    /// Round counts along it, in order, with about `gaps` gaps at most between them.
     pub fn ticks(self, gaps: u64) -> Vec<u64> {
         let powers = (0..=u64::MAX.ilog10()).map(|exponent| 10u64.pow(exponent));
         let round =
@@ -41,7 +41,9 @@ impl Axis {
             std::iter::once(0).chain(round.take_while(within)).collect()
         } else {
             let stride = u64::from(self.end.ilog10()).div_ceil(gaps).max(1);
-            powers.take_while(within).step_by(stride as usize).collect()
+            // On a long axis 0 is too close to 1 to be told apart.
+            let zero = (self.place(1) > 0.05).then_some(0);
+            zero.into_iter().chain(powers.take_while(within).step_by(stride as usize)).collect()
         }
     }
 }
@@ -66,7 +68,7 @@ mod tests {
         assert_eq!(Axis::new(1_000_002, false).ticks(4), [0, 500_000, 1_000_000]);
         assert_eq!(Axis::new(0, false).ticks(6), [0, 1]);
         assert_eq!(Axis::new(12, true).ticks(6), [0, 1, 2, 5, 10]);
-        assert_eq!(Axis::new(20_000, true).ticks(6), [1, 10, 100, 1000, 10_000]);
+        assert_eq!(Axis::new(20_000, true).ticks(6), [0, 1, 10, 100, 1000, 10_000]);
         for log in [false, true] {
             let axis = Axis::new(u64::MAX, log);
             assert!((2..=7).contains(&axis.ticks(6).len()));
