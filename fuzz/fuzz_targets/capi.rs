@@ -1,0 +1,257 @@
+//! Sequences of C API calls, in any order, with null pointers and with stale and foreign values.
+//!
+//! The sanitizer watches the library's memory, and reports what is not freed at the end.
+
+#![no_main]
+
+use ouro_capi::*;
+use ouro_fuzz::{Entropy, corpus};
+use std::ffi::{CStr, c_char};
+use std::ptr::{null, null_mut};
+
+const MAX_MEMORY: u64 = 4 << 20;
+const PROGRAMS: [(&CStr, &str); 7] = [
+    (
+        c"lam",
+        "extern ask a b
+         def x n = if n < 1 then [] else (n, n * n * n) :: x (n - 1)
+         def add a = \\b c. output (a, ask b [c])
+         def loop a b = loop (a, b) a
+         main = let n = input in (add (x 50) n, ask n (x 200))",
+    ),
+    (c"lam", r"(\x. x x) (\x. x x)"),
+    (c"while", "while true do input y; x := x * x + y ||| output x end"),
+    (c"imp", "while x > 0 do x := x - 1; y := x end; z := y"),
+    (c"alloc", "allocate loop { allocate allocate deallocate }"),
+    (c"secd", "ldf { ld 0 ld 0 pair rtn } ldc 2 ap"),
+    (c"lam", "def x = ("),
+];
+const TEXTS: [&CStr; 10] = [
+    c"x",
+    c"add",
+    c"loop",
+    c"y",
+    c"heap",
+    c"limit",
+    c"-123456789012345678901234",
+    c"",
+    c"\xff",
+    c"7",
+];
+
+/// Everything that the host owns. A null handle is an empty slot, and is passed like any other.
+struct Host<'a> {
+    entropy: Entropy<'a>,
+    modules: [*mut ouro_module; 2],
+    machines: [*mut ouro_machine; 2],
+    interrupter: *mut ouro_interrupter,
+    error: *mut ouro_error,
+    buffer: ouro_buffer,
+    values: Vec<ouro_value>,
+}
+
+libfuzzer_sys::fuzz_target!(init: corpus::write(corpus::decisions), |bytes: &[u8]| {
+    let mut host = Host {
+        entropy: Entropy::from_bytes(bytes),
+        modules: [null_mut(); 2],
+        machines: [null_mut(); 2],
+        interrupter: null_mut(),
+        error: null_mut(),
+        buffer: ouro_buffer { data: null_mut(), length: 0 },
+        values: vec![ouro_bool(1), ouro_bool(0)],
+    };
+    // SAFETY: the host keeps the header's contract. Each pointer is null or valid, and each handle
+    // is freed once, when its slot is overwritten.
+    unsafe {
+        for slot in 0..2 {
+            host.compile(slot);
+            host.start(slot, slot);
+        }
+        (0..bytes.len().min(1200) / 4).for_each(|_| host.call());
+        host.modules.into_iter().for_each(|module| ouro_module_free(module));
+        host.machines.into_iter().for_each(|machine| ouro_machine_free(machine));
+        ouro_interrupter_free(host.interrupter);
+        ouro_error_free(host.error);
+        ouro_buffer_free(&mut host.buffer);
+    }
+});
+
+/// Reads a text to its end, so that the sanitizer sees every byte.
+unsafe fn read(text: *const c_char) {
+    if !text.is_null() {
+        // SAFETY: the library's texts end in a NUL.
+        assert!(unsafe { CStr::from_ptr(text) }.to_str().is_ok());
+    }
+}
+
+#[expect(unsafe_op_in_unsafe_fn, reason = "every call rests on the one contract above")]
+impl Host<'_> {
+    fn text(&mut self) -> *const c_char {
+        TEXTS.get(self.entropy.below(TEXTS.len() + 1)).map_or(null(), |text| text.as_ptr())
+    }
+
+    /// Mostly a recent value, and now and then one that was never made.
+    fn value(&mut self) -> ouro_value {
+        let back = self.entropy.below(self.values.len().min(8));
+        let mut value = self.values[self.values.len() - 1 - back];
+        if self.entropy.one_in(32) {
+            value.opaque[self.entropy.below(2)] ^= 1 << self.entropy.below(64);
+        }
+        value
+    }
+
+    fn or_null<T>(&mut self, place: *mut T) -> *mut T {
+        if self.entropy.one_in(32) { null_mut() } else { place }
+    }
+
+    unsafe fn fresh_error(&mut self) -> *mut *mut ouro_error {
+        ouro_error_free(std::mem::take(&mut self.error));
+        &raw mut self.error
+    }
+
+    unsafe fn fresh_buffer(&mut self) -> *mut ouro_buffer {
+        ouro_buffer_free(&mut self.buffer);
+        &raw mut self.buffer
+    }
+
+    unsafe fn put_module(&mut self, slot: usize, module: *mut ouro_module) {
+        ouro_module_free(std::mem::replace(&mut self.modules[slot], module));
+    }
+
+    unsafe fn put_machine(&mut self, slot: usize, machine: *mut ouro_machine) {
+        ouro_machine_free(std::mem::replace(&mut self.machines[slot], machine));
+        ouro_set_limit(machine, OURO_MAX_MEMORY, MAX_MEMORY);
+        ouro_set_limit(machine, OURO_MAX_INTEGER_BITS, 2048);
+    }
+
+    unsafe fn compile(&mut self, slot: usize) -> ouro_status {
+        let (language, source) = self.entropy.pick(&PROGRAMS);
+        let (flags, mut module) = (self.entropy.pick(&[0, 0, 0, 0, 1, 2, 2, 3]), null_mut());
+        let (start, length, error) = (source.as_ptr().cast(), source.len(), self.fresh_error());
+        let (language, name) = (language.as_ptr(), self.text());
+        let status = ouro_compile(language, name, start, length, flags, &mut module, error);
+        self.put_module(slot, module);
+        status
+    }
+
+    unsafe fn start(&mut self, module: usize, slot: usize) -> ouro_status {
+        let mut machine = null_mut();
+        let status = ouro_machine_new(self.modules[module], &mut machine, self.fresh_error());
+        self.put_machine(slot, machine);
+        status
+    }
+
+    /// Makes one call. The library turns a panic into a status, which is therefore a find.
+    unsafe fn call(&mut self) {
+        let machine = self.machines[usize::from(self.entropy.one_in(8))];
+        let status = match self.entropy.below(8) {
+            0 => self.manage(machine),
+            1 | 2 => ouro_run(machine, self.entropy.pick(&[500, 0, 1, 20])),
+            _ => self.exchange(machine),
+        };
+        assert_ne!(status, OURO_ERROR_INTERNAL);
+        assert_ne!(CStr::from_ptr(ouro_status_name(status)), c"unknown");
+        for error in [self.error.cast_const(), ouro_machine_error(self.machines[0])] {
+            assert!(error.is_null() || ouro_error_status(error) != OURO_ERROR_INTERNAL);
+            assert_eq!(ouro_error_line(error) == 0, ouro_error_column(error) == 0);
+            read(ouro_error_message(error));
+            read(ouro_error_report(error));
+        }
+    }
+
+    /// A call that makes or frees a handle, or changes a setting.
+    unsafe fn manage(&mut self, machine: *mut ouro_machine) -> ouro_status {
+        let (from, to) = (self.entropy.below(2), self.entropy.below(2));
+        let (module, number) = (self.modules[from], self.entropy.below(12));
+        let (mut new_module, mut new_machine) = (null_mut(), null_mut());
+        let (mut name, mut count, mut amount) = (null(), 0, 0);
+        let status = match self.entropy.below(16) {
+            0 => self.compile(to),
+            1 => self.start(from, to),
+            2 => ouro_machine_clone(machine, &mut new_machine),
+            3 | 4 => {
+                let (bytes, length) = self.saved(|buffer| ouro_machine_save(machine, buffer));
+                ouro_machine_restore(
+                    bytes,
+                    length,
+                    MAX_MEMORY,
+                    &mut new_machine,
+                    self.fresh_error(),
+                )
+            }
+            5 => {
+                let (bytes, length) = self.saved(|buffer| ouro_module_save(module, buffer));
+                ouro_module_load(bytes, length, &mut new_module, self.fresh_error())
+            }
+            6 => ouro_machine_module(machine, &mut new_module),
+            7 => ouro_module_def(module, number / 3, &mut name, &mut count),
+            8 => ouro_module_extern(module, number / 6, &mut name, &mut count),
+            9 => {
+                ouro_interrupter_free(std::mem::take(&mut self.interrupter));
+                ouro_interrupter_new(machine, &mut self.interrupter)
+            }
+            10 => ouro_interrupt(self.interrupter),
+            11 => ouro_measure(machine, number as i32, self.or_null(&mut amount)),
+            12 => {
+                let amount = self.entropy.pick(&[1 << 16, 0, 600, 2000, 9000]);
+                let limit = self.entropy.pick(&[OURO_MAX_MEMORY, OURO_MAX_INTEGER_BITS, OURO_PEAK]);
+                ouro_set_limit(machine, limit, amount)
+            }
+            13 => ouro_set_choice(machine, number as i32 / 3, 1),
+            _ => ouro_reset(machine),
+        };
+        read(name);
+        if !new_module.is_null() {
+            self.put_module(to, new_module);
+        }
+        if !new_machine.is_null() {
+            self.put_machine(to, new_machine);
+        }
+        status
+    }
+
+    /// The bytes that `save` gives, now and then cut short.
+    unsafe fn saved(
+        &mut self,
+        save: impl FnOnce(*mut ouro_buffer) -> ouro_status,
+    ) -> (*const std::ffi::c_void, usize) {
+        assert_ne!(save(self.fresh_buffer()), OURO_ERROR_INTERNAL);
+        (self.buffer.data.cast(), self.buffer.length >> u8::from(self.entropy.one_in(8)))
+    }
+
+    /// A call that takes or gives values.
+    unsafe fn exchange(&mut self, machine: *mut ouro_machine) -> ouro_status {
+        let given = [self.value(), self.value()];
+        let ([first, second], count) = (given, self.entropy.below(3));
+        let (mut made, mut integer, mut small, mut index) = ([first; 2], 0, 0, 0);
+        let [left, right] = made.each_mut().map(|place| self.or_null(place));
+        let status = match self.entropy.below(24) {
+            0 | 1 => ouro_integer(machine, self.entropy.pick(&[3, 0, -1, 300, i64::MIN]), left),
+            2 => ouro_parse_integer(machine, self.text(), left),
+            3 => ouro_pair(machine, first, second, left),
+            4 => ouro_list(machine, given.as_ptr(), count, left),
+            5 => ouro_cons(machine, first, second, left),
+            6 => ouro_kind_of(machine, first, self.or_null(&mut small)),
+            7 => ouro_to_integer(machine, first, self.or_null(&mut integer)),
+            8 => ouro_to_bool(machine, first, self.or_null(&mut small)),
+            9 => ouro_unpair(machine, first, left, right),
+            10 => ouro_uncons(machine, first, left, right),
+            11 => ouro_print(machine, first, count * 100, self.fresh_buffer()),
+            12 => ouro_release(machine, first),
+            13 => ouro_call(machine, self.text(), given.as_ptr(), count),
+            14 => ouro_apply(machine, first, second),
+            15 => ouro_result(machine, left),
+            16 => ouro_output(machine, left),
+            17 => ouro_push_input(machine, first),
+            18 if count == 0 => ouro_host_function(machine, self.or_null(&mut index)),
+            18 => ouro_host_argument(machine, self.entropy.below(3), left),
+            19 => ouro_answer(machine, first),
+            20 if count == 0 => ouro_fail(machine, self.text()),
+            20 | 21 => ouro_set(machine, self.text(), first),
+            22 => ouro_get(machine, self.text(), left),
+            _ => ouro_variables(machine, self.fresh_buffer()),
+        };
+        self.values.extend(made.into_iter().filter(|value| value.opaque != first.opaque));
+        status
+    }
+}
