@@ -82,6 +82,16 @@ pub fn choose(machine: &mut Machine, right: bool) {
     }
 }
 
+/// Whether the next choice goes right, as a machine decides it.
+pub fn draw(choice: &mut crate::Choice) -> bool {
+    choice.draw()
+}
+
+/// The most words that the machine allocates between two collections.
+pub fn nursery_words(machine: &Machine) -> usize {
+    machine.heap.young_limit
+}
+
 /// A number that is the same throughout one activation, tail calls included, and higher for those
 /// that it calls.
 #[inline]
