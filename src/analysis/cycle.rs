@@ -98,6 +98,16 @@ impl Detector {
         self
     }
 
+    /// The words of large values that it may still read.
+    pub fn work_left(&self) -> u64 {
+        self.interner.work
+    }
+
+    /// The memory that it holds outside the machine.
+    pub fn bytes(&self) -> usize {
+        self.interner.bytes() + size_of_val(&self.kept[..])
+    }
+
     /// Drops the checkpoint and releases its values.
     pub fn forget(&mut self, machine: &mut Machine) {
         self.checkpoint = None;

@@ -2,6 +2,7 @@
 //!
 //! A [`Sampler`] records how a run's size changes, and an [`Outline`] keeps the shape of any number
 //! of samples. A [`Judge`] runs a machine and proves, where it can, what the run will do for ever.
+//! [`explore()`] follows every choice of a program, and [`equiv()`] compares two programs.
 //!
 //! ```
 //! use ouro::analysis::{Verdict, judge};
@@ -16,9 +17,13 @@
 #![allow(dead_code)]
 
 mod cycle;
+mod equiv;
+pub(crate) mod explore;
 mod sample;
 mod state;
 mod verdict;
 
+pub use equiv::{Equivalence, Proof, Run, Witness, equiv};
+pub use explore::{Exploration, Observation, Obstacle, Search, explore};
 pub use sample::{Outline, Sample, Sampler};
 pub use verdict::{Cycle, Judge, Verdict, judge};

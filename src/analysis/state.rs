@@ -31,6 +31,9 @@ enum Kind {
     Sequence,
     Frame,
     Machine,
+    Tuple,
+    Plain,
+    Function,
 }
 
 impl Kind {
@@ -62,6 +65,9 @@ pub(crate) fn same_layer(left: Ref, right: Ref) -> bool {
     }
 }
 
+/// Gives the function with an index an identity, or none to make all functions alike.
+pub(crate) type Naming<'a> = dyn FnMut(&mut Interner, u32) -> Result<Option<Id>, Exhausted> + 'a;
+
 /// Gives out [`Id`]s, in time linear in the objects that it meets and without recursion.
 pub(crate) struct Interner {
     /// Every key, each after its length.
@@ -92,6 +98,42 @@ impl Interner {
     /// Frees everything; earlier `Id`s then mean nothing.
     pub fn clear(&mut self) {
         *self = Interner { work: self.work, ..Interner::new(self.max_bytes) };
+    }
+
+    /// The bytes that count against its limit.
+    pub fn bytes(&self) -> usize {
+        let tables = self.table.allocation_size() + self.known.allocation_size();
+        // A table that grows holds its old and its new entries for a moment.
+        size_of_val(&self.keys[..]) + tables + tables / 2
+    }
+
+    /// Changes its limit.
+    pub fn set_max_bytes(&mut self, max_bytes: usize) {
+        self.max_bytes = max_bytes;
+    }
+
+    /// The identity of a row of identities.
+    pub fn tuple(&mut self, parts: &[Id]) -> Result<Id, Exhausted> {
+        self.intern(&[&[Kind::Tuple.with(0)], &parts.iter().map(|id| id.0).collect::<Vec<_>>()])
+    }
+
+    /// The identity of a row of numbers.
+    pub fn plain(&mut self, words: impl IntoIterator<Item = u64>) -> Result<Id, Exhausted> {
+        self.intern(&[&[Kind::Plain.with(0)], &Vec::from_iter(words)])
+    }
+
+    /// The identity of a text.
+    pub fn text(&mut self, text: &str) -> Result<Id, Exhausted> {
+        self.plain(text.chars().map(u64::from))
+    }
+
+    /// An identity of a value that compares across modules, since `naming` stands in for the
+    /// numbers of its functions.
+    pub fn value_naming(&mut self, value: Ref, naming: &mut Naming) -> Result<Id, Exhausted> {
+        self.forget_addresses();
+        let id = self.walk(value, Some(naming));
+        self.forget_addresses();
+        id
     }
 
     /// The identity of one value.
@@ -134,13 +176,22 @@ impl Interner {
     /// As [`Interner::value`], but skips the objects met since [`Interner::forget_addresses`]. They
     /// must all be of one machine, which has not collected since.
     pub fn unmoved_value(&mut self, value: Ref) -> Result<Id, Exhausted> {
+        self.walk(value, None)
+    }
+
+    fn walk(&mut self, value: Ref, mut naming: Option<&mut Naming>) -> Result<Id, Exhausted> {
         if let Some(id) = self.recall(value) {
             return Ok(id);
         }
         // Each object on the way down, and where the `Id`s of its children start.
         let (mut path, mut ids) = (vec![(value, 0)], Vec::new());
         while let Some(&(object, first)) = path.last() {
-            if let Some(&child) = object.children().get(ids.len() - first) {
+            let name = match (&mut naming, object.view()) {
+                (Some(naming), View::Closure(function, _)) => Some(naming(self, function)?),
+                _ => None,
+            };
+            let children = if name == Some(None) { &[] } else { object.children() };
+            if let Some(&child) = children.get(ids.len() - first) {
                 match self.recall(child) {
                     Some(id) => ids.push(id.0),
                     None => {
@@ -151,7 +202,16 @@ impl Interner {
                 continue;
             }
             let (label, plain) = layer(object.view());
-            let id = self.intern(&[&[label], plain, &ids[first..]])?;
+            let any_function = [Kind::Function.with(0)];
+            let id = match (name, object.view()) {
+                (Some(None), _) => self.intern(&[&any_function])?,
+                (Some(Some(name)), _) => {
+                    self.intern(&[&[Kind::Function.with(1), name.0], &ids[first..]])?
+                }
+                // Any function with one more argument is still any function.
+                (_, View::Partial(_)) if self.key(Id(ids[first])) == any_function => Id(ids[first]),
+                _ => self.intern(&[&[label], plain, &ids[first..]])?,
+            };
             self.known.try_reserve(1).map_err(|_| Exhausted)?;
             self.known.insert(object.identity(), id);
             path.pop();
@@ -159,6 +219,11 @@ impl Interner {
             ids.push(id.0);
         }
         Ok(Id(ids[0]))
+    }
+
+    /// The key of anything but a small integer.
+    fn key(&self, id: Id) -> &[u64] {
+        key_at(&self.keys, (id.0 >> 1) as usize)
     }
 
     fn recall(&self, value: Ref) -> Option<Id> {
@@ -180,10 +245,7 @@ impl Interner {
 
     fn spend(&mut self, work: usize, more_bytes: usize) -> Result<(), Exhausted> {
         self.work = self.work.checked_sub(work as u64).ok_or(Exhausted)?;
-        let tables = self.table.allocation_size() + self.known.allocation_size();
-        // A table that grows holds its old and its new entries for a moment.
-        let bytes = size_of_val(&self.keys[..]) + tables + tables / 2 + more_bytes;
-        if bytes > self.max_bytes { Err(Exhausted) } else { Ok(()) }
+        if self.bytes() + more_bytes > self.max_bytes { Err(Exhausted) } else { Ok(()) }
     }
 
     /// The `Id` of the key that `parts` make up. It is odd, and a small integer's is even.

@@ -9,6 +9,8 @@ mod chart;
 mod check;
 mod compile;
 mod ending;
+mod equiv;
+mod explore;
 mod failure;
 mod flags;
 mod input;
@@ -75,6 +77,10 @@ enum Command {
     Disasm(compile::Disasm),
     /// Print a .while, .imp or .alloc program, optimised
     Opt(opt::Opt),
+    /// Compare what two programs do: a proof, a witness, or unknown
+    Equiv(equiv::Equiv),
+    /// Follow every choice of a program, and list its results
+    Explore(explore::Explore),
     /// Print a script that completes commands and flags in a shell
     #[command(after_help = "Example:\n  source <(ouro completions bash)")]
     Completions {
@@ -95,6 +101,8 @@ impl Command {
             Self::Compile(command) => command.execute(json),
             Self::Disasm(command) => command.execute(json),
             Self::Opt(command) => command.execute(json),
+            Self::Equiv(command) => command.execute(json),
+            Self::Explore(command) => command.execute(json),
             Self::Completions { shell } => {
                 let mut script = Vec::new();
                 clap_complete::generate(shell, &mut Cli::command(), "ouro", &mut script);

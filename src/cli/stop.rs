@@ -45,10 +45,15 @@ pub fn watch(timeout: Option<Duration>) -> Result<()> {
 
 /// Makes a request to stop interrupt this machine, also if it has already been made.
 pub fn attach(machine: &mut Machine) {
-    inspect::set_interrupt_flag(machine, PAUSE.clone());
+    inspect::set_interrupt_flag(machine, pause_flag());
+}
+
+/// A flag that a request to stop sets, also if it has already been made, and that its reader clears.
+pub fn pause_flag() -> Arc<AtomicBool> {
     if requested() {
         request();
     }
+    PAUSE.clone()
 }
 
 /// Asks for a stop.

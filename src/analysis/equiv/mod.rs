@@ -1,0 +1,126 @@
+//! Whether two programs behave alike, steps aside.
+
+mod compare;
+mod contest;
+mod heap;
+mod trials;
+mod witness;
+
+pub use witness::{Run, Witness};
+
+use super::explore::subject::Subject;
+use super::explore::{Obstacle, Search, code};
+use super::state::Interner;
+use crate::{Error, Module};
+use heap::Summary;
+use ouro_bytecode::{Program, Shape};
+use ouro_runtime::inspect;
+use std::fmt;
+use trials::Trials;
+
+/// The answer of [`equiv`].
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Equivalence {
+    /// They behave alike.
+    Equivalent(Proof),
+    /// They do not.
+    Different(Box<Witness>),
+    /// Neither could be shown, for these reasons. There is at least one.
+    Unknown(Vec<Obstacle>),
+}
+
+impl Equivalence {
+    /// `equivalent`, `different` or `unknown`.
+    pub fn name(&self) -> &'static str {
+        match self {
+            Self::Equivalent(_) => "equivalent",
+            Self::Different(_) => "different",
+            Self::Unknown(_) => "unknown",
+        }
+    }
+}
+
+/// How two programs are known to behave alike.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Proof {
+    /// They compile to the same code.
+    SameCode,
+    /// Every path of both was followed to its end or round its cycle.
+    SameBehaviours,
+    /// They are `.alloc` programs with the same fate on every heap that has enough room.
+    EnoughCapacity,
+}
+
+impl Proof {
+    /// Its name in the command line's JSON, such as `same-code`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::SameCode => "same-code",
+            Self::SameBehaviours => "same-behaviours",
+            Self::EnoughCapacity => "enough-capacity",
+        }
+    }
+}
+
+impl fmt::Display for Proof {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str(match self {
+            Self::SameCode => "they compile to the same code",
+            Self::SameBehaviours => "every path was followed to its end or round its cycle",
+            Self::EnoughCapacity => "they behave alike given enough capacity",
+        })
+    }
+}
+
+/// Compares all that two programs can be seen to do, however many steps they take for it.
+///
+/// ```
+/// use ouro::Language::While;
+/// use ouro::analysis::{Search, equiv};
+///
+/// let quick = ouro::compile(While, "while true do output 1 end")?;
+/// let slow = ouro::compile(While, "while true do x := 0; output 1; output 1 end")?;
+/// assert_eq!(equiv(&quick, &slow, &Search::default())?.name(), "equivalent");
+/// # Ok::<(), ouro::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// [`ErrorKind::Usage`](crate::ErrorKind::Usage) if an input or a variable is not valid.
+pub fn equiv(first: &Module, second: &Module, search: &Search) -> Result<Equivalence, Error> {
+    let modules = [first, second];
+    let programs = modules.map(|module| inspect::verified(module).program());
+    let shapes = programs.map(|program| program.shape);
+    let subjects = [0, 1].map(|side| {
+        let are_for_other = shapes[side] == Shape::Value && shapes[1 - side] != Shape::Value;
+        let search = if are_for_other { search.without_variables() } else { search.clone() };
+        Subject::new(modules[side], search, shapes.contains(&Shape::TotalStore))
+    });
+    let trials = Trials::new(programs, search.inputs()?);
+    // Bad settings are refused even where nothing needs to run.
+    let [start, _] = [subjects[0].search.start(first)?, subjects[1].search.start(second)?];
+
+    if have_same_code(programs) {
+        return Ok(Equivalence::Equivalent(Proof::SameCode));
+    }
+    if shapes == [Shape::Heap; 2] && inspect::size_limit(&start).is_none() {
+        let [Some(first), Some(second)] = programs.map(Summary::of) else {
+            return Ok(Equivalence::Unknown(vec![Obstacle::Bytecode]));
+        };
+        let heap = (!search.variables().is_empty()).then(|| inspect::base(&start));
+        return Ok(match heap::counterexample([first, second], heap) {
+            Some(found) => Equivalence::Different(Box::new(Witness::on_heap(found, search))),
+            None => Equivalence::Equivalent(Proof::EnoughCapacity),
+        });
+    }
+    contest::decide(subjects, &trials, search)
+}
+
+fn have_same_code(programs: [&Program; 2]) -> bool {
+    let [first, second] = programs;
+    let mut interner = Interner::new(usize::MAX);
+    let [code, other] = programs.map(|program| code::identity(&mut interner, program, 0));
+    (first.shape, &first.store) == (second.shape, &second.store) && code.is_ok() && code == other
+}

@@ -1,0 +1,179 @@
+//! Makes up inputs, answers and arguments: the plainest first, and then mixtures.
+
+use crate::Choice;
+use crate::analysis::explore::sample::{FUNCTIONS, Sample};
+use crate::analysis::explore::script::{Probe, Script, Tape};
+use dashu_int::IBig;
+use ouro_bytecode::{Arg, Program};
+use ouro_runtime::inspect;
+
+/// The most literals that are taken from one program.
+const LITERALS: usize = 48;
+/// The most applications in a row.
+const PROBES: usize = 12;
+/// How many of the first integers are tried in all pairs.
+const PAIRED: usize = 5;
+
+pub(super) struct Trials {
+    /// A difference often lies at one of the programs' literals, or next to it.
+    integers: Vec<IBig>,
+    /// A value of every other kind.
+    others: Vec<Sample>,
+    given_inputs: Option<Vec<IBig>>,
+}
+
+impl Trials {
+    pub fn new(programs: [&Program; 2], given_inputs: Option<Vec<IBig>>) -> Trials {
+        let mut integers: Vec<IBig> = [0, 1, 2, -1, 3, 5, -2, 10, -7, 100].map(IBig::from).into();
+        let literals = programs.map(literals);
+        // Those that only one of the programs has are the likeliest.
+        let (shared, own): (Vec<_>, Vec<_>) =
+            literals.iter().flatten().partition(|it| literals.iter().all(|all| all.contains(it)));
+        for literal in own.into_iter().chain(shared) {
+            for near in [literal.clone(), literal + 1, literal - 1, -literal] {
+                if !integers.contains(&near) {
+                    integers.push(near);
+                }
+            }
+        }
+        integers.push(IBig::ONE << 64);
+        let integer = |integer: i32| Sample::Integer(integer.into());
+        let mut others = vec![
+            Sample::Bool(true),
+            Sample::Bool(false),
+            Sample::List(Vec::new()),
+            Sample::List(vec![integer(1)]),
+            Sample::List([3, 1, 2].map(integer).into()),
+            Sample::Pair(Box::new([1, 2].map(integer))),
+        ];
+        others.extend((0..FUNCTIONS.len()).map(Sample::Function));
+        Trials { integers, others, given_inputs }
+    }
+
+    /// The script of a trial. That of the first applies no function, so it alone can give a proof.
+    pub fn script(&self, trial: usize) -> Script {
+        let mut dice = Dice(Choice::Seeded(trial as u64));
+        let singles_from = PAIRED * PAIRED;
+        let others_from = singles_from + self.integers.len();
+        let (inputs, arguments) = match trial.checked_sub(1) {
+            None => (vec![IBig::ZERO], Vec::new()),
+            Some(index) if index < singles_from => {
+                let pair = [index / PAIRED, index % PAIRED].map(|it| self.integers[it].clone());
+                (pair.to_vec(), pair.map(Sample::Integer).to_vec())
+            }
+            Some(index) if index < others_from => {
+                let integer = &self.integers[index - singles_from];
+                (vec![integer.clone()], vec![Sample::Integer(integer.clone())])
+            }
+            Some(index) if index < others_from + self.others.len() => {
+                let other = self.others[index - others_from].clone();
+                (vec![self.integer(&mut dice)], vec![other, Sample::Integer(1.into())])
+            }
+            Some(_) => return self.mixture(&mut dice),
+        };
+        let probe = |argument| Probe { outputs_to_skip: None, pick: 0, argument };
+        let probes = arguments.iter().cycle().take(PROBES).cloned().map(probe).collect();
+        self.assemble(inputs, &arguments, probes)
+    }
+
+    fn mixture(&self, dice: &mut Dice) -> Script {
+        let length = 2 << dice.below(5);
+        let inputs = (0..=dice.below(length)).map(|_| self.integer(dice)).collect();
+        // Most functions want integers only, and many want one other kind first.
+        let mixed = [0, 1, 2, PROBES][dice.below(4)];
+        let arguments: Vec<_> = (0..PROBES)
+            .map(|index| match index < mixed && dice.below(4) > 0 {
+                true => self.sample(dice),
+                false => Sample::Integer(self.integer(dice)),
+            })
+            .collect();
+        let probe = |argument| {
+            let (skips, picks) = (1 << dice.below(5), 4 << (2 * dice.below(4)));
+            let outputs_to_skip = (dice.below(2) == 0).then(|| dice.below(skips) as u32);
+            Probe { outputs_to_skip, pick: dice.below(picks) as u32, argument }
+        };
+        let probes = arguments.iter().cloned().map(probe).collect();
+        self.assemble(inputs, &arguments, probes)
+    }
+
+    fn assemble(&self, inputs: Vec<IBig>, arguments: &[Sample], probes: Vec<Probe>) -> Script {
+        // A machine that waits for the host cannot make a function.
+        let is_data = |sample: &&Sample| !matches!(sample, Sample::Function(_));
+        let mut answers: Vec<_> = arguments.iter().filter(is_data).cloned().collect();
+        if answers.is_empty() {
+            answers.push(Sample::Integer(IBig::ZERO));
+        }
+        let inputs = self.given_inputs.clone().map_or(Tape::repeating(inputs), Tape::once);
+        Script { answers: Tape::repeating(answers), probes, ..Script::reading(inputs) }
+    }
+
+    fn integer(&self, dice: &mut Dice) -> IBig {
+        match dice.below(4) {
+            0 => self.integers[dice.below(PAIRED)].clone(),
+            1 => (dice.below(64) as i32 - 16).into(),
+            _ => self.integers[dice.below(self.integers.len())].clone(),
+        }
+    }
+
+    fn sample(&self, dice: &mut Dice) -> Sample {
+        match dice.below(4) {
+            0 => self.data(dice, Kind::Pair, true),
+            1 => self.data(dice, Kind::List, true),
+            _ => self.others[dice.below(self.others.len())].clone(),
+        }
+    }
+
+    fn data(&self, dice: &mut Dice, kind: Kind, may_nest: bool) -> Sample {
+        use Kind::*;
+        let kinds = [Integer, Integer, Integer, Bool, Pair, List];
+        let inner = |dice: &mut Dice| kinds[dice.below(if may_nest { 6 } else { 4 })];
+        match kind {
+            Integer => Sample::Integer(self.integer(dice)),
+            Bool => Sample::Bool(dice.below(2) == 0),
+            Pair => {
+                let kinds = [inner(dice), inner(dice)];
+                Sample::Pair(Box::new(kinds.map(|kind| self.data(dice, kind, false))))
+            }
+            List => {
+                let kind = inner(dice);
+                Sample::List((0..dice.below(7)).map(|_| self.data(dice, kind, false)).collect())
+            }
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+enum Kind {
+    Integer,
+    Bool,
+    Pair,
+    List,
+}
+
+/// The first distinct integers in a program's code.
+fn literals(program: &Program) -> Vec<IBig> {
+    let mut found = Vec::new();
+    for instruction in &program.code {
+        instruction.inputs(&program.arguments, |arg| {
+            let literal = match arg {
+                _ if found.len() == LITERALS => return,
+                Arg::Int(integer) => &integer.into(),
+                Arg::Constant(index) => &program.constants[index as usize],
+                _ => return,
+            };
+            if !found.contains(literal) {
+                found.push(literal.clone());
+            }
+        });
+    }
+    found
+}
+
+/// The machine's own seeded choices, as numbers.
+struct Dice(Choice);
+
+impl Dice {
+    fn below(&mut self, bound: usize) -> usize {
+        (0..16).fold(0, |bits, _| bits << 1 | usize::from(inspect::draw(&mut self.0))) % bound
+    }
+}

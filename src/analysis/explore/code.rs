@@ -1,0 +1,91 @@
+//! A function's code as an identity, which is the same in any program that has that code.
+
+use crate::analysis::state::{Exhausted, Id, Interner};
+use hashbrown::HashMap;
+use ouro_bytecode::{Arg, Operand, Program};
+
+/// Numbers things in the order of their first mention.
+#[derive(Default)]
+struct Mentions {
+    order: Vec<u32>,
+    places: HashMap<u32, u32>,
+}
+
+impl Mentions {
+    fn place(&mut self, index: u32) -> u32 {
+        *self.places.entry(index).or_insert_with(|| {
+            self.order.push(index);
+            self.order.len() as u32 - 1
+        })
+    }
+}
+
+struct Listing<'p> {
+    program: &'p Program,
+    words: Vec<u32>,
+    functions: Mentions,
+    constants: Mentions,
+    externs: Mentions,
+}
+
+/// The identity of a function and all that it can reach, whatever their names and positions.
+pub(crate) fn identity(
+    interner: &mut Interner,
+    program: &Program,
+    function: u32,
+) -> Result<Id, Exhausted> {
+    let [functions, constants, externs] = Default::default();
+    let mut listing = Listing { program, words: Vec::new(), functions, constants, externs };
+    listing.functions.place(function);
+    let mut listed = 0;
+    while let Some(&function) = listing.functions.order.get(listed) {
+        listing.function(function);
+        listed += 1;
+    }
+    let mut parts = vec![interner.plain(listing.words.into_iter().map(u64::from))?];
+    for constant in listing.constants.order {
+        parts.push(interner.text(&format!("{:x}", program.constants[constant as usize]))?);
+    }
+    for import in listing.externs.order {
+        parts.push(interner.text(&program.externs[import as usize].name)?);
+    }
+    interner.tuple(&parts)
+}
+
+impl Listing<'_> {
+    fn function(&mut self, index: u32) {
+        let program = self.program;
+        let function = &program.functions[index as usize];
+        self.words.extend([function.parameters, function.captures, function.code.length]);
+        for mut instruction in program.code[function.code.range()].iter().copied() {
+            self.words.push(instruction.info().opcode.into());
+            instruction.operands(|operand| match operand {
+                Operand::Out(number) | Operand::Window(number) | Operand::Count(number) => {
+                    self.words.push(*number);
+                }
+                Operand::In(arg) => self.arg(*arg),
+                Operand::Ins(list) => {
+                    self.words.push(list.length);
+                    program.arguments[list.range()].iter().for_each(|&arg| self.arg(arg));
+                }
+                Operand::Target(target) => self.words.push(*target - function.code.start),
+                Operand::Callee(callee) => self.words.push(self.functions.place(*callee)),
+                Operand::Import(import) => self.words.push(self.externs.place(*import)),
+                Operand::Test(test) => self.words.push(*test as u32),
+                Operand::Flag(flag) => self.words.push((*flag).into()),
+            });
+        }
+    }
+
+    fn arg(&mut self, arg: Arg) {
+        match arg {
+            Arg::Register(register) => self.words.extend([0, register]),
+            Arg::Int(integer) => self.words.extend([1, integer as u32]),
+            Arg::Capture(index) => self.words.extend([2, index]),
+            Arg::Bool(truth) => self.words.extend([3, truth.into()]),
+            Arg::Nil => self.words.push(4),
+            Arg::Constant(index) => self.words.extend([5, self.constants.place(index)]),
+            Arg::Function(index) => self.words.extend([6, self.functions.place(index)]),
+        }
+    }
+}

@@ -1,0 +1,243 @@
+//! A program's behaviours as an automaton, as far as they are known.
+
+use super::Obstacle;
+use crate::Crash;
+use crate::analysis::state::Id;
+use hashbrown::HashMap;
+use std::collections::BTreeMap;
+use std::fmt;
+
+/// Something that a program is seen to do. Values are as printed, and end in `…` if cut short.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Observation {
+    /// It reads this integer.
+    Input(String),
+    /// It reads, and the inputs are used up.
+    NeedsInput,
+    /// It emits this value.
+    Output(String),
+    /// It calls an `extern`.
+    #[non_exhaustive]
+    Host {
+        /// The `extern`'s name.
+        name: String,
+        /// What it passes.
+        arguments: Vec<String>,
+        /// What it is given back.
+        answer: String,
+    },
+    /// A function in the value just seen is applied, and the observations go on with that run.
+    #[non_exhaustive]
+    Apply {
+        /// The `fst`, `snd`, `head` and `tail` that lead to the function, in the order of their use.
+        path: Vec<&'static str>,
+        /// The argument, as a `.lam` expression.
+        argument: String,
+    },
+    /// It finishes with this value.
+    Value(String),
+    /// It finishes with these variables, sorted by name.
+    Store(Vec<(String, String)>),
+    /// It crashes. Comparisons ignore how.
+    Crash(Crash),
+    /// It runs for ever and does nothing more.
+    Diverge,
+}
+
+impl Observation {
+    /// Its name in the command line's JSON, such as `output`.
+    pub fn name(&self) -> &'static str {
+        match self {
+            Self::Input(_) => "input",
+            Self::NeedsInput => "needs-input",
+            Self::Output(_) => "output",
+            Self::Host { .. } => "host",
+            Self::Apply { .. } => "apply",
+            Self::Value(_) => "value",
+            Self::Store(_) => "store",
+            Self::Crash(_) => "crash",
+            Self::Diverge => "diverge",
+        }
+    }
+
+    pub(super) fn bytes(&self) -> usize {
+        let text = |text: &String| text.len() + size_of::<String>();
+        2 * size_of::<Self>()
+            + match self {
+                Self::Input(value) | Self::Output(value) | Self::Value(value) => text(value),
+                Self::Host { arguments, .. } => arguments.iter().map(text).sum(),
+                Self::Apply { path, .. } => size_of_val(&path[..]),
+                Self::Store(store) => store.iter().map(|it| text(&it.0) + text(&it.1)).sum(),
+                Self::NeedsInput | Self::Crash(_) | Self::Diverge => 0,
+            }
+    }
+}
+
+/// A store as `x = 1, y = 2`.
+pub(super) fn store_text(store: &[(String, String)]) -> String {
+    store.iter().map(|(name, value)| format!("{name} = {value}")).collect::<Vec<_>>().join(", ")
+}
+
+/// As words that can follow the program's name.
+impl fmt::Display for Observation {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::Input(integer) => write!(f, "reads {integer}"),
+            Self::NeedsInput => f.write_str("waits for more input"),
+            Self::Output(value) => write!(f, "outputs {value}"),
+            Self::Host { name, arguments, answer } => {
+                write!(f, "calls {name}({}), which answers {answer}", arguments.join(", "))
+            }
+            Self::Apply { path, argument } if path.is_empty() => {
+                write!(f, "is applied to {argument}")
+            }
+            Self::Apply { path, argument } => {
+                write!(f, "has its {} applied to {argument}", path.join("'s "))
+            }
+            Self::Value(value) => write!(f, "gives {value}"),
+            Self::Store(store) if store.is_empty() => f.write_str("ends with an empty store"),
+            Self::Store(store) => write!(f, "ends with {}", store_text(store)),
+            Self::Crash(crash) => {
+                write!(f, "crashes ({})", crate::Status::from(*crash).error().unwrap_or_default())
+            }
+            Self::Diverge => f.write_str("runs for ever in silence"),
+        }
+    }
+}
+
+/// An [`Observation`] for comparing. What the script supplies is left out, since it follows from
+/// the labels before.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) enum Label {
+    Value(Id),
+    Store(Id),
+    Crash,
+    Output(Id),
+    Host(Id),
+    Input,
+    Apply,
+    Diverge,
+}
+
+/// One observation, in two degrees of detail.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Labels {
+    /// With all functions alike: if these differ, so do the programs.
+    pub coarse: Label,
+    /// With each function's code and captures: if these agree, so do the programs.
+    pub fine: Label,
+}
+
+impl From<Label> for Labels {
+    fn from(label: Label) -> Labels {
+        Labels { coarse: label, fine: label }
+    }
+}
+
+pub(crate) type NodeId = u32;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Node {
+    /// Anything may happen from here.
+    Unknown,
+    /// Nothing more happens.
+    End,
+    /// It goes on as an earlier node does.
+    Same(NodeId),
+    Choice([NodeId; 2]),
+    Event(Labels, NodeId),
+}
+
+/// Every cycle in it takes a step, so one without events is divergence.
+#[derive(Debug, Default)]
+pub(crate) struct Graph {
+    pub nodes: Vec<Node>,
+    /// The observations at some of the events.
+    pub described: BTreeMap<NodeId, Observation>,
+    pub described_bytes: usize,
+    /// How many paths were cut short, by cause.
+    pub cuts: BTreeMap<Obstacle, u64>,
+    /// The distinct states where paths branch or merge.
+    pub states: u64,
+    /// The most steps on one path.
+    pub longest: u64,
+    pub work: u64,
+    /// The work ran out, so more of it may show more.
+    pub wants_work: bool,
+    /// What the program used of the things that a script makes up.
+    pub uses: Uses,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Uses {
+    /// It read an input into a variable that it may use.
+    pub inputs: bool,
+    /// Likewise a host's answer.
+    pub answers: bool,
+    /// It showed a function.
+    pub functions: bool,
+}
+
+/// All that some nodes can do next, after any choices.
+#[derive(Debug, Default)]
+pub(crate) struct Front {
+    pub events: Vec<(Labels, NodeId)>,
+    pub diverges: bool,
+    /// There may be more than this.
+    pub open: bool,
+    /// The nodes that it took to find out.
+    pub visited: usize,
+}
+
+impl Graph {
+    pub const ROOT: NodeId = 0;
+
+    pub fn node(&self, id: NodeId) -> Node {
+        self.nodes[id as usize]
+    }
+
+    pub fn bytes(&self) -> u64 {
+        (2 * size_of_val(&self.nodes[..]) + self.described_bytes) as u64 + 48 * self.states
+    }
+
+    /// The nodes that follow without an event.
+    pub fn silent(&self, id: NodeId) -> &[NodeId] {
+        match &self.nodes[id as usize] {
+            Node::Same(next) => std::slice::from_ref(next),
+            Node::Choice(sides) => sides,
+            _ => &[],
+        }
+    }
+
+    /// Searches depth first, so that meeting a node which is still under way means a cycle.
+    pub fn front(&self, starts: &[NodeId]) -> Front {
+        let mut front = Front::default();
+        if let [only] = *starts
+            && let Node::Event(labels, next) = self.node(only)
+        {
+            return Front { events: vec![(labels, next)], visited: 1, ..front };
+        }
+        let mut under_way = HashMap::new();
+        let mut path = vec![(None, starts.iter())];
+        while let Some((from, rest)) = path.last_mut() {
+            let Some(&id) = rest.next() else {
+                under_way.extend(from.map(|from| (from, false)));
+                path.pop();
+                continue;
+            };
+            if let Some(&is_cycle) = under_way.get(&id) {
+                front.diverges |= is_cycle;
+                continue;
+            }
+            under_way.insert(id, true);
+            path.push((Some(id), self.silent(id).iter()));
+            match self.node(id) {
+                Node::Event(labels, next) => front.events.push((labels, next)),
+                Node::Unknown => front.open = true,
+                _ => {}
+            }
+        }
+        Front { visited: under_way.len(), ..front }
+    }
+}

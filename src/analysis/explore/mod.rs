@@ -1,0 +1,122 @@
+//! Following every choice of a program.
+
+pub(super) mod code;
+pub(super) mod graph;
+mod observe;
+pub(super) mod options;
+mod path;
+pub(super) mod sample;
+pub(super) mod script;
+pub(super) mod subject;
+pub(super) mod walk;
+
+pub use graph::Observation;
+pub use options::{Obstacle, Search};
+
+use super::state::Interner;
+use crate::{Error, Module};
+use dashu_int::IBig;
+use graph::{Graph, Label, Node};
+use script::{Script, Tape};
+use std::cell::RefCell;
+use subject::Subject;
+use walk::{Plan, Purpose};
+
+/// What [`explore`] found. Paths that reach the same state at a choice count as one from there on.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Exploration {
+    /// The distinct results, as printed, in the order of finding. A store is `x = 1, y = 2`.
+    pub values: Vec<String>,
+    /// The paths that finish.
+    pub finished: u64,
+    /// The paths that crash.
+    pub crashed: u64,
+    /// The paths that were cut short, the `diverging` ones among them.
+    pub unfinished: u64,
+    /// The paths that are proved to run for ever with no further choice, so that no fuel is enough.
+    pub diverging: u64,
+    /// Whether some choices lead back to an earlier state, so that a run can choose for ever.
+    pub endless_choices: bool,
+    /// The distinct states at choices.
+    pub states: u64,
+    /// What cut short the paths that are not `diverging`, and how many each.
+    pub obstacles: Vec<(Obstacle, u64)>,
+}
+
+impl Exploration {
+    /// Whether no path was cut short.
+    pub fn is_complete(&self) -> bool {
+        self.unfinished == 0
+    }
+}
+
+/// Runs a program with both sides of every choice, and merges the paths that reach equal states.
+///
+/// ```
+/// use ouro::analysis::{Search, explore};
+///
+/// let sums = ouro::compile(ouro::Language::Lam, "(1 | 2) + (10 | 11)")?;
+/// let found = explore(&sums, &Search::default())?;
+/// assert_eq!(found.values, ["11", "12", "13"]);
+/// assert!(found.is_complete());
+/// # Ok::<(), ouro::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// [`ErrorKind::Usage`](crate::ErrorKind::Usage) if an input or a variable is not valid.
+pub fn explore(module: &Module, search: &Search) -> Result<Exploration, Error> {
+    explore_reading(module, search, || Err(Obstacle::NeedsInput))
+}
+
+/// As [`explore`], but asks `read` for an integer when a path first needs one more than there are.
+///
+/// # Errors
+///
+/// Those of [`explore`].
+pub fn explore_reading(
+    module: &Module,
+    search: &Search,
+    read: impl FnMut() -> Result<IBig, Obstacle>,
+) -> Result<Exploration, Error> {
+    let source = RefCell::new((search.inputs()?.unwrap_or_default(), read));
+    let input_at = |position: u32| {
+        let (inputs, read) = &mut *source.borrow_mut();
+        if position as usize == inputs.len() {
+            inputs.push(read()?);
+        }
+        Ok(inputs[position as usize].clone())
+    };
+    let plan = Plan {
+        subject: &Subject::new(module, search.clone(), false),
+        script: &Script::reading(Tape::once(Vec::new())),
+        more_inputs: Some(&input_at),
+        search,
+        purpose: Purpose::Endings,
+        max_work: search.fuel.map_or(options::DEFAULT_WORK, |_| u64::MAX),
+        max_memory: search.max_memory,
+    };
+    let graph = walk::walk(plan, &mut Interner::new(0))?;
+    let count = |wanted: fn(Label) -> bool| {
+        let is_wanted =
+            |node: &&Node| matches!(node, Node::Event(labels, _) if wanted(labels.coarse));
+        graph.nodes.iter().filter(is_wanted).count() as u64
+    };
+    let diverging = count(|label| label == Label::Diverge);
+    let text = |ending| match ending {
+        Observation::Value(value) => Some(value),
+        Observation::Store(store) => Some(graph::store_text(&store)),
+        _ => None,
+    };
+    Ok(Exploration {
+        finished: count(|label| matches!(label, Label::Value(_) | Label::Store(_))),
+        crashed: count(|label| label == Label::Crash),
+        unfinished: diverging + graph.cuts.values().sum::<u64>(),
+        diverging,
+        endless_choices: graph.front(&[Graph::ROOT]).diverges,
+        states: graph.states,
+        obstacles: graph.cuts.into_iter().collect(),
+        values: graph.described.into_values().filter_map(text).collect(),
+    })
+}

@@ -1,0 +1,275 @@
+//! What a path shows to the world, and what the script gives it in return.
+
+use super::graph::{Label, Labels, Node, Observation};
+use super::path::Path;
+use super::walk::{Flow, Purpose, Walk};
+use super::{Obstacle, code};
+use crate::analysis::state::{Exhausted, Id, Interner};
+use crate::{Crash, Machine, Value};
+use dashu_int::ops::BitTest;
+use hashbrown::HashMap;
+use ouro_runtime::inspect::{self, Ref, View};
+
+/// The bytes at which a replay cuts a printed value.
+const REPLAY_PRINTED: usize = 1 << 16;
+
+impl Walk<'_> {
+    fn printer(&self) -> impl Fn(Ref) -> String + use<> {
+        let is_listing = self.plan.purpose == Purpose::Endings;
+        let limit = if is_listing { Machine::DEFAULT_MAX_PRINTED } else { REPLAY_PRINTED };
+        move |value| inspect::print(value, limit).text
+    }
+
+    /// A value's coarse and fine identities, and whether it holds a function.
+    fn identify(&mut self, value: Ref) -> Result<([Id; 2], bool), Obstacle> {
+        let mut has_function = false;
+        let coarse = self.interner.value_naming(value, &mut |_, _| {
+            has_function = true;
+            Ok(None)
+        })?;
+        self.graph.uses.functions |= has_function;
+        // Only a proof needs the fine one, and a script with probes gives none.
+        let may_prove =
+            self.plan.purpose == Purpose::Comparison && self.plan.script.probes.is_empty();
+        if !(has_function && may_prove) {
+            return Ok(([coarse; 2], has_function));
+        }
+        let Walk { interner, code, plan, .. } = self;
+        let mut interrupted = Ok(());
+        let fine = interner.value_naming(value, &mut |interner, function| {
+            if !code.contains_key(&function) {
+                interrupted = plan.search.poll();
+                interrupted.map_err(|_| Exhausted)?;
+                code.insert(function, code::identity(interner, plan.subject.program(), function)?);
+            }
+            Ok(code.get(&function).copied())
+        });
+        interrupted?;
+        Ok(([coarse, fine?], true))
+    }
+
+    /// Makes an event of the result or the output. Tells whether that holds a function.
+    fn show(
+        &mut self,
+        path: &mut Path,
+        label: fn(Id) -> Label,
+        observation: fn(String) -> Observation,
+    ) -> Result<bool, Obstacle> {
+        let ([coarse, fine], has_function) = self.identify(inspect::last(&path.machine))?;
+        let print = self.printer();
+        self.event(path, Labels { coarse: label(coarse), fine: label(fine) }, |path| {
+            Ok(observation(print(inspect::last(&path.machine))))
+        })?;
+        Ok(has_function)
+    }
+
+    pub(super) fn finish(&mut self, path: &mut Path) -> Result<Flow, Obstacle> {
+        if path.machine.has_store() {
+            self.show_store(path)?;
+        } else if self.show(path, Label::Value, Observation::Value)?
+            && (path.cursor.probe as usize) < self.plan.script.probes.len()
+        {
+            let result = path.machine.result()?;
+            return self.probe(path, result);
+        }
+        Ok(self.close(path, Node::End))
+    }
+
+    fn show_store(&mut self, path: &mut Path) -> Result<(), Obstacle> {
+        let names: Vec<_> = path.machine.variables().into_iter().map(str::to_owned).collect();
+        let (mut store, mut coarse, mut fine) = (Vec::new(), Vec::new(), Vec::new());
+        for name in names {
+            let Some(held) = path.machine.get(&name)? else { continue };
+            let value = inspect::held(&path.machine, held)?;
+            if !(self.plan.subject.zero_is_absent && matches!(value.view(), View::Small(0))) {
+                let (key, ids) = (self.interner.text(&name)?, self.identify(value)?.0);
+                coarse.extend([key, ids[0]]);
+                fine.extend([key, ids[1]]);
+            }
+            store.push((name, held));
+        }
+        let (labels, print) =
+            (labels(self.interner, Label::Store, &coarse, &fine)?, self.printer());
+        self.event(path, labels, |path| {
+            let entry = |(name, held)| Ok((name, print(inspect::held(&path.machine, held)?)));
+            store.into_iter().map(entry).collect::<Result<_, _>>().map(Observation::Store)
+        })
+    }
+
+    pub(super) fn crash(&mut self, path: &mut Path, crash: Crash) -> Result<Flow, Obstacle> {
+        if path.cursor.may_be_ill_typed && matches!(crash, Crash::Type | Crash::NotAFunction) {
+            // The script is to blame, so this tells nothing about the program.
+            return Ok(Flow::Over);
+        }
+        self.event(path, Label::Crash, |_| Ok(Observation::Crash(crash)))?;
+        Ok(self.close(path, Node::End))
+    }
+
+    pub(super) fn output(&mut self, path: &mut Path) -> Result<Flow, Obstacle> {
+        if self.plan.purpose == Purpose::Endings {
+            return Ok(Flow::Continue);
+        }
+        path.note_output(path.node);
+        let has_function = self.show(path, Label::Output, Observation::Output)?;
+        let probe = self.plan.script.probes.get(path.cursor.probe as usize);
+        match probe.and_then(|probe| probe.outputs_to_skip) {
+            Some(skip) if has_function && !path.machine.has_store() => {
+                if path.cursor.skipped == skip {
+                    let output = path.machine.output()?;
+                    return self.probe(path, output);
+                }
+                path.cursor.skipped += 1;
+                path.start_stretch();
+            }
+            _ => {}
+        }
+        Ok(Flow::Continue)
+    }
+
+    /// Leaves the run for an application of one of the value's functions.
+    fn probe(&mut self, path: &mut Path, mut value: Value) -> Result<Flow, Obstacle> {
+        let probe = &self.plan.script.probes[path.cursor.probe as usize];
+        path.start_stretch();
+        let route = route(inspect::held(&path.machine, value)?, probe.pick);
+        let machine = &mut path.machine;
+        for &part in &route {
+            let (first, second) = match part {
+                "fst" | "snd" => machine.unpair(value)?,
+                _ => machine.uncons(value)?.unwrap_or((Value::NIL, Value::NIL)),
+            };
+            let is_first = matches!(part, "fst" | "head");
+            machine.release(value)?;
+            machine.release(if is_first { second } else { first })?;
+            value = if is_first { first } else { second };
+        }
+        machine.reset();
+        let argument = probe.argument.build(machine)?;
+        machine.apply(value, argument)?;
+        machine.release(value)?;
+        path.cursor.probe += 1;
+        path.cursor.skipped = 0;
+        path.cursor.may_be_ill_typed |= self.plan.subject.is_typed();
+        self.event(path, Label::Apply, |_| {
+            Ok(Observation::Apply { path: route, argument: probe.argument.to_string() })
+        })?;
+        Ok(Flow::Continue)
+    }
+
+    pub(super) fn input(&mut self, path: &mut Path) -> Result<Flow, Obstacle> {
+        let inputs = &self.plan.script.inputs;
+        path.start_stretch();
+        if inputs.restart.is_some() {
+            if self.merge(path)? == Flow::Over {
+                return Ok(Flow::Over);
+            }
+            self.graph.uses.inputs |= !self.plan.subject.ignores_result(&path.machine);
+        }
+        let integer = &match (inputs.read(&mut path.cursor.input), self.plan.more_inputs) {
+            (Some(integer), _) => integer.clone(),
+            (None, Some(more)) => {
+                let integer = more(path.cursor.input)?;
+                path.cursor.input = path.cursor.input.checked_add(1).ok_or(Obstacle::Memory)?;
+                // It is kept for the other paths.
+                self.graph.described_bytes += 2 * size_of_val(&integer) + integer.bit_len() / 8;
+                integer
+            }
+            (None, None) => {
+                self.event(path, Label::Input, |_| Ok(Observation::NeedsInput))?;
+                return Err(Obstacle::NeedsInput);
+            }
+        };
+        self.event(path, Label::Input, |_| Ok(Observation::Input(integer.to_string())))?;
+        let value = inspect::integer(&mut path.machine, integer)?;
+        path.machine.push_input(value)?;
+        path.machine.release(value)?;
+        Ok(Flow::Continue)
+    }
+
+    pub(super) fn host(&mut self, path: &mut Path) -> Result<Flow, Obstacle> {
+        if self.plan.script.answers.items.is_empty() {
+            return Err(Obstacle::Host);
+        }
+        path.start_stretch();
+        if self.merge(path)? == Flow::Over {
+            return Ok(Flow::Over);
+        }
+        let answer =
+            self.plan.script.answers.read(&mut path.cursor.answer).ok_or(Obstacle::Host)?;
+        let import = &self.plan.subject.program().externs[path.machine.host_function()?];
+        let name = self.interner.text(&import.name)?;
+        let (mut arguments, mut coarse, mut fine) = (Vec::new(), vec![name], vec![name]);
+        for index in 0..import.arity as usize {
+            let argument = path.machine.host_argument(index)?;
+            let (ids, _) = self.identify(inspect::held(&path.machine, argument)?)?;
+            coarse.push(ids[0]);
+            fine.push(ids[1]);
+            arguments.push(argument);
+        }
+        let (labels, print) = (labels(self.interner, Label::Host, &coarse, &fine)?, self.printer());
+        self.event(path, labels, |path| {
+            let printed =
+                arguments.iter().map(|&held| inspect::held(&path.machine, held).map(&print));
+            let arguments = printed.collect::<Result<_, _>>()?;
+            Ok(Observation::Host {
+                name: import.name.clone(),
+                arguments,
+                answer: answer.to_string(),
+            })
+        })?;
+        arguments.into_iter().try_for_each(|argument| path.machine.release(argument))?;
+        let is_used = !self.plan.subject.ignores_result(&path.machine);
+        self.graph.uses.answers |= is_used;
+        path.cursor.may_be_ill_typed |= is_used;
+        let answer = answer.build(&mut path.machine)?;
+        path.machine.answer(answer)?;
+        path.machine.release(answer)?;
+        Ok(Flow::Continue)
+    }
+}
+
+fn labels(
+    interner: &mut Interner,
+    label: fn(Id) -> Label,
+    coarse: &[Id],
+    fine: &[Id],
+) -> Result<Labels, Obstacle> {
+    Ok(Labels { coarse: label(interner.tuple(coarse)?), fine: label(interner.tuple(fine)?) })
+}
+
+/// The way to the function at this place in a value, counting from the left and round again. It
+/// depends only on how the value prints, and not on what it shares.
+fn route(root: Ref, pick: u32) -> Vec<&'static str> {
+    let mut counts = HashMap::new();
+    let count = |counts: &HashMap<u64, u32>, value: Ref| match value.view() {
+        View::Closure(..) | View::Partial(_) => Some(1),
+        View::Cons(_) | View::Pair(_) => counts.get(&value.identity()).copied(),
+        _ => Some(0),
+    };
+    let mut pending = vec![root];
+    while let Some(&value) = pending.last() {
+        if count(&counts, value).is_some() {
+            pending.pop();
+            continue;
+        }
+        match [0, 1].map(|side| count(&counts, value.children()[side])) {
+            [Some(first), Some(second)] => {
+                counts.insert(value.identity(), first.saturating_add(second));
+            }
+            _ => pending.extend(value.children()),
+        }
+    }
+    let (mut value, mut route) = (root, Vec::new());
+    let mut pick = pick % count(&counts, root).unwrap_or(1).max(1);
+    loop {
+        let (names, parts) = match value.view() {
+            View::Pair(parts) => (["fst", "snd"], parts),
+            View::Cons(parts) => (["head", "tail"], parts),
+            _ => return route,
+        };
+        let in_first = count(&counts, parts[0]).unwrap_or(0);
+        let side = usize::from(pick >= in_first);
+        pick -= in_first * side as u32;
+        route.push(names[side]);
+        value = parts[side];
+    }
+}

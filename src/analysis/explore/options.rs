@@ -1,0 +1,204 @@
+//! The settings of a search through a program's behaviours, and why one can fall short.
+
+use crate::analysis::state::Exhausted;
+use crate::{Error, ErrorKind, Machine, Module};
+use dashu_int::IBig;
+use ouro_runtime::inspect;
+use std::fmt;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+/// The work that a search may do on one program when no fuel is given. A step is one unit, and
+/// whatever else takes time is charged in proportion.
+pub(crate) const DEFAULT_WORK: u64 = 160_000_000;
+
+/// The settings of [`explore`](crate::analysis::explore()) and [`equiv`](crate::analysis::equiv()).
+#[derive(Clone, Debug)]
+pub struct Search {
+    pub(crate) fuel: Option<u64>,
+    pub(crate) max_states: u64,
+    pub(crate) trials: u32,
+    pub(crate) max_memory: u64,
+    pub(crate) max_integer_bits: u64,
+    pub(crate) interrupt: Arc<AtomicBool>,
+    inputs: Option<Vec<String>>,
+    variables: Vec<(String, String)>,
+}
+
+impl Default for Search {
+    fn default() -> Search {
+        Search {
+            fuel: None,
+            max_states: Search::DEFAULT_MAX_STATES,
+            trials: Search::DEFAULT_TRIALS,
+            max_memory: Machine::DEFAULT_MAX_MEMORY,
+            max_integer_bits: Machine::DEFAULT_MAX_INTEGER_BITS,
+            interrupt: Arc::default(),
+            inputs: None,
+            variables: Vec::new(),
+        }
+    }
+}
+
+impl Search {
+    /// How many states a search tells apart unless told otherwise.
+    pub const DEFAULT_MAX_STATES: u64 = 100_000;
+    /// How many generated cases `equiv` tries unless told otherwise.
+    pub const DEFAULT_TRIALS: u32 = 1000;
+
+    /// Gives each path this many steps. Without it, all paths share a fixed amount of work.
+    #[must_use]
+    pub fn with_fuel(self, fuel: u64) -> Search {
+        Search { fuel: Some(fuel), ..self }
+    }
+
+    /// Limits the distinct states at which the paths of one program branch or merge.
+    #[must_use]
+    pub fn with_max_states(self, max_states: u64) -> Search {
+        Search { max_states, ..self }
+    }
+
+    /// Limits the cases of generated inputs and arguments that `equiv` tries.
+    #[must_use]
+    pub fn with_trials(self, trials: u32) -> Search {
+        Search { trials, ..self }
+    }
+
+    /// Limits the bytes of all machines and all that is remembered of them, together.
+    #[must_use]
+    pub fn with_max_memory(self, max_memory: u64) -> Search {
+        Search { max_memory, ..self }
+    }
+
+    /// Limits one integer, as [`Machine::set_max_integer_bits`] does.
+    #[must_use]
+    pub fn with_max_integer_bits(self, max_integer_bits: u64) -> Search {
+        Search { max_integer_bits, ..self }
+    }
+
+    /// Fixes the integers that every path reads. They may be of any size, written in decimal.
+    #[must_use]
+    pub fn with_inputs(self, inputs: impl IntoIterator<Item = impl fmt::Display>) -> Search {
+        Search { inputs: Some(inputs.into_iter().map(|input| input.to_string()).collect()), ..self }
+    }
+
+    /// Sets a variable before the start, as [`Machine::set`] does.
+    #[must_use]
+    pub fn with_variable(mut self, name: &str, integer: impl fmt::Display) -> Search {
+        self.variables.push((name.into(), integer.to_string()));
+        self
+    }
+
+    /// Ends the search, with what it has found, once another thread or a signal handler sets this
+    /// flag. The search clears it.
+    #[must_use]
+    pub fn with_interrupt(self, interrupt: Arc<AtomicBool>) -> Search {
+        Search { interrupt, ..self }
+    }
+
+    pub(crate) fn poll(&self) -> Result<(), Obstacle> {
+        if self.interrupt.swap(false, Ordering::Relaxed) {
+            Err(Obstacle::Interrupted)
+        } else {
+            Ok(())
+        }
+    }
+
+    pub(crate) fn inputs(&self) -> Result<Option<Vec<IBig>>, Error> {
+        let parse_all = |inputs: &Vec<String>| inputs.iter().map(|text| integer(text)).collect();
+        self.inputs.as_ref().map(parse_all).transpose()
+    }
+
+    pub(crate) fn variables(&self) -> &[(String, String)] {
+        &self.variables
+    }
+
+    pub(crate) fn without_variables(&self) -> Search {
+        Search { variables: Vec::new(), ..self.clone() }
+    }
+
+    /// A machine at the start of the program, with these settings.
+    pub(crate) fn start(&self, module: &Module) -> Result<Machine, Error> {
+        let mut machine = Machine::new(module)?;
+        machine.set_max_integer_bits(self.max_integer_bits);
+        for (name, text) in &self.variables {
+            let value = inspect::integer(&mut machine, &integer(text)?)?;
+            machine.set(name, value)?;
+            machine.release(value)?;
+        }
+        Ok(machine)
+    }
+}
+
+fn integer(text: &str) -> Result<IBig, Error> {
+    let refusal = |_| inspect::error(ErrorKind::Usage, format!("{text:?} is not an integer"), None);
+    text.parse().map_err(refusal)
+}
+
+/// What kept a search from a full answer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum Obstacle {
+    /// The search was [interrupted](Search::with_interrupt).
+    Interrupted,
+    /// The memory limit was reached.
+    Memory,
+    /// There are more states than the limit.
+    States,
+    /// A path neither ended nor repeated itself within the fuel.
+    Fuel,
+    /// An integer grew past its limit.
+    IntegerSize,
+    /// A path reads more integers than were given.
+    NeedsInput,
+    /// What happens depends on the host's answers.
+    Host,
+    /// What happens depends on the inputs, and only some were tried.
+    Inputs,
+    /// The programs give functions with different code, and only some arguments were tried.
+    Functions,
+    /// The bytecode uses the heap's size as no `.alloc` program does.
+    Bytecode,
+}
+
+impl Obstacle {
+    /// Its name in the command line's JSON, such as `integer-size`.
+    pub fn name(self) -> &'static str {
+        self.words().0
+    }
+
+    fn words(self) -> (&'static str, &'static str) {
+        match self {
+            Self::Interrupted => ("interrupted", "the search was interrupted"),
+            Self::Memory => ("memory", "the memory limit was reached"),
+            Self::States => ("states", "there are more states than the limit"),
+            Self::Fuel => ("fuel", "a path neither ended nor repeated itself within the fuel"),
+            Self::IntegerSize => ("integer-size", "an integer grew past its limit"),
+            Self::NeedsInput => ("needs-input", "a path reads more integers than were given"),
+            Self::Host => ("host", "what happens depends on the host's answers"),
+            Self::Inputs => ("inputs", "the inputs that were tried show no difference"),
+            Self::Functions => ("functions", "the arguments that were tried show no difference"),
+            Self::Bytecode => ("bytecode", "the heap is used as no .alloc program uses it"),
+        }
+    }
+}
+
+impl fmt::Display for Obstacle {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str(self.words().1)
+    }
+}
+
+/// Once a search is under way, the only request that a machine can refuse is one for room.
+impl From<Error> for Obstacle {
+    fn from(refusal: Error) -> Obstacle {
+        debug_assert_eq!(refusal.kind(), ErrorKind::Memory, "{refusal}");
+        Obstacle::Memory
+    }
+}
+
+impl From<Exhausted> for Obstacle {
+    fn from(_: Exhausted) -> Obstacle {
+        Obstacle::Memory
+    }
+}

@@ -1,0 +1,140 @@
+//! One machine on its way from one choice, input or host call to the next.
+
+use super::graph::NodeId;
+use super::script::Cursor;
+use crate::analysis::cycle::{Detector, Event, Recurrence};
+use crate::{Machine, Status};
+use ouro_bytecode::Instruction;
+use ouro_runtime::inspect;
+
+/// The steps at the start of a stretch that are all watched for a cycle.
+const FIRST_WATCH: u64 = 1 << 16;
+/// The work of a watched step. Later watches take one step in so many, and so half the work.
+const WATCH_WORK: u64 = 16;
+/// About the most work between two looks at the other paths and the budget.
+const SLICE_WORK: u64 = 1 << 18;
+
+/// Why a path paused.
+pub(super) enum Pause {
+    Status(Status),
+    Choice,
+    Recurred(Recurrence),
+}
+
+pub(super) struct Path {
+    pub machine: Machine,
+    /// The node that stands for what it will do.
+    pub node: NodeId,
+    pub cursor: Cursor,
+    pub steps: u64,
+    /// The events of the outputs that the detector has seen.
+    pub outputs: Vec<NodeId>,
+    detector: Option<Detector>,
+    /// The steps at which the stretch began, and at which watching next starts or stops.
+    stretch: u64,
+    switch: u64,
+    /// The most steps in the next slice.
+    pace: u64,
+}
+
+impl Path {
+    pub fn new(machine: Machine, node: NodeId, cursor: Cursor, steps: u64) -> Path {
+        let (outputs, detector) = (Vec::new(), None);
+        Path {
+            machine,
+            node,
+            cursor,
+            steps,
+            outputs,
+            detector,
+            stretch: steps,
+            switch: 0,
+            pace: 64,
+        }
+    }
+
+    pub fn bytes(&self) -> u64 {
+        let watching = self.detector.as_ref().map_or(0, Detector::bytes);
+        self.machine.memory() + (size_of::<Path>() + 8 * self.outputs.len() + watching) as u64
+    }
+
+    /// Must follow anything that the script does to the path, since no cycle can span that.
+    pub fn start_stretch(&mut self) {
+        self.stop_watching();
+        (self.stretch, self.switch) = (self.steps, 0);
+    }
+
+    pub fn note_output(&mut self, event: NodeId) {
+        if self.detector.is_some() {
+            self.outputs.push(event);
+        }
+    }
+
+    fn stop_watching(&mut self) {
+        if let Some(mut detector) = self.detector.take() {
+            detector.forget(&mut self.machine);
+        }
+        self.outputs.clear();
+    }
+
+    /// Alternates ever longer watches with runs at full speed, and watches as the fuel runs out.
+    fn switch(&mut self, fuel_left: u64) {
+        let age = self.steps - self.stretch;
+        let watch = if age == 0 { FIRST_WATCH } else { age / WATCH_WORK };
+        let unwatched = age.min(fuel_left.saturating_sub(watch));
+        let was_watching = self.detector.is_some();
+        self.stop_watching();
+        if was_watching && unwatched > 0 {
+            self.switch = self.steps + unwatched;
+        } else {
+            self.detector = Some(Detector::new(&self.machine));
+            self.switch = self.steps + watch;
+        }
+    }
+
+    /// Runs for a slice at most, and adds what that took to `work`.
+    pub fn advance(&mut self, fuel_left: u64, work: &mut u64) -> Pause {
+        if self.steps >= self.switch {
+            self.switch(fuel_left);
+        }
+        let slice = fuel_left.min(self.switch - self.steps).min(self.pace);
+        let machine = &mut self.machine;
+        let (steps, collections) = (machine.steps(), machine.collections());
+        let (pause, step_work, compared) = match &mut self.detector {
+            Some(detector) => {
+                let work_left = detector.work_left();
+                (watch(detector, machine, slice), WATCH_WORK, work_left - detector.work_left())
+            }
+            None => (run(machine, slice), 1, 0),
+        };
+        let taken = machine.steps() - steps;
+        // A step that allocates much, as on big integers, is slow.
+        let allocated =
+            (machine.collections() - collections) * inspect::nursery_words(machine) as u64;
+        let spent = taken * step_work + allocated / 2 + compared * super::walk::WORD_WORK + 32;
+        self.steps += taken;
+        *work += spent;
+        if taken == self.pace {
+            self.pace = (taken * SLICE_WORK / spent).clamp(1, 2 * taken);
+        }
+        pause
+    }
+}
+
+fn run(machine: &mut Machine, fuel: u64) -> Pause {
+    inspect::run_to_choice(machine, fuel).map_or(Pause::Choice, Pause::Status)
+}
+
+fn watch(detector: &mut Detector, machine: &mut Machine, fuel: u64) -> Pause {
+    inspect::set_fuel(machine, fuel);
+    loop {
+        if let (_, Instruction::Choose { .. }) = inspect::next_instruction(machine) {
+            return run(machine, 0);
+        }
+        match detector.advance(machine) {
+            Some(Event::Stopped(status)) => return Pause::Status(status),
+            Some(Event::Recurred(recurrence)) => return Pause::Recurred(recurrence),
+            None => {}
+        }
+    }
+}

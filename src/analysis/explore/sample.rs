@@ -1,0 +1,107 @@
+//! Values that are made up to be given to a program, functions among them.
+
+use super::Obstacle;
+use crate::{Machine, Module, Status, Value};
+use dashu_int::IBig;
+use ouro_bytecode::Arg::{Int, Register};
+use ouro_bytecode::{Arg, Function, Instruction, List, Note, Program, Verified};
+use ouro_runtime::inspect;
+use std::fmt;
+
+/// A made-up value. It nests only as deep as its generator chooses.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Sample {
+    Integer(IBig),
+    Bool(bool),
+    List(Vec<Sample>),
+    Pair(Box<[Sample; 2]>),
+    /// One of [`FUNCTIONS`].
+    Function(usize),
+}
+
+const X: Arg = Register(1);
+const Y: Arg = Register(2);
+
+/// Each function's text, its number of arguments, and the instruction that leaves its result in the
+/// first one's place.
+pub(crate) const FUNCTIONS: [(&str, u32, Instruction); 9] = [
+    (r"\x. x + 1", 1, Instruction::Add { dst: 1, left: X, right: Int(1) }),
+    (r"\x. (x, 0)", 1, Instruction::Pair { dst: 1, left: X, right: Int(0) }),
+    (r"\x. output x", 1, Instruction::Output { value: X }),
+    (r"\x y. (x, y)", 2, Instruction::Pair { dst: 1, left: X, right: Y }),
+    (r"\x y. x - y", 2, Instruction::Subtract { dst: 1, left: X, right: Y }),
+    (r"\x. x", 1, Instruction::Nop),
+    (r"\x. x * 2", 1, Instruction::Multiply { dst: 1, left: X, right: Int(2) }),
+    (r"\x. true", 1, Instruction::Move { dst: 1, value: Arg::Bool(true) }),
+    (r"\x. false", 1, Instruction::Move { dst: 1, value: Arg::Bool(false) }),
+];
+
+/// The name of the export that returns one of [`FUNCTIONS`]. No source can define it.
+fn export(index: usize) -> String {
+    format!("sample {index}")
+}
+
+/// The module with [`FUNCTIONS`] added, since a machine runs only its own module's code.
+pub(crate) fn with_functions(module: &Module) -> Option<Module> {
+    let mut program = inspect::verified(module).program().clone();
+    // No search calls them, and their names might be ours.
+    program.functions.iter_mut().for_each(|function| function.exported = false);
+    for (index, &(_, arity, body)) in FUNCTIONS.iter().enumerate() {
+        let value = Arg::Function(program.functions.len() as u32);
+        let closure = Function { parameters: arity + 1, ..Function::default() };
+        append(&mut program, closure, &[body, Instruction::Return { value: X }]);
+        let maker = Function { name: export(index), exported: true, ..Function::default() };
+        append(&mut program, maker, &[Instruction::Return { value }]);
+    }
+    Verified::new(program).ok().map(inspect::module)
+}
+
+fn append(program: &mut Program, function: Function, code: &[Instruction]) {
+    let start = program.code.len();
+    program.code.extend(code);
+    program.notes.resize(program.code.len(), Note::default());
+    program.functions.push(Function { code: List::between(start, program.code.len()), ..function });
+}
+
+impl Sample {
+    /// Makes the value. For a function the machine must be idle, and run [`with_functions`].
+    pub fn build(&self, machine: &mut Machine) -> Result<Value, Obstacle> {
+        Ok(match self {
+            Sample::Integer(integer) => inspect::integer(machine, integer)?,
+            Sample::Bool(truth) => Value::from(*truth),
+            Sample::List(items) => {
+                let items = items.iter().map(|item| item.build(machine));
+                let items = items.collect::<Result<Vec<_>, _>>()?;
+                machine.list(&items)?
+            }
+            Sample::Pair(parts) => {
+                let (left, right) = (parts[0].build(machine)?, parts[1].build(machine)?);
+                machine.pair(left, right)?
+            }
+            Sample::Function(index) => {
+                machine.call(&export(*index), &[])?;
+                match machine.run(0) {
+                    Status::Done => machine.result()?,
+                    Status::Interrupted => return Err(Obstacle::Interrupted),
+                    _ => return Err(Obstacle::Memory),
+                }
+            }
+        })
+    }
+}
+
+/// As a `.lam` expression.
+impl fmt::Display for Sample {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Sample::Integer(integer) => write!(f, "{integer}"),
+            Sample::Bool(truth) => write!(f, "{truth}"),
+            Sample::List(items) => {
+                let items: Vec<_> = items.iter().map(Sample::to_string).collect();
+                write!(f, "[{}]", items.join(", "))
+            }
+            Sample::Pair(parts) => write!(f, "({}, {})", parts[0], parts[1]),
+            Sample::Function(index) => f.write_str(FUNCTIONS[*index].0),
+        }
+    }
+}
