@@ -37,7 +37,7 @@ fn the_bound_covers_what_came_before_the_cycle() {
 #[test]
 fn a_frame_that_comes_back_after_a_return_proves_nothing() {
     // The same call is made at one level, and then ever higher on the stack.
-    let text = "def spin n = if n == 0 then 0 else spin (n - 1)
+    let text = "def spin n = if n == 0 then 0 else 1 + spin (n - 1)
         def level k = if k == 0 then 0 else spin 20; level (k - 1)
         def climb k = if k == 0 then 0 else spin 20 + climb (k - 1)
         main = level 100; climb 100";
