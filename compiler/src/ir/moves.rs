@@ -124,15 +124,10 @@ impl Builder<'_> {
         });
         self.items[origin] = Item::Instruction(instruction, note);
         if still_read {
-            self.rename_reads(
-                origin + 1,
-                sources,
-                Arg::Register(parameter),
-                Arg::Register(temporary),
-            );
-            let save = Instruction::Move { dst: temporary, value: Arg::Register(parameter) };
-            self.items[origin] =
-                Item::Instruction(instruction, Note { entries: List::default(), ..note });
+            let (old, new) = (Arg::Register(parameter), Arg::Register(temporary));
+            self.items[origin] = Item::Instruction(instruction, Note { entries: List::default(), ..note });
+            self.rename_reads(origin, sources, old, new);
+            let save = Instruction::Move { dst: temporary, value: old };
             self.items.insert(origin, Item::Instruction(save, note));
         }
         sources[place] = Arg::Register(parameter);

@@ -4,7 +4,7 @@ use super::select::capture_slot;
 use super::{Linker, Path};
 use crate::threaded::Kind::{self, *};
 use crate::threaded::{Application, CallSite, Calling, Expected, Op, Payment, Saturation, Slot};
-use ouro_bytecode::{Arg, Instruction};
+use ouro_bytecode::{Arg, Instruction, Operand};
 
 /// The most applications that become one call.
 const MOST_SATURATED: usize = 3;
@@ -18,6 +18,22 @@ fn applied(instruction: Instruction) -> Option<(Arg, Arg)> {
     }
 }
 
+/// An argument after the first in a run of applications.
+struct LaterArgument {
+    value: Arg,
+    computation: Option<Instruction>,
+    applied_at: u32,
+}
+
+/// Whether it is cheap, and does nothing but write its register, so that it may run ahead of time.
+fn is_plain_computation(instruction: Instruction) -> bool {
+    use Instruction::*;
+    matches!(
+        instruction,
+        Add { .. } | Subtract { .. } | Multiply { .. } | First { .. } | Second { .. } | Head { .. } | Tail { .. }
+    )
+}
+
 /// Where a call's frame goes; none for a tail call.
 fn site(instruction: Instruction) -> Option<CallSite> {
     match instruction {
@@ -28,11 +44,13 @@ fn site(instruction: Instruction) -> Option<CallSite> {
 }
 
 impl Linker<'_> {
-    /// Links a call or a run of applications, and tells where the path goes on.
+    /// Links a call or an application, and tells where the path goes on.
     pub(super) fn select_call(&mut self, pc: u32, instruction: Instruction) -> Option<u32> {
         let (Instruction::Call { function, .. } | Instruction::TailCall { function }) = instruction
         else {
-            return self.select_applications(pc);
+            self.select_saturation(pc, instruction);
+            self.select_application(instruction);
+            return self.resume(pc, instruction);
         };
         if self.verified.program().functions[function as usize].captures > 0 {
             let closure = Slot::of(self.verified.program().passed_registers(instruction).start);
@@ -57,81 +75,81 @@ impl Linker<'_> {
     }
 
     fn resume(&mut self, pc: u32, call: Instruction) -> Option<u32> {
+        let next = self.next_op();
+        for (_, op, saturation) in self.shortcuts.extract_if(.., |shortcut| shortcut.0 == pc) {
+            self.code.ops[op as usize] = Op::new(Saturation { resume: (next - op) as u16, ..saturation });
+        }
         call.window()?;
-        self.code.resumptions[pc as usize] = self.next_op();
+        self.code.resumptions[pc as usize] = next;
         Some(pc + 1)
     }
 
-    /// The applications from `pc` on that feed one closure, with nothing computed in between.
-    fn run_of_applications(&self, pc: u32) -> &[Instruction] {
-        let code = &self.verified.program().code[pc as usize..];
-        let Instruction::Apply { window, held, .. } = code[0] else { return &code[..1] };
-        let continues = |&index: &usize| {
-            let same_frame = match code[index] {
-                Instruction::Apply { window: next, held: next_held, .. } => {
-                    (next, next_held) == (window, held)
-                }
-                _ => true,
-            };
-            same_frame
-                && !self.is_merge(pc + index as u32)
-                && applied(code[index]).is_some_and(|(function, argument)| {
-                    function == Arg::Register(window) && argument.register_read() != Some(window)
-                })
+    /// The argument that the result of the application at `pc` is applied to next, if nothing but
+    /// that argument is computed in between.
+    fn next_argument(&self, pc: u32) -> Option<LaterArgument> {
+        let code = &self.verified.program().code;
+        let Instruction::Apply { dst, window, held, .. } = code[pc as usize] else { return None };
+        let computation = Some(code[pc as usize + 1]).filter(|&next| is_plain_computation(next));
+        let applied_at = pc + 1 + u32::from(computation.is_some());
+        let application = code[applied_at as usize];
+        let (function, value) = applied(application)?;
+
+        let mut needs_result = value.register_read() == Some(window);
+        if let Some(computation) = computation {
+            computation.inputs(&[], |input| needs_result |= input.register_read() == Some(window));
+        }
+        let feeds_it = dst == window
+            && function == Arg::Register(window)
+            && !needs_result
+            && site(application).is_none_or(|site| (site.frame_words() as u32, site.held) == (window + 1, held))
+            && computation.is_none_or(|next| next.written() == Some(window + 1) && value == Arg::Register(window + 1))
+            && !(pc + 1..=applied_at).any(|pc| self.is_merge(pc));
+        feeds_it.then_some(LaterArgument { value, computation, applied_at })
+    }
+
+    /// Emits the shortcut for a run of applications that starts at `pc`, if one does.
+    fn select_saturation(&mut self, pc: u32, first: Instruction) {
+        let later = std::iter::successors(self.next_argument(pc), |last| self.next_argument(last.applied_at));
+        let later: Vec<_> = later.take(MOST_SATURATED - 1).collect();
+        let (Some(last), Some(site), Some((function, argument))) = (later.last(), site(first), applied(first)) else {
+            return;
         };
-        let later =
-            (1..MOST_SATURATED).take_while(|&index| code[index - 1].written() == Some(window));
-        &code[..1 + later.take_while(continues).count()]
-    }
-
-    fn select_applications(&mut self, pc: u32) -> Option<u32> {
-        let run = self.run_of_applications(pc).to_vec();
-        let shortcut = (run.len() > 1).then(|| self.select_saturation(pc, &run));
-        let mut next = None;
-        for (offset, &application) in (0..).zip(&run) {
-            let first = self.next_op();
-            if offset > 0 {
-                self.arrive(pc + offset);
-                self.stand_at(pc + offset);
-            }
-            self.select_application(application);
-            if offset > 0 {
-                self.allow_entry(pc + offset, first);
-            }
-            next = self.resume(pc + offset, application);
-        }
-        if let Some((op, saturation)) = shortcut {
-            let resume = (self.next_op() - op) as u16;
-            self.code.ops[op as usize] = Op::new(Saturation { resume, ..saturation });
-        }
-        next
-    }
-
-    fn select_saturation(&mut self, pc: u32, run: &[Instruction]) -> (u32, Saturation) {
+        let program = self.verified.program();
         let mut path = self.path;
-        for later in pc + 1..pc + run.len() as u32 {
-            self.verified.program().entries_at(later).iter().for_each(|&size| path.reach(size));
-        }
-        let CallSite { frame_bytes, held, .. } = site(run[0]).unwrap_or(CallSite::IN_PLACE);
+        (pc + 1..=last.applied_at).flat_map(|pc| program.entries_at(pc)).for_each(|&size| path.reach(size));
         // The partial closures that are never made would each have been on the model's stack.
-        path.reach(held + 1);
+        path.reach(site.held + 1);
 
-        let operands: Vec<_> = run.iter().copied().filter_map(applied).collect();
-        let kinds: [Kind; 2] = match (run.len(), run[run.len() - 1].window()) {
-            (2, Some(_)) => [Saturate2C, Saturate2R],
-            (2, None) => [TailSaturate2C, TailSaturate2R],
+        // Only scratch registers are written, so leaving on the way spoils nothing.
+        let mut arguments = [Slot(0); MOST_SATURATED];
+        for (index, &LaterArgument { value, computation, .. }) in (1..).zip(&later) {
+            let mut register = self.first_scratch + 1 + index;
+            match computation {
+                Some(mut computation) => {
+                    computation.operands(|operand| {
+                        if let Operand::Out(dst) = operand {
+                            *dst = register;
+                        }
+                    });
+                    self.select(pc, computation);
+                }
+                None => register = self.register(value, 1 + index),
+            }
+            arguments[index as usize] = Slot::of(register);
+        }
+        arguments[0] = Slot::of(self.register(argument, 1));
+        let kinds: [Kind; 2] = match (later.len(), program.code[last.applied_at as usize].window()) {
+            (1, Some(_)) => [Saturate2C, Saturate2R],
+            (1, None) => [TailSaturate2C, TailSaturate2R],
             (_, Some(_)) => [Saturate3C, Saturate3R],
             (_, None) => [TailSaturate3C, TailSaturate3R],
         };
-        let (kind, function) = self.capture_or_register(operands[0].0, kinds);
-        let mut arguments = [Slot(0); MOST_SATURATED];
-        for (scratch, (slot, &(_, argument))) in (1..).zip(arguments.iter_mut().zip(&operands)) {
-            *slot = Slot::of(self.register(argument, scratch));
-        }
-        let (high, cost) = (path.high, (path.steps as usize + run.len()) as u16);
-        let saturation =
-            Saturation { frame_bytes, held, high, cost, resume: 0, function, arguments };
-        (self.emit(kind, saturation), saturation)
+        let (kind, function) = self.capture_or_register(function, kinds);
+        let CallSite { frame_bytes, held, .. } = site;
+        let (high, cost) = (path.high, (path.steps as usize + 1 + later.len()) as u16);
+        let saturation = Saturation { frame_bytes, held, high, cost, resume: 0, function, arguments };
+        let op = self.emit(kind, saturation);
+        self.shortcuts.push((last.applied_at, op, saturation));
     }
 
     fn select_application(&mut self, instruction: Instruction) {

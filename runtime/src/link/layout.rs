@@ -68,7 +68,7 @@ impl Linker<'_> {
         &mut self.layout.placed[(pc - self.layout.start) as usize]
     }
 
-    pub(super) fn arrive(&mut self, pc: u32) {
+    fn arrive(&mut self, pc: u32) {
         self.path.reach(self.layout.outline.highest_entry(pc));
     }
 
@@ -137,6 +137,7 @@ impl Linker<'_> {
             }
             self.path = Path { steps: self.path.steps, ..Path::default() };
         }
+        self.path.previous = None;
         *self.placed(pc) = Some((self.next_op(), self.path));
         true
     }
@@ -226,7 +227,7 @@ impl Linker<'_> {
     }
 
     /// Lets the stepper hand over at `pc`, if operations for it start at `first`.
-    pub(super) fn allow_entry(&mut self, pc: u32, first: u32) {
+    fn allow_entry(&mut self, pc: u32, first: u32) {
         if self.next_op() > first
             && self.kinds[first as usize] != Kind::Leave
             && self.code.entries[pc as usize] == NONE

@@ -10,7 +10,7 @@ mod outline;
 mod select;
 
 use crate::memory::{ClosureInfo, PARTIAL_WORDS, Word, big_object, tag};
-use crate::threaded::{self, CallSite, Dispatch, Kind, Op};
+use crate::threaded::{self, CallSite, Dispatch, Kind, Op, Saturation};
 use ouro_bytecode::{Liveness, Verified};
 
 /// Marks an absent index in the tables below, which are too large for `Option`s.
@@ -117,6 +117,8 @@ impl Code {
         let first = self.infos.as_ptr();
         let address = |index: usize| Word::pointer(first.wrapping_add(index), 0);
         for (index, function) in functions.iter().enumerate() {
+            let unread = (!liveness.mask(function.code.start)).reverse_bits();
+            let unused = if function.parameters <= 64 { unread >> (64 - function.parameters.max(1)) << 1 } else { 0 };
             let whole = (function.parameters.saturating_sub(1), function.captures + 1);
             for (arity, words) in [whole, (0, PARTIAL_WORDS as u32)] {
                 self.infos.push(ClosureInfo {
@@ -127,7 +129,7 @@ impl Code {
                     function: index as u32,
                     parameters: function.parameters,
                     partial: address(2 * index + 1),
-                    unused: !liveness.mask(function.code.start),
+                    unused,
                 });
             }
         }
@@ -161,6 +163,8 @@ struct Path {
     high: u32,
     recorded: u32,
     acc: Option<u32>,
+    /// The register that the accumulator stood for before the last operation changed it.
+    previous: Option<u32>,
 }
 
 impl Path {
@@ -170,13 +174,18 @@ impl Path {
         }
     }
 
+    /// Notes that the accumulator now stands for `register`, which may have just been written.
+    fn accumulate(&mut self, register: u32) {
+        self.previous = self.acc.replace(register).filter(|&previous| previous != register);
+    }
+
     fn reached(self) -> u32 {
         self.high.max(self.recorded)
     }
 
     /// The path once everything owed is paid.
     fn paid(self) -> Path {
-        Path { steps: 0, high: 0, recorded: self.reached(), acc: self.acc }
+        Path { steps: 0, high: 0, recorded: self.reached(), acc: self.acc, previous: None }
     }
 }
 
@@ -188,6 +197,8 @@ struct Linker<'a> {
     targets: Vec<u32>,
     /// Operations whose target is the start of a function.
     calls: Vec<(u32, u32)>,
+    /// Shortcuts that wait to learn where the application at some position returns to.
+    shortcuts: Vec<(u32, u32, Saturation)>,
     /// The state before the instruction being linked, which all its operations share.
     side: Side,
     path: Path,
@@ -204,6 +215,7 @@ impl<'a> Linker<'a> {
             kinds: Vec::new(),
             targets: Vec::new(),
             calls: Vec::new(),
+            shortcuts: Vec::new(),
             side: Side { pc: NONE, steps: 0, high: 0, reached: 0, acc: NONE },
             path: Path::default(),
             first_scratch: 0,

@@ -36,7 +36,8 @@ impl Linker<'_> {
         match instruction {
             I::Nop | I::Loop { .. } => {}
             I::Move { dst, .. } if self.liveness.is_dead(pc + 1, dst) => {
-                self.path.acc = self.path.acc.filter(|&acc| acc != dst);
+                self.path.acc.take_if(|acc| *acc == dst);
+                self.path.previous = None;
             }
             I::Move { dst, value } => self.select_move(dst, value),
             I::Add { dst, left, right } => self.select_sum(dst, left, right),
@@ -89,11 +90,11 @@ impl Linker<'_> {
                 );
             }
             Instruction::BranchBool { value, when, .. } => {
-                let (kind, value) = self.operand(value, IsTrueR, IsTrueA);
+                let (kind, value) = self.tested(value, [IsTrueR, IsTrueA, IsTrueR]);
                 (kind, value, when)
             }
             Instruction::BranchNull { value, when, .. } => {
-                let (kind, value) = self.operand(value, IsNullR, IsNullA);
+                let (kind, value) = self.tested(value, [IsNullR, IsNullA, IsNullP]);
                 (kind, value, when)
             }
             _ => (Choose, Slot(0), true),
@@ -109,7 +110,7 @@ impl Linker<'_> {
         };
         for (value, test, other) in [(left, test, right), (right, test.mirrored(), left)] {
             if let Some(pivot) = self.code.constant(other).filter(is_pivot) {
-                let (kind, value) = self.operand(value, WithinR, WithinA);
+                let (kind, value) = self.tested(value, [WithinR, WithinA, WithinP]);
                 let (low, span) = interval(test, pivot.0 as i64);
                 return self
                     .emit(kind, Interval { value, tag_bits: (!is_equality).into(), low, span });
@@ -119,8 +120,8 @@ impl Linker<'_> {
         let (left, test, right) =
             if self.in_acc(right) { (right, test.mirrored(), left) } else { (left, test, right) };
         let (low, span) = interval(test, 0);
-        let kind = if self.in_acc(left) { CompareAR } else { CompareRR };
-        self.emit(kind, Difference { left: Slot::of(left), right: Slot::of(right), low, span })
+        let (kind, left) = self.tested(Arg::Register(left), [CompareRR, CompareAR, CompareRR]);
+        self.emit(kind, Difference { left, right: Slot::of(right), low, span })
     }
 
     pub(super) fn in_acc(&self, register: u32) -> bool {
@@ -142,6 +143,18 @@ impl Linker<'_> {
         (if self.in_acc(register) { from_acc } else { from_register }, Slot::of(register))
     }
 
+    /// Readies the value that a branch tests, which then stays in the accumulator.
+    fn tested(&mut self, arg: Arg, [r, a, p]: [Kind; 3]) -> (Kind, Slot) {
+        let register = self.register(arg, 0);
+        let kind = match Some(register) {
+            held if held == self.path.acc => a,
+            held if held == self.path.previous => p,
+            _ => r,
+        };
+        self.path.accumulate(register);
+        (kind, Slot::of(register))
+    }
+
     fn small(&self, arg: Arg) -> Option<i64> {
         self.code.constant(arg)?.as_small()
     }
@@ -153,7 +166,7 @@ impl Linker<'_> {
 
     fn produce<T: Copy>(&mut self, dst: u32, kind: Kind, operands: T) {
         self.emit(kind, operands);
-        self.path.acc = Some(dst);
+        self.path.accumulate(dst);
     }
 
     fn produce_binary(&mut self, dst: u32, kind: Kind, left: Slot, right: u32) {
@@ -189,9 +202,12 @@ impl Linker<'_> {
     ) {
         let (left, right) = (self.register(left, 0), self.register(right, 1));
         let (kind, left, right) = match kinds {
+            (MulRR, ..) if self.in_acc(left) && left == right => (MulAA, left, right),
             (_, kind, _) if self.in_acc(left) => (kind, left, right),
             (_, _, Some(kind)) if self.in_acc(right) => (kind, left, right),
             (_, kind, None) if self.in_acc(right) => (kind, right, left),
+            (AddRR, ..) if self.path.previous == Some(left) => (AddPR, left, right),
+            (AddRR, ..) if self.path.previous == Some(right) => (AddPR, right, left),
             (kind, ..) => (kind, left, right),
         };
         self.produce_binary(dst, kind, Slot::of(left), right);
@@ -239,8 +255,8 @@ impl Linker<'_> {
                 self.produce(dst, kind, ByReciprocal::new(Slot::of(dst), left, divisor));
             }
             None => {
-                let (r, a) = if remainder { (ModRR, ModAR) } else { (DivRR, DivAR) };
-                self.select_binary(dst, left, right, (r, a, Some(r)));
+                let kinds = if remainder { (ModRR, ModAR, Some(ModRA)) } else { (DivRR, DivAR, Some(DivRA)) };
+                self.select_binary(dst, left, right, kinds);
             }
         }
     }

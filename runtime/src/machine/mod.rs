@@ -245,6 +245,7 @@ impl Machine {
         let meter = (spare.min(STEPS_PER_SLICE) + u64::from(side.steps)) as i64;
         let acc = if side.acc == NONE { Word::ZERO } else { self.register(side.acc) };
         let (stack, nursery) = (self.stack.start(), self.heap.nursery_start());
+        let (ip, fp) = (code.ops.as_ptr().wrapping_add(entry as usize), stack.wrapping_add(self.at.frame));
         let mut context = Context {
             last_frame: stack.wrapping_add(self.last_frame()),
             peak: self.at.peak,
@@ -257,14 +258,7 @@ impl Machine {
             },
             left: false,
             interrupt: Arc::as_ptr(&self.interrupt),
-            saved: Registers {
-                ip: code.ops.as_ptr().wrapping_add(entry as usize),
-                fp: stack.wrapping_add(self.at.frame),
-                acc,
-                meter,
-                base: self.at.base,
-                cx: std::ptr::null_mut(),
-            },
+            saved: Registers::new(ip, fp, acc, meter, self.at.base, std::ptr::null_mut()),
             #[cfg(feature = "checked")]
             bounds: self.bounds(),
         };
@@ -272,7 +266,7 @@ impl Machine {
         // register in use valid, room for its frame, and the accumulator that it expects.
         unsafe { threaded::run(&mut context) };
 
-        let Registers { ip, fp, acc, meter: meter_left, base, .. } = context.saved;
+        let Registers { ip, fp, meter: meter_left, base, .. } = context.saved;
         let op = self.linked.index_of(ip);
         let left = code.sides[op];
         let taken = (meter - meter_left + i64::from(left.steps) - i64::from(side.steps)) as u64;
@@ -283,7 +277,8 @@ impl Machine {
         self.at.frame = (fp.addr() - stack.addr()) / size_of::<Word>();
         self.heap.young = (context.heap_top.addr() - nursery.addr()) / size_of::<Word>();
         if op == BARRIER {
-            self.return_value(acc, 1)?;
+            // The result took the place of the return address.
+            self.return_value(self.stack.words()[self.at.frame - 1], 1)?;
             return Ok(false);
         }
         self.go_to(left.pc);

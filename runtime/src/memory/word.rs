@@ -128,7 +128,8 @@ pub(crate) struct ClosureInfo {
     pub parameters: u32,
     /// The entry for this function's partial closures.
     pub partial: Word,
-    /// The parameters that the function never reads, which a partial closure must not keep.
+    /// Bit n tells that the function never reads its n-th parameter from the end, so a partial
+    /// closure must not keep it. Functions of more than 64 parameters keep all.
     pub unused: u64,
 }
 
@@ -136,8 +137,7 @@ impl ClosureInfo {
     /// `argument`, or 0 if the parameter that is `missing` from the end is never read.
     #[inline(always)]
     pub fn kept(&self, missing: u32, argument: Word) -> Word {
-        let unused = self.unused.checked_shr(self.parameters - missing).unwrap_or(0) & 1 == 1;
-        if unused { Word::ZERO } else { argument }
+        if self.unused.wrapping_shr(missing) & 1 == 1 { Word::ZERO } else { argument }
     }
 }
 

@@ -1,7 +1,7 @@
 //! Arithmetic on small integers. A word holds twice its integer, so sums need no untagging.
 
 use super::registers::{R, Source, operations};
-use super::{Flow, Registers, Slot, require};
+use super::{Detour, Flow, Registers, Slot, require};
 use crate::memory::Word;
 
 #[derive(Clone, Copy)]
@@ -45,21 +45,24 @@ impl ByReciprocal {
     }
 }
 
-/// Applies `operation` to the doubled integers in two words.
+/// The doubled integer in a word, or else leaves.
+macro_rules! small {
+    ($($word:expr),+) => {{
+        let words = [$($word.0 as i64),+];
+        require!((words[0] | words[words.len() - 1]) & 1 == 0);
+        words
+    }};
+}
+
+/// Writes a doubled integer, unless there is none for an overflow.
 #[inline(always)]
-unsafe fn on_small(
-    r: &mut Registers,
-    dst: Slot,
-    [left, right]: [Word; 2],
-    operation: impl FnOnce(i64, i64) -> Option<i64>,
-) -> Flow {
-    require!(Word(left.0 | right.0).is_small());
-    let Some(result) = operation(left.0 as i64, right.0 as i64) else {
+unsafe fn produce_small(r: &mut Registers, dst: Slot, result: Option<i64>) -> Flow {
+    let Some(result) = result else {
         std::hint::cold_path();
         return Flow::Leave;
     };
-    // SAFETY: every `operation` gives an even word, which is a small integer; and telling the
-    // compiler so spares a fused neighbour its check.
+    // SAFETY: every caller gives an even word, which is a small integer; and telling the compiler
+    // so spares a fused neighbour its check.
     unsafe {
         #[cfg(feature = "checked")]
         assert!(result & 1 == 0);
@@ -68,70 +71,73 @@ unsafe fn on_small(
     }
 }
 
-/// The quotient rounded down, and the remainder with the divisor's sign, of two even numbers.
-#[inline(always)]
-fn floor_divide(dividend: i64, divisor: i64) -> Option<(i64, i64)> {
-    if (dividend | divisor) as u64 >> 32 == 0 {
-        let (dividend, divisor) = (dividend as u32, divisor as u32);
-        return Some((dividend.checked_div(divisor)?.into(), (dividend % divisor).into()));
-    }
-    std::hint::cold_path();
-    let (quotient, remainder) = (dividend.checked_div(divisor)?, dividend % divisor);
-    let rounded_up = remainder != 0 && (remainder ^ divisor) < 0;
-    Some(if rounded_up { (quotient - 1, remainder + divisor) } else { (quotient, remainder) })
-}
+/// The bits that are clear in the word of a small integer from 0 to 2^31.
+const NOT_NARROW: u64 = !(u32::MAX as u64 - 1);
 
 operations! {
     Add<X>(r, op: Binary) {
-        on_small(r, op.dst, [X::read(r, op.left), R::read(r, op.right)], i64::checked_add)
+        let [left, right] = small!(X::read(r, op.left), R::read(r, op.right));
+        produce_small(r, op.dst, left.checked_add(right))
     }
 
     Subtract<X, Y>(r, op: Binary) {
-        on_small(r, op.dst, [X::read(r, op.left), Y::read(r, op.right)], i64::checked_sub)
+        let [left, right] = small!(X::read(r, op.left), Y::read(r, op.right));
+        produce_small(r, op.dst, left.checked_sub(right))
     }
 
-    Multiply<X>(r, op: Binary) {
-        let operands = [X::read(r, op.left), R::read(r, op.right)];
-        on_small(r, op.dst, operands, |left, right| left.checked_mul(right >> 1))
+    Multiply<X, Y>(r, op: Binary) {
+        let [left, right] = small!(X::read(r, op.left), Y::read(r, op.right));
+        produce_small(r, op.dst, left.checked_mul(right >> 1))
     }
 
-    Divide<X>(r, op: Binary) {
-        let operands = [X::read(r, op.left), R::read(r, op.right)];
-        on_small(r, op.dst, operands, |left, right| floor_divide(left, right)?.0.checked_mul(2))
+    Divide<X, Y; const REMAINDER: bool>(r, op: Binary) {
+        let (left, right) = (X::read(r, op.left).0, Y::read(r, op.right).0);
+        if (left | right) & NOT_NARROW != 0 {
+            std::hint::cold_path();
+            return Flow::Detour(Detour::WideDivision { remainder: REMAINDER });
+        }
+        let (left, right) = (left as u32, right as u32);
+        require!(right != 0);
+        produce_small(r, op.dst, Some(if REMAINDER { (left % right) as i64 } else { (left / right) as i64 * 2 }))
     }
 
-    Modulo<X>(r, op: Binary) {
-        let operands = [X::read(r, op.left), R::read(r, op.right)];
-        on_small(r, op.dst, operands, |left, right| Some(floor_divide(left, right)?.1))
+    /// The rest of a division whose operands are negative or wider than 31 bits.
+    DivideWide<; const REMAINDER: bool>(r, op: Binary) {
+        let [left, right] = small!(R::read(r, op.left), R::read(r, op.right));
+        let Some(mut quotient) = left.checked_div(right) else { return Flow::Leave };
+        let mut remainder = left.wrapping_sub(quotient.wrapping_mul(right));
+        if (remainder ^ right) < 0 && remainder != 0 {
+            (quotient, remainder) = (quotient.wrapping_sub(1), remainder.wrapping_add(right));
+        }
+        produce_small(r, op.dst, if REMAINDER { Some(remainder) } else { quotient.checked_mul(2) })
     }
 
     /// The constant is doubled already.
     AddConstant<X>(r, op: WithConstant) {
-        on_small(r, op.dst, [X::read(r, op.left), Word::ZERO], |left, _| left.checked_add(op.constant))
+        let [left] = small!(X::read(r, op.left));
+        produce_small(r, op.dst, left.checked_add(op.constant))
     }
 
     MultiplyConstant<X>(r, op: WithConstant) {
-        on_small(r, op.dst, [X::read(r, op.left), Word::ZERO], |left, _| left.checked_mul(op.constant))
+        let [left] = small!(X::read(r, op.left));
+        produce_small(r, op.dst, left.checked_mul(op.constant))
     }
 
     /// Division by a power of two; the constant is the exponent.
     Shift<X>(r, op: WithConstant) {
-        let operands = [X::read(r, op.left), Word::ZERO];
-        on_small(r, op.dst, operands, |left, _| Some(left.wrapping_shr(op.constant as u32) & !1))
+        let [left] = small!(X::read(r, op.left));
+        produce_small(r, op.dst, Some(left.wrapping_shr(op.constant as u32) & !1))
     }
 
     /// The remainder by a power of two; the constant selects its bits.
     Mask<X>(r, op: WithConstant) {
-        on_small(r, op.dst, [X::read(r, op.left), Word::ZERO], |left, _| Some(left & op.constant))
+        let [left] = small!(X::read(r, op.left));
+        produce_small(r, op.dst, Some(left & op.constant))
     }
 
-    DivideConstant<X>(r, op: ByReciprocal) {
-        on_small(r, op.dst, [X::read(r, op.left), Word::ZERO], |left, _| Some(op.quotient(left >> 1) << 1))
-    }
-
-    ModuloConstant<X>(r, op: ByReciprocal) {
-        on_small(r, op.dst, [X::read(r, op.left), Word::ZERO], |left, _| {
-            Some(left.wrapping_sub(op.quotient(left >> 1).wrapping_mul(op.divisor) << 1))
-        })
+    DivideConstant<X; const REMAINDER: bool>(r, op: ByReciprocal) {
+        let [left] = small!(X::read(r, op.left));
+        let quotient = op.quotient(left >> 1) << 1;
+        produce_small(r, op.dst, Some(if REMAINDER { left.wrapping_sub(quotient.wrapping_mul(op.divisor)) } else { quotient }))
     }
 }

@@ -2,7 +2,7 @@
 
 use super::control::return_with;
 use super::registers::{R, Source, operations};
-use super::{Flow, Op, Registers, Slot, require};
+use super::{Detour, Flow, Op, Registers, Slot, require};
 use crate::memory::{PARTIAL_WORDS, WORD, Word, tag};
 
 /// How a call's frame lies in its caller's. A return finds it just before its return address.
@@ -84,25 +84,52 @@ unsafe fn push_frame(r: &mut Registers, frame_bytes: u32, held: u32, resume: *co
     true
 }
 
-/// Spreads a partial closure and its last argument over the parameters of the running frame.
+/// Starts the frame of an application, unless it is in tail position, and pays for it.
 #[inline(always)]
-unsafe fn spread(r: &mut Registers, mut closure: Word, mut argument: Word, parameters: u32) {
-    let mut slot = Slot::of(parameters - 1);
-    // SAFETY: a partial closure that needs one more argument is a chain of `parameters - 2` links,
-    // at least one, down to the closure itself.
+unsafe fn begin<const TAIL: bool>(r: &mut Registers, call: &Calling) -> bool {
+    let meter = r.meter_after(call.cost);
+    // SAFETY: a call is followed by the operation that it returns to.
     unsafe {
-        loop {
-            r.register(slot).write(argument);
-            slot.0 -= WORD as i32;
-            [closure, argument] =
-                closure.untag::<Word>(tag::CLOSURE).add(2).cast::<[Word; 2]>().read();
-            if slot == Slot::of(1) {
-                break;
-            }
+        if meter < 0 {
+            return false;
         }
-        r.register(Slot::of(1)).write(argument);
-        r.register(Slot::of(0)).write(closure);
+        r.record(call.high);
+        if !TAIL && !push_frame(r, call.site.frame_bytes, call.site.held, r.ip.add(1)) {
+            return false;
+        }
     }
+    r.meter = meter;
+    true
+}
+
+/// The fields of a partial closure: how many arguments it lacks, what it extends, and with what.
+#[inline(always)]
+unsafe fn partial_fields<'a>(partial: Word) -> &'a [Word; 3] {
+    // SAFETY: the caller has seen that it is a partial closure.
+    unsafe { &*partial.untag::<Word>(tag::CLOSURE).add(1).cast() }
+}
+
+/// Applies the closure in the accumulator, which lacks `missing` arguments, to one of them.
+#[inline(always)]
+unsafe fn extend<const TAIL: bool>(r: &mut Registers, op: &Application, missing: u32) -> Flow {
+    let Calling { site, cost, high } = &op.call;
+    let meter = r.meter_after(*cost);
+    require!(meter >= 0);
+    // SAFETY: the caller has seen that it is a closure, and the linker made the operands.
+    unsafe {
+        let info = r.acc.closure_info();
+        let argument = info.kept(missing, R::read(r, op.argument));
+        let fields = [info.partial, Word::count(missing - 1), r.acc, argument];
+        let Some(partial) = r.allocate(PARTIAL_WORDS, fields) else { return Flow::Leave };
+        let partial = Word::pointer(partial, tag::CLOSURE);
+        r.meter = meter;
+        r.record((*high).max(site.held + 1));
+        if TAIL {
+            return return_with(r, partial);
+        }
+        r.produce(site.dst, partial);
+    }
+    Flow::Elsewhere
 }
 
 operations! {
@@ -125,40 +152,54 @@ operations! {
     }
 
     Apply<F, X; const TAIL: bool>(r, op: Application) {
-        let (closure, argument) = (F::read(r, op.function), X::read(r, op.argument));
-        let Calling { site, cost, high } = &op.call;
+        let closure = F::read(r, op.function);
         require!(closure.has_tag(tag::CLOSURE));
-        let meter = r.meter_after(*cost);
-        require!(meter >= 0);
-        r.record(*high);
         let info = closure.closure_info();
-        if info.arity == 1 {
-            require!((TAIL || push_frame(r, site.frame_bytes, site.held, r.ip.add(1))));
-            r.register(Slot::of(0)).write(closure);
-            r.register(Slot::of(1)).write(argument);
-        } else {
-            let missing = match info.arity {
-                0 => (closure.untag::<Word>(tag::CLOSURE).add(1).read().0 >> 1) as u32,
-                arity => arity,
-            };
-            if missing > 1 {
-                let fields = [info.partial, Word::count(missing - 1), closure, info.kept(missing, argument)];
-                let Some(partial) = r.allocate(PARTIAL_WORDS, fields) else { return Flow::Leave };
-                let partial = Word::pointer(partial, tag::CLOSURE);
-                r.meter = meter;
-                r.record(site.held + 1);
-                if TAIL {
-                    return return_with(r, partial);
-                }
-                r.produce(site.dst, partial);
-                return Flow::Elsewhere;
-            }
-            require!((TAIL || push_frame(r, site.frame_bytes, site.held, r.ip.add(1))));
-            spread(r, closure, argument, info.parameters);
+        if info.arity != 1 {
+            r.acc = closure;
+            return Flow::Detour(Detour::Partial { tail: TAIL });
         }
-        r.meter = meter;
+        let argument = X::read(r, op.argument);
+        require!(begin::<TAIL>(r, &op.call));
+        r.register(Slot::of(0)).write(closure);
+        r.register(Slot::of(1)).write(argument);
         r.ip = info.entry;
         Flow::Elsewhere
+    }
+
+    /// The rest of an application of a closure that takes several arguments.
+    ApplyPartial<; const TAIL: bool>(r, op: Application) {
+        let arity = r.acc.closure_info().arity;
+        if arity != 0 {
+            return extend::<TAIL>(r, op, arity);
+        }
+        if partial_fields(r.acc)[0] != Word::count(1) {
+            return Flow::Detour(Detour::StillPartial { tail: TAIL });
+        }
+        let argument = R::read(r, op.argument);
+        require!(begin::<TAIL>(r, &op.call));
+        let info = r.acc.closure_info();
+        r.ip = info.entry;
+        // The chain has a link for each parameter between the closure and the last. Looking for
+        // its end, instead of counting, keeps the compiler from unrolling a loop that runs once.
+        let mut register = info.parameters - 1;
+        r.register(Slot::of(register)).write(argument);
+        loop {
+            let &[_, extended, argument] = partial_fields(r.acc);
+            register -= 1;
+            r.register(Slot::of(register)).write(argument);
+            r.acc = extended;
+            if extended.closure_info().arity != 0 {
+                break;
+            }
+        }
+        r.register(Slot::of(0)).write(r.acc);
+        Flow::Elsewhere
+    }
+
+    /// The rest of an application of a partial closure that lacks several arguments.
+    ApplyStillPartial<; const TAIL: bool>(r, op: Application) {
+        extend::<TAIL>(r, op, (partial_fields(r.acc)[0].0 >> 1) as u32)
     }
 
     /// Calls a closure of exactly `N` parameters with no partial ones in between. Anything else
@@ -166,22 +207,26 @@ operations! {
     Saturate<F; const N: usize, const TAIL: bool>(r, op: Saturation) {
         let closure = F::read(r, op.function);
         require!(closure.has_tag(tag::CLOSURE));
-        let (info, meter) = (closure.closure_info(), r.meter_after(op.cost));
-        if info.arity as usize != N || meter < 0 {
+        let info = closure.closure_info();
+        if info.arity as usize != N {
             return r.advance();
         }
-        let [first, second, third] = &op.arguments;
-        let (first, second) = (R::read(r, *first), R::read(r, *second));
-        let third = (N == 3).then(|| R::read(r, *third));
-        let caller_base = r.base;
-        require!((TAIL || push_frame(r, op.frame_bytes, op.held, r.ip.add(op.resume.into()))));
-        let callee_base = std::mem::replace(&mut r.base, caller_base);
+        let meter = r.meter_after(op.cost);
+        require!(meter >= 0);
+        let fp = if TAIL { r.fp } else { r.fp.wrapping_byte_add(op.frame_bytes as usize) };
+        require!((TAIL || fp <= (*r.cx).last_frame));
         r.record(op.high);
-        r.base = callee_base;
+        let (first, second) = (R::read(r, op.arguments[0]), R::read(r, op.arguments[1]));
+        let third = if N == 3 { R::read(r, op.arguments[2]) } else { first };
+        if !TAIL {
+            r.fp = fp;
+            r.base = r.base.wrapping_add(op.held as i64);
+            r.register(Slot(-8)).write(Word::pointer(r.ip.add(op.resume as usize), 0));
+        }
         r.register(Slot::of(0)).write(closure);
         r.register(Slot::of(1)).write(first);
         r.register(Slot::of(2)).write(second);
-        if let Some(third) = third {
+        if N == 3 {
             r.register(Slot::of(3)).write(third);
         }
         r.meter = meter;

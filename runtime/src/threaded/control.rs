@@ -65,9 +65,10 @@ pub(super) unsafe fn return_with(r: &mut Registers, value: Word) -> Flow {
 
 operations! {
     Within<X>(r, op: Interval) {
-        let value = X::read(r, op.value).0;
-        require!(value as u32 & op.tag_bits == 0);
-        r.branch(value.wrapping_sub(op.low) <= op.span)
+        let value = X::read(r, op.value);
+        require!(value.0 as u32 & op.tag_bits == 0);
+        r.accumulate(value);
+        r.branch(value.0.wrapping_sub(op.low) <= op.span)
     }
 
     Compare<X>(r, op: Difference) {
@@ -75,18 +76,21 @@ operations! {
         require!(Word(left | right).is_small());
         let (difference, overflow) = (left as i64).overflowing_sub(right as i64);
         require!(!overflow);
+        r.accumulate(Word(left));
         r.branch((difference as u64).wrapping_sub(op.low) <= op.span)
     }
 
     IsTrue<X>(r, op: TwoWay) {
         let value = X::read(r, op.value);
         require!(value == Word::TRUE || value == Word::FALSE);
+        r.accumulate(value);
         r.branch((value == Word::TRUE) == op.when)
     }
 
     IsNull<X>(r, op: TwoWay) {
         let value = X::read(r, op.value);
         require!(value.has_tag(tag::LIST));
+        r.accumulate(value);
         r.branch((value == Word::NIL) == op.when)
     }
 

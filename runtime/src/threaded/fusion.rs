@@ -5,11 +5,13 @@
 //! left between any two.
 
 use super::kinds::operation;
-use super::{Context, Flow, Handler, Kind, Op, Operation, Registers, leave};
+use super::{Context, Flow, Handler, Kind, Op, Operation, Registers, detour_handler, leave};
 use crate::memory::Word;
 use std::marker::PhantomData;
+use std::mem::MaybeUninit;
 
 /// The handler of an operation under the threaded dispatcher.
+#[inline(never)]
 pub(super) unsafe fn jumping<O: Operation>(
     ip: *const Op,
     fp: *mut Word,
@@ -18,14 +20,17 @@ pub(super) unsafe fn jumping<O: Operation>(
     base: i64,
     cx: *mut Context,
 ) {
-    let mut r = Registers { ip, fp, acc, meter, base, cx };
+    let mut r = Registers::new(ip, fp, acc, meter, base, cx);
     // SAFETY: `bind` gave this handler to an operation of its kind, which leaves `ip` at another.
     unsafe {
         match O::execute(&mut r) {
             Flow::Expected | Flow::Elsewhere => {
                 ((*r.ip).handler)(r.ip, r.fp, r.acc, r.meter, r.base, cx)
             }
-            Flow::Leave => leave(r.ip, r.fp, r.acc, r.meter, r.base, cx),
+            Flow::Leave => leave(r.ip, r.fp, MaybeUninit::uninit(), r.meter, r.base, cx),
+            Flow::Detour(detour) => {
+                detour_handler!(jumping, detour)(r.ip, r.fp, r.acc, r.meter, r.base, cx);
+            }
         }
     }
 }
@@ -45,12 +50,55 @@ impl<First: Operation, Second: Operation> Operation for Then<First, Second> {
     }
 }
 
-/// Returns a handler if the kinds start with one from each list in turn.
-macro_rules! fuse {
-    ($kinds:ident: [$($kind:ident)*] $($later:tt)*) => {
-        fuse!(@each $kinds, 0, [$($kind)*], (), ($($later)*))
+/// Passes the kinds of a class on to `fuse`. The classes come from counting which operations
+/// follow which in the benchmarks' programs.
+#[rustfmt::skip]
+macro_rules! class {
+    // What tests an argument or a loop's variable.
+    (GUARD $($rest:tt)*) => { fuse!(@each [WithinR CompareRR IsNullR] $($rest)*) };
+    // What tests a result.
+    (TEST $($rest:tt)*) => { fuse!(@each [WithinA CompareAR] $($rest)*) };
+    // What tests a variable at the end of an unrolled round.
+    (RETEST $($rest:tt)*) => { fuse!(@each [WithinR WithinA WithinP IsNullR] $($rest)*) };
+    // What most arguments are, and what the first is when it was just tested.
+    (ARGUMENT $($rest:tt)*) => { fuse!(@each [MoveR AddRK FieldR] $($rest)*) };
+    (OPENING $($rest:tt)*) => { fuse!(@each [MoveR AddRK FieldR MoveA AddAK FieldA] $($rest)*) };
+    // What computes a value to test.
+    (PROBE $($rest:tt)*) => {
+        fuse!(@each [AddRR SubRR MulRR MulAA ModRR ModRK MaskA FieldR FieldA] $($rest)*)
     };
-    (@each $kinds:ident, $index:expr, [$($kind:ident)*], $chosen:tt, $later:tt) => {
+    // What takes a call's result further.
+    (COMBINE $($rest:tt)*) => { fuse!(@each [AddAK AddAR MulAR CellRA CellAK] $($rest)*) };
+    // What has a result.
+    (VALUE $($rest:tt)*) => {
+        fuse!(@each [
+            MoveR MoveA MoveK MoveC AddRK AddAK AddRR AddAR SubRR MulRR MulRK ModAK DivRK ShiftR
+            FieldR FieldA CellRR CellAR CellRA CellAK ClosureR ClosureC
+        ] $($rest)*)
+    };
+    // What has none, and goes on.
+    (CONTROL $($rest:tt)*) => {
+        fuse!(@each [
+            WithinR WithinA CompareRR CompareAR IsNullR IsNullA IsTrueA CaptureR CaptureC Jump
+        ] $($rest)*)
+    };
+    // What is common after anything.
+    (COMMON $($rest:tt)*) => {
+        fuse!(@each [
+            MoveR MoveK AddRK AddAK AddRR AddAR MulRK FieldR FieldA CellRA CellAR ClosureR
+            WithinR WithinA CompareRR CompareAR IsNullR Jump Call ReturnA
+        ] $($rest)*)
+    };
+    ([$($kind:ident)*] $($rest:tt)*) => { fuse!(@each [$($kind)*] $($rest)*) };
+}
+
+/// Returns a handler if the kinds start with one from each class in turn. A class is a list of
+/// kinds, or the name of one.
+macro_rules! fuse {
+    ($kinds:ident: $first:tt $($later:tt)*) => {
+        class!($first $kinds, 0, (), ($($later)*))
+    };
+    (@each [$($kind:ident)*] $kinds:ident, $index:expr, $chosen:tt, $later:tt) => {
         match $kinds[$index] {
             $(Kind::$kind => fuse!(@next $kinds, $index + 1, $chosen, $kind, $later),)*
             _ => {}
@@ -60,14 +108,39 @@ macro_rules! fuse {
         return jumping::<fuse!(@type $($chosen)* $kind)>
     };
     (@next $kinds:ident, $index:expr, ($($chosen:ident)*), $kind:ident, ($next:tt $($later:tt)*)) => {
-        fuse!(@each $kinds, $index, $next, ($($chosen)* $kind), ($($later)*))
+        class!($next $kinds, $index, ($($chosen)* $kind), ($($later)*))
     };
     (@type $last:ident) => { operation::$last };
     (@type $first:ident $($rest:ident)+) => { Then<operation::$first, fuse!(@type $($rest)+)> };
 }
 
-/// The handler for the longest run that starts with these kinds.
-pub(super) fn handler(kinds: [Kind; 4]) -> Handler {
-    fuse!(kinds: [MoveR AddRR AddRK AddAK] [AddRR AddRK AddAK WithinR WithinA Call Jump ReturnA]);
+/// The handler for the longest run that starts with these kinds. Each line costs build time and
+/// code for the product of its classes.
+#[expect(clippy::single_match, reason = "a class may have a single kind")]
+pub(super) fn handler(kinds: [Kind; 5]) -> Handler {
+    // Calls and loops, up to the first test on the other side.
+    fuse!(kinds: [MoveR AddRK FieldR] ARGUMENT ARGUMENT [Call] GUARD);
+    fuse!(kinds: OPENING ARGUMENT [Call Jump] GUARD);
+    fuse!(kinds: OPENING [Call Jump] GUARD);
+    fuse!(kinds: [AddAK] [FieldR] [FieldA] [Call] GUARD);
+    // Rounds of a loop.
+    fuse!(kinds: [MoveR MoveA] [AddAK FieldA] [AddPR AddRR MulRR MulRK FieldR] [WithinR WithinP IsNullP Jump]);
+    fuse!(kinds: [MoveR AddRK AddAK AddAR ShiftR ModRA] [MoveR AddRK DivRK FieldR] RETEST);
+    // Conditions.
+    fuse!(kinds: [AddRK] [MulAA MulAR AddAR] TEST [ModRR FieldR] TEST);
+    fuse!(kinds: PROBE TEST [AddRR SubRR ModRR FieldR] TEST);
+    fuse!(kinds: [WithinR WithinP AddRK FieldR] PROBE TEST);
+    fuse!(kinds: PROBE TEST);
+    // What is left to do after a call.
+    fuse!(kinds: COMBINE [CellRA CellAK AddAK AddAR Jump] [ReturnA]);
+    fuse!(kinds: [MoveC] [AddAR AddAK] [ReturnA ApplyCA]);
+    fuse!(kinds: [CaptureR CaptureC] [ClosureR ClosureC] [ReturnA Jump]);
+    // Applications.
+    fuse!(kinds: [MoveC AddAK AddAR AddRK FieldR FieldA] [ApplyRA ApplyCA TailApplyRA Saturate2R]);
+    fuse!(kinds: [IsNullR] [FieldA] [ApplyRA Saturate2R]);
+
+    fuse!(kinds: VALUE COMMON);
+    fuse!(kinds: CONTROL COMMON);
+    fuse!(kinds: [Call] GUARD);
     kinds[0].threaded_handler()
 }

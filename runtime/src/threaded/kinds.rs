@@ -1,11 +1,11 @@
 //! The kinds of operation. The letters after a name tell where its operands come from: a
-//! `R`egister, the `A`ccumulator, a `C`apture or a constant (`K`).
+//! `R`egister, the `A`ccumulator, its `P`revious value, a `C`apture or a constant (`K`).
 
 use super::arithmetic::*;
 use super::calls::*;
 use super::control::*;
 use super::data::*;
-use super::registers::{A, C, K, R};
+use super::registers::{A, C, K, P, R};
 use super::{Handler, returning};
 
 macro_rules! kinds {
@@ -40,12 +40,15 @@ macro_rules! kinds {
 
 kinds! {
     MoveR = Move<R>, MoveA = Move<A>, MoveC = Move<C>, MoveK = Constant,
-    AddRR = Add<R>, AddAR = Add<A>, AddRK = AddConstant<R>, AddAK = AddConstant<A>,
+    AddRR = Add<R>, AddAR = Add<A>, AddPR = Add<P>,
+    AddRK = AddConstant<R>, AddAK = AddConstant<A>,
     SubRR = Subtract<R, R>, SubAR = Subtract<A, R>, SubRA = Subtract<R, A>,
-    MulRR = Multiply<R>, MulAR = Multiply<A>,
+    MulRR = Multiply<R, R>, MulAR = Multiply<A, R>, MulAA = Multiply<A, A>,
     MulRK = MultiplyConstant<R>, MulAK = MultiplyConstant<A>,
-    DivRR = Divide<R>, DivAR = Divide<A>, DivRK = DivideConstant<R>, DivAK = DivideConstant<A>,
-    ModRR = Modulo<R>, ModAR = Modulo<A>, ModRK = ModuloConstant<R>, ModAK = ModuloConstant<A>,
+    DivRR = Divide<R, R, false>, DivAR = Divide<A, R, false>, DivRA = Divide<R, A, false>,
+    ModRR = Divide<R, R, true>, ModAR = Divide<A, R, true>, ModRA = Divide<R, A, true>,
+    DivRK = DivideConstant<R, false>, DivAK = DivideConstant<A, false>,
+    ModRK = DivideConstant<R, true>, ModAK = DivideConstant<A, true>,
     ShiftR = Shift<R>, ShiftA = Shift<A>, MaskR = Mask<R>, MaskA = Mask<A>,
 
     FieldR = Field<R>, FieldA = Field<A>,
@@ -53,8 +56,10 @@ kinds! {
     CellRK = Cell<R, K>, CellAK = Cell<A, K>,
     CaptureR = Capture<R>, CaptureC = Capture<C>, ClosureR = Closure<R>, ClosureC = Closure<C>,
 
-    WithinR = Within<R>, WithinA = Within<A>, CompareRR = Compare<R>, CompareAR = Compare<A>,
+    WithinR = Within<R>, WithinA = Within<A>, WithinP = Within<P>,
+    CompareRR = Compare<R>, CompareAR = Compare<A>,
     IsTrueR = IsTrue<R>, IsTrueA = IsTrue<A>, IsNullR = IsNull<R>, IsNullA = IsNull<A>,
+    IsNullP = IsNull<P>,
     Choose = super::Choose, Jump = super::Jump,
     ReturnR = Return<R>, ReturnA = Return<A>, ReturnK = Return<K>,
 

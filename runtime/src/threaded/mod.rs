@@ -2,7 +2,9 @@
 //!
 //! An operation either does all of its work or none of it. On anything unusual (a big integer, a
 //! crash, a full nursery, low fuel) it *leaves*, and the stepper runs the instruction it came from.
-//! So handlers call nothing, need no native frame, and never decide what a program means.
+//! So handlers call nothing, need no native frame, and never decide what a program means. Keep
+//! closures and iterators out of them: one that is not inlined can turn the jump to the next
+//! handler into a call, which `tools/check-handlers` looks for.
 //!
 //! Every handler is unsafe for the same reason: it trusts that its operands were made by the
 //! linker from verified code, and that the registers describe a machine running that code.
@@ -66,7 +68,7 @@ impl Op {
     pub fn new<T: Copy>(operands: T) -> Op {
         const { assert!(size_of::<T>() <= 32 && align_of::<T>() <= 8) };
         let mut op =
-            Op { handler: leave, operands: MaybeUninit::zeroed(), target: MaybeUninit::zeroed() };
+            Op { handler: returning::<control::Leave>, operands: MaybeUninit::zeroed(), target: MaybeUninit::zeroed() };
         // SAFETY: the four words after the handler have the size and alignment for a `T`.
         unsafe { (&raw mut op).byte_add(size_of::<Handler>()).cast::<T>().write(operands) };
         op
@@ -94,7 +96,34 @@ enum Flow {
     Elsewhere,
     /// The stepper, on this operation's instruction.
     Leave,
+    /// The rest of this operation.
+    Detour(Detour),
 }
+
+/// The rarer cases of operations. Handlers of their own keep the common cases short.
+#[derive(Clone, Copy)]
+enum Detour {
+    Partial { tail: bool },
+    StillPartial { tail: bool },
+    WideDivision { remainder: bool },
+}
+
+/// Picks the instance of a generic handler for a detour.
+macro_rules! detour_handler {
+    ($handler:ident, $detour:expr) => {{
+        use crate::threaded::{Detour::*, arithmetic::DivideWide, calls::*};
+        match $detour {
+            Partial { tail: false } => $handler::<ApplyPartial<false>> as Handler,
+            Partial { tail: true } => $handler::<ApplyPartial<true>>,
+            StillPartial { tail: false } => $handler::<ApplyStillPartial<false>>,
+            StillPartial { tail: true } => $handler::<ApplyStillPartial<true>>,
+            WideDivision { remainder: false } => $handler::<DivideWide<false>>,
+            WideDivision { remainder: true } => $handler::<DivideWide<true>>,
+        }
+    }};
+}
+#[cfg(tail_calls)]
+use detour_handler;
 
 trait Operation {
     /// # Safety
@@ -114,12 +143,13 @@ macro_rules! require {
 }
 use require;
 
+/// Ends the run. It takes no accumulator, so that a handler need not keep the old one.
 #[cold]
 #[inline(never)]
-unsafe fn leave(ip: *const Op, fp: *mut Word, acc: Word, meter: i64, base: i64, cx: *mut Context) {
+unsafe fn leave(ip: *const Op, fp: *mut Word, _: MaybeUninit<Word>, meter: i64, base: i64, cx: *mut Context) {
     // SAFETY: the context outlives the run.
     unsafe {
-        (*cx).saved = Registers { ip, fp, acc, meter, base, cx };
+        (*cx).saved = Registers::new(ip, fp, Word::ZERO, meter, base, cx);
         (*cx).left = true;
     }
 }
@@ -133,11 +163,16 @@ unsafe fn returning<O: Operation>(
     base: i64,
     cx: *mut Context,
 ) {
-    let mut r = Registers { ip, fp, acc, meter, base, cx };
+    let mut r = Registers::new(ip, fp, acc, meter, base, cx);
     // SAFETY: `bind` gave this handler to an operation of its kind, and the context outlives it.
     unsafe {
-        (*cx).left = matches!(O::execute(&mut r), Flow::Leave);
-        (*cx).saved = r;
+        match O::execute(&mut r) {
+            Flow::Expected | Flow::Elsewhere => (*cx).saved = r,
+            Flow::Leave => leave(r.ip, r.fp, MaybeUninit::uninit(), r.meter, r.base, cx),
+            Flow::Detour(detour) => {
+                detour_handler!(returning, detour)(r.ip, r.fp, r.acc, r.meter, r.base, cx);
+            }
+        }
     }
 }
 

@@ -23,8 +23,10 @@ pub(crate) struct Registers {
     pub ip: *const Op,
     /// The running function's register 0.
     pub fp: *mut Word,
-    /// A copy of the last value written, for the next operation to take without a load.
+    /// A copy of the last value written or tested, for the next operation to take without a load.
     pub acc: Word,
+    /// The accumulator before that. It does not outlive a dispatch, so it costs no register.
+    previous: Option<Word>,
     /// The steps that may still be paid for; never negative.
     pub meter: i64,
     /// The size that the running function's sizes count from.
@@ -100,6 +102,17 @@ macro_rules! check {
 /// Each method is unsafe for the reason that the module above gives.
 impl Registers {
     #[inline(always)]
+    pub fn new(ip: *const Op, fp: *mut Word, acc: Word, meter: i64, base: i64, cx: *mut Context) -> Self {
+        Registers { ip, fp, acc, previous: None, meter, base, cx }
+    }
+
+    #[inline(always)]
+    pub(super) fn accumulate(&mut self, value: Word) {
+        self.previous = Some(self.acc);
+        self.acc = value;
+    }
+
+    #[inline(always)]
     pub(super) unsafe fn operands<'a, T>(&self) -> &'a T {
         // SAFETY: the handler names the type that the linker used for its kind.
         unsafe {
@@ -121,7 +134,7 @@ impl Registers {
     /// Writes a register and goes on to the next operation.
     #[inline(always)]
     pub(super) unsafe fn produce(&mut self, dst: Slot, value: Word) -> Flow {
-        self.acc = value;
+        self.accumulate(value);
         // SAFETY: the register is in the frame.
         unsafe {
             self.register(dst).write(value);
@@ -229,6 +242,8 @@ pub(super) trait Source {
 pub(super) struct R;
 /// The register that was written last, from the accumulator.
 pub(super) struct A;
+/// The register that the accumulator stood for before.
+pub(super) struct P;
 /// A capture of the running closure.
 pub(super) struct C;
 /// A constant that fits in the slot itself.
@@ -249,6 +264,19 @@ impl Source for A {
         // SAFETY: the accumulator stands for this register.
         assert!(r.acc == unsafe { R::load(r, _slot) }, "the accumulator is out of date");
         r.acc
+    }
+}
+
+impl Source for P {
+    #[inline(always)]
+    unsafe fn load(r: &Registers, slot: Slot) -> Word {
+        // SAFETY: the register holds the same value.
+        unsafe {
+            let Some(previous) = r.previous else { return R::load(r, slot) };
+            #[cfg(feature = "checked")]
+            assert!(previous == R::load(r, slot), "the previous accumulator is out of date");
+            previous
+        }
     }
 }
 
