@@ -125,7 +125,8 @@ impl Builder<'_> {
         self.items[origin] = Item::Instruction(instruction, note);
         if still_read {
             let (old, new) = (Arg::Register(parameter), Arg::Register(temporary));
-            self.items[origin] = Item::Instruction(instruction, Note { entries: List::default(), ..note });
+            self.items[origin] =
+                Item::Instruction(instruction, Note { entries: List::default(), ..note });
             self.rename_reads(origin, sources, old, new);
             let save = Instruction::Move { dst: temporary, value: old };
             self.items.insert(origin, Item::Instruction(save, note));

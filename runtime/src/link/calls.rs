@@ -1,9 +1,9 @@
 //! Chooses the operations for calls and applications.
 
 use super::select::capture_slot;
-use super::{Linker, Path};
+use super::{Linker, NONE, Path};
 use crate::threaded::Kind::{self, *};
-use crate::threaded::{Application, CallSite, Calling, Expected, Op, Payment, Saturation, Slot};
+use crate::threaded::{Application, CallSite, Calling, Op, Payment, Saturation, Slot};
 use ouro_bytecode::{Arg, Instruction, Operand};
 
 /// The most applications that become one call.
@@ -30,7 +30,13 @@ fn is_plain_computation(instruction: Instruction) -> bool {
     use Instruction::*;
     matches!(
         instruction,
-        Add { .. } | Subtract { .. } | Multiply { .. } | First { .. } | Second { .. } | Head { .. } | Tail { .. }
+        Add { .. }
+            | Subtract { .. }
+            | Multiply { .. }
+            | First { .. }
+            | Second { .. }
+            | Head { .. }
+            | Tail { .. }
     )
 }
 
@@ -54,14 +60,18 @@ impl Linker<'_> {
         };
         if self.verified.program().functions[function as usize].captures > 0 {
             let closure = Slot::of(self.verified.program().passed_registers(instruction).start);
-            self.emit(Expect, Expected { closure, info: self.code.info(function).itself });
+            self.emit_towards(function, Expect, closure);
         }
+        let first_register = self.verified.program().passed_registers(instruction).start;
+        let at_hand = self.path.acc.and_then(|acc| acc.checked_sub(first_register));
         let calling = self.calling(instruction);
-        let op = match instruction.window() {
-            Some(_) => self.emit(Call, calling),
-            None => self.emit(Jump, Payment { cost: calling.cost.into(), high: calling.high }),
-        };
-        self.calls.push((op, function));
+        let payment = Payment { cost: calling.cost.into(), high: calling.high };
+        match instruction.window() {
+            Some(_) => self.emit_towards(function, Call, calling),
+            None => self.emit_towards(function, Jump, payment),
+        }
+        self.subjects.pop();
+        self.subjects.push(at_hand.unwrap_or(NONE));
         self.resume(pc, instruction)
     }
 
@@ -77,7 +87,8 @@ impl Linker<'_> {
     fn resume(&mut self, pc: u32, call: Instruction) -> Option<u32> {
         let next = self.next_op();
         for (_, op, saturation) in self.shortcuts.extract_if(.., |shortcut| shortcut.0 == pc) {
-            self.code.ops[op as usize] = Op::new(Saturation { resume: (next - op) as u16, ..saturation });
+            self.code.ops[op as usize] =
+                Op::new(Saturation { resume: (next - op) as u16, ..saturation });
         }
         call.window()?;
         self.code.resumptions[pc as usize] = next;
@@ -101,22 +112,31 @@ impl Linker<'_> {
         let feeds_it = dst == window
             && function == Arg::Register(window)
             && !needs_result
-            && site(application).is_none_or(|site| (site.frame_words() as u32, site.held) == (window + 1, held))
-            && computation.is_none_or(|next| next.written() == Some(window + 1) && value == Arg::Register(window + 1))
+            && site(application)
+                .is_none_or(|site| (site.frame_words() as u32, site.held) == (window + 1, held))
+            && computation.is_none_or(|next| {
+                next.written() == Some(window + 1) && value == Arg::Register(window + 1)
+            })
             && !(pc + 1..=applied_at).any(|pc| self.is_merge(pc));
         feeds_it.then_some(LaterArgument { value, computation, applied_at })
     }
 
     /// Emits the shortcut for a run of applications that starts at `pc`, if one does.
     fn select_saturation(&mut self, pc: u32, first: Instruction) {
-        let later = std::iter::successors(self.next_argument(pc), |last| self.next_argument(last.applied_at));
+        let later = std::iter::successors(self.next_argument(pc), |last| {
+            self.next_argument(last.applied_at)
+        });
         let later: Vec<_> = later.take(MOST_SATURATED - 1).collect();
-        let (Some(last), Some(site), Some((function, argument))) = (later.last(), site(first), applied(first)) else {
+        let (Some(last), Some(site), Some((function, argument))) =
+            (later.last(), site(first), applied(first))
+        else {
             return;
         };
         let program = self.verified.program();
         let mut path = self.path;
-        (pc + 1..=last.applied_at).flat_map(|pc| program.entries_at(pc)).for_each(|&size| path.reach(size));
+        (pc + 1..=last.applied_at)
+            .flat_map(|pc| program.entries_at(pc))
+            .for_each(|&size| path.reach(size));
         // The partial closures that are never made would each have been on the model's stack.
         path.reach(site.held + 1);
 
@@ -138,7 +158,8 @@ impl Linker<'_> {
             arguments[index as usize] = Slot::of(register);
         }
         arguments[0] = Slot::of(self.register(argument, 1));
-        let kinds: [Kind; 2] = match (later.len(), program.code[last.applied_at as usize].window()) {
+        let kinds: [Kind; 2] = match (later.len(), program.code[last.applied_at as usize].window())
+        {
             (1, Some(_)) => [Saturate2C, Saturate2R],
             (1, None) => [TailSaturate2C, TailSaturate2R],
             (_, Some(_)) => [Saturate3C, Saturate3R],
@@ -147,7 +168,8 @@ impl Linker<'_> {
         let (kind, function) = self.capture_or_register(function, kinds);
         let CallSite { frame_bytes, held, .. } = site;
         let (high, cost) = (path.high, (path.steps as usize + 1 + later.len()) as u16);
-        let saturation = Saturation { frame_bytes, held, high, cost, resume: 0, function, arguments };
+        let saturation =
+            Saturation { frame_bytes, held, high, cost, resume: 0, function, arguments };
         let op = self.emit(kind, saturation);
         self.shortcuts.push((last.applied_at, op, saturation));
     }

@@ -11,7 +11,7 @@ mod select;
 
 use crate::memory::{ClosureInfo, PARTIAL_WORDS, Word, big_object, tag};
 use crate::threaded::{self, CallSite, Dispatch, Kind, Op, Saturation};
-use ouro_bytecode::{Liveness, Verified};
+use ouro_bytecode::{Function, Liveness, Verified};
 
 /// Marks an absent index in the tables below, which are too large for `Option`s.
 pub(crate) const NONE: u32 = u32::MAX;
@@ -48,8 +48,8 @@ pub(crate) struct Code {
     pub resumptions: Vec<u32>,
     /// The most steps ever owed. Threaded code runs only while that much fuel is in reserve.
     pub reserve: u32,
-    /// Two for each function: for its closures, then for its partial ones.
-    pub infos: Vec<ClosureInfo>,
+    /// Each function's first operation.
+    pub starts: Vec<u32>,
     pub constants: Vec<Word>,
     pub big_constants: Vec<Word>,
 }
@@ -68,15 +68,19 @@ impl Code {
             ..Code::default()
         };
         code.place_constants(verified);
-        code.place_infos(verified, liveness);
 
         let mut linker = Linker::new(verified, liveness, code);
         linker.emit(Kind::Leave, CallSite::IN_PLACE);
         linker.emit(Kind::Leave, ());
-        let starts: Vec<u32> =
-            (0..program.functions.len() as u32).map(|function| linker.lay_out(function)).collect();
-        let Linker { mut code, kinds, mut targets, calls, .. } = linker;
-        calls.iter().for_each(|&(op, function)| targets[op as usize] = starts[function as usize]);
+        for function in 0..program.functions.len() as u32 {
+            linker.emit_closure_infos(function);
+            let start = linker.lay_out(function);
+            linker.code.starts.push(start);
+        }
+        let Linker { mut code, kinds, mut targets, subjects, calls, .. } = linker;
+        calls
+            .iter()
+            .for_each(|&(op, function)| targets[op as usize] = code.starts[function as usize]);
 
         code.ops.shrink_to_fit();
         let first = code.ops.as_ptr();
@@ -84,12 +88,16 @@ impl Code {
         for (op, &target) in code.ops.iter_mut().zip(&targets).filter(|pair| *pair.1 != NONE) {
             op.set_target(address(target));
         }
-        for info in &mut code.infos {
-            info.entry = address(starts[info.function as usize]);
-        }
-        let expected = |op: usize| match kinds[op] {
-            Kind::Jump | Kind::Call => Some(targets[op] as usize),
-            _ => (op + 1 < kinds.len()).then_some(op + 1),
+        let expected = |op: usize| {
+            let jumps = matches!(kinds[op], Kind::Jump | Kind::Call);
+            let next = if jumps { targets[op] as usize } else { op + 1 };
+            // A target cannot count on the accumulator, but a handler that runs the jump too can.
+            let at_hand = jumps && subjects[op] != NONE && subjects[op] == subjects[next];
+            Some(match *kinds.get(next)? {
+                Kind::WithinR if at_hand => (next, Kind::WithinA),
+                Kind::IsNullR if at_hand => (next, Kind::IsNullA),
+                kind => (next, kind),
+            })
         };
         threaded::bind(&mut code.ops, &kinds, expected, dispatch);
         code
@@ -111,46 +119,28 @@ impl Code {
         }
     }
 
-    fn place_infos(&mut self, verified: &Verified, liveness: &Liveness) {
-        let functions = &verified.program().functions;
-        self.infos.reserve_exact(2 * functions.len());
-        let first = self.infos.as_ptr();
-        let address = |index: usize| Word::pointer(first.wrapping_add(index), 0);
-        for (index, function) in functions.iter().enumerate() {
-            let unread = (!liveness.mask(function.code.start)).reverse_bits();
-            let unused = if function.parameters <= 64 { unread >> (64 - function.parameters.max(1)) << 1 } else { 0 };
-            let whole = (function.parameters.saturating_sub(1), function.captures + 1);
-            for (arity, words) in [whole, (0, PARTIAL_WORDS as u32)] {
-                self.infos.push(ClosureInfo {
-                    itself: address(self.infos.len()),
-                    entry: std::ptr::null(),
-                    arity,
-                    words,
-                    function: index as u32,
-                    parameters: function.parameters,
-                    partial: address(2 * index + 1),
-                    unused,
-                });
-            }
-        }
-    }
-
+    /// The first word of the closures of a function.
     #[inline]
-    pub fn info(&self, function: u32) -> &ClosureInfo {
-        &self.infos[2 * function as usize]
+    pub fn header(&self, function: u32) -> Word {
+        Word::pointer(self.ops.as_ptr().wrapping_add(self.starts[function as usize] as usize), 0)
     }
 
-    /// The value of an argument that is the same in every run.
+    /// The closure of a function that takes an argument and captures nothing.
+    #[inline]
+    pub fn closure(&self, function: u32) -> Word {
+        ClosureInfo::constant_closure(self.header(function))
+    }
+
+    /// The value of an argument that is an integer, a boolean or `[]`.
     #[inline]
     pub fn constant(&self, arg: ouro_bytecode::Arg) -> Option<Word> {
         use ouro_bytecode::Arg;
         match arg {
             Arg::Int(integer) => Word::small(integer.into()),
             Arg::Constant(index) => Some(self.constants[index as usize]),
-            Arg::Function(index) => Some(Word(self.info(index).itself.0 + tag::CLOSURE)),
             Arg::Bool(truth) => Some(Word::bool(truth)),
             Arg::Nil => Some(Word::NIL),
-            Arg::Register(_) | Arg::Capture(_) => None,
+            Arg::Register(_) | Arg::Capture(_) | Arg::Function(_) => None,
         }
     }
 }
@@ -195,6 +185,9 @@ struct Linker<'a> {
     code: Code,
     kinds: Vec<Kind>,
     targets: Vec<u32>,
+    /// For a test, its register; for a jump or a call, the one that the accumulator stands for on
+    /// the other side.
+    subjects: Vec<u32>,
     /// Operations whose target is the start of a function.
     calls: Vec<(u32, u32)>,
     /// Shortcuts that wait to learn where the application at some position returns to.
@@ -214,6 +207,7 @@ impl<'a> Linker<'a> {
             code,
             kinds: Vec::new(),
             targets: Vec::new(),
+            subjects: Vec::new(),
             calls: Vec::new(),
             shortcuts: Vec::new(),
             side: Side { pc: NONE, steps: 0, high: 0, reached: 0, acc: NONE },
@@ -221,6 +215,27 @@ impl<'a> Linker<'a> {
             first_scratch: 0,
             layout: layout::Layout::default(),
         }
+    }
+
+    fn emit_closure_infos(&mut self, function: u32) {
+        let Function { parameters, captures, code, .. } =
+            self.verified.program().functions[function as usize];
+        if function == 0 || parameters < 2 {
+            return;
+        }
+        let unread = (!self.liveness.mask(code.start)).reverse_bits();
+        let unused = if parameters <= 64 { unread >> (64 - parameters) << 1 } else { 0 };
+        for (arity, words) in [(0, PARTIAL_WORDS as u32), (parameters - 1, captures + 1)] {
+            let info =
+                ClosureInfo { arity, words, function, parameters, unused, header: Word::ZERO };
+            self.emit_towards(function, Kind::Leave, info);
+        }
+    }
+
+    /// Emits an operation whose target is the start of a function.
+    fn emit_towards<T: Copy>(&mut self, function: u32, kind: Kind, operands: T) {
+        let op = self.emit(kind, operands);
+        self.calls.push((op, function));
     }
 
     fn next_op(&self) -> u32 {
@@ -239,6 +254,7 @@ impl<'a> Linker<'a> {
         self.code.ops.push(Op::new(operands));
         self.code.sides.push(self.side);
         self.targets.push(NONE);
+        self.subjects.push(self.path.acc.unwrap_or(NONE));
         self.kinds.push(kind);
         self.next_op() - 1
     }

@@ -185,6 +185,10 @@ impl Linker<'_> {
             return self.produce(dst, MoveK, operands);
         }
         let (kind, source) = match value {
+            Arg::Function(function) => {
+                self.emit_towards(function, MoveFunction, Slot::of(dst));
+                return self.path.accumulate(dst);
+            }
             Arg::Capture(index) => (MoveC, capture_slot(index)),
             _ => self.operand(value, MoveR, MoveA),
         };
@@ -255,7 +259,11 @@ impl Linker<'_> {
                 self.produce(dst, kind, ByReciprocal::new(Slot::of(dst), left, divisor));
             }
             None => {
-                let kinds = if remainder { (ModRR, ModAR, Some(ModRA)) } else { (DivRR, DivAR, Some(DivRA)) };
+                let kinds = if remainder {
+                    (ModRR, ModAR, Some(ModRA))
+                } else {
+                    (DivRR, DivAR, Some(DivRA))
+                };
                 self.select_binary(dst, left, right, kinds);
             }
         }
@@ -296,7 +304,8 @@ impl Linker<'_> {
             self.emit(kind, Binary { dst: capture_slot(index), left, right: Slot(0) });
         }
         let (kind, first_capture) = self.capture_or_register(captures[0], [ClosureC, ClosureR]);
-        let (info, words) = (self.code.info(function).itself, captures.len() + 1);
-        self.produce(dst, kind, ClosureParts { dst: Slot::of(dst), first_capture, info, words });
+        let parts = ClosureParts { dst: Slot::of(dst), first_capture, words: captures.len() + 1 };
+        self.emit_towards(function, kind, parts);
+        self.path.accumulate(dst);
     }
 }

@@ -57,8 +57,12 @@ impl Machine {
     /// Gives a closure one of several arguments; the heap must have room.
     pub(super) fn make_partial(&mut self, closure: Word, argument: Word) -> Word {
         let Some((info, missing)) = self.live(closure).callable() else { return closure };
-        let fields =
-            [info.partial, Word::count(missing - 1), closure, info.kept(missing, argument)];
+        let fields = [
+            info.partial_header(),
+            Word::count(missing - 1),
+            closure,
+            info.kept(missing, argument),
+        ];
         self.heap.allocate(tag::CLOSURE, &fields, std::iter::empty())
     }
 

@@ -50,8 +50,10 @@ impl Machine {
         let Some(&function) = self.linked.exports.get(name) else {
             return Err(Error::usage(format!("there is no def named {name:?}")));
         };
-        let (wanted, given) =
-            (self.linked.code.info(function).parameters as usize, arguments.len());
+        let (wanted, given) = (
+            self.linked.program().functions[function as usize].parameters as usize,
+            arguments.len(),
+        );
         if wanted != given {
             return Err(Error::usage(format!("{name:?} takes {wanted} arguments, not {given}")));
         }

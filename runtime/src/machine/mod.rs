@@ -245,7 +245,8 @@ impl Machine {
         let meter = (spare.min(STEPS_PER_SLICE) + u64::from(side.steps)) as i64;
         let acc = if side.acc == NONE { Word::ZERO } else { self.register(side.acc) };
         let (stack, nursery) = (self.stack.start(), self.heap.nursery_start());
-        let (ip, fp) = (code.ops.as_ptr().wrapping_add(entry as usize), stack.wrapping_add(self.at.frame));
+        let (ip, fp) =
+            (code.ops.as_ptr().wrapping_add(entry as usize), stack.wrapping_add(self.at.frame));
         let mut context = Context {
             last_frame: stack.wrapping_add(self.last_frame()),
             peak: self.at.peak,

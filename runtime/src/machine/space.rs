@@ -26,28 +26,35 @@ struct Roots<'m> {
 }
 
 impl Roots<'_> {
-    /// Visits each root once; if `all` is false, leaves out frames that hold only old values.
+    /// Visits each root once; if `all` is false, leaves out frames that hold only old values. Tells
+    /// about how many words it searched.
     #[inline]
-    fn each(self, all: bool, mut visit: impl FnMut(&mut Word)) {
+    fn each(self, all: bool, mut visit: impl FnMut(&mut Word)) -> usize {
         let Roots { linked, stack, handles, last, running } = self;
         visit(last);
-        handles.words_mut().for_each(&mut visit);
+        let held = handles.words_mut().map(&mut visit).count();
         // The host can set the store under any number of frames, so it is visited apart from them.
         let store = BOTTOM..BOTTOM + linked.program().store.len();
         stack.words_mut()[store.clone()].iter_mut().for_each(&mut visit);
-        let Some((frame, pc)) = running else { return };
+        let Some((frame, pc)) = running else { return held + store.len() };
         let above_store = stack.start().wrapping_add(store.end);
         let mut visit = |word: &mut Word| {
             if &raw mut *word >= above_store {
                 visit(word);
             }
         };
-        linked.arriving(pc, |register| visit(&mut stack.words_mut()[frame + register as usize]));
-        if all {
+        let mut in_use = 0;
+        linked.arriving(pc, |register| {
+            in_use += 1;
+            visit(&mut stack.words_mut()[frame + register as usize]);
+        });
+        let lowest = if all {
             stack.each_waiting(linked, frame, visit);
+            BOTTOM
         } else {
-            stack.each_recent(linked, frame, visit);
-        }
+            stack.each_recent(linked, frame, visit)
+        };
+        held + store.len() + in_use + frame - lowest
     }
 }
 
@@ -157,11 +164,12 @@ impl Machine {
     }
 
     pub(super) fn collect(&mut self, full: bool) -> Result<(), OutOfMemory> {
+        let depth = self.at.frame;
         let (heap, roots) = self.split();
         // SAFETY: the roots are the registers in use, by the verified liveness, and the machine's
         // other words; frames under a barrier hold only old values.
         let held = unsafe {
-            heap.collect(full, |collector: &mut Collector| {
+            heap.collect(full, depth, |collector: &mut Collector| {
                 roots.each(full, |root| collector.keep(root))
             })?
         };
@@ -219,7 +227,7 @@ impl Machine {
         word.is_immediate()
             || self.heap.number(word).is_some()
             || code.big_constants.as_ptr_range().contains(&object)
-            || code.infos.as_ptr_range().contains(&object.cast())
+            || code.ops.as_ptr_range().contains(&object.cast())
     }
 
     #[cfg(feature = "checked")]

@@ -36,6 +36,7 @@ impl Machine {
         match arg {
             Arg::Register(register) => self.live(self.register(register)),
             Arg::Capture(index) => self.live(self.register(0)).children()[index as usize],
+            Arg::Function(function) => self.live(self.linked.code.closure(function)),
             _ => self.live(self.linked.code.constant(arg).unwrap_or(Word::ZERO)),
         }
     }
@@ -225,8 +226,8 @@ impl Machine {
         self.make_room(1 + captures.length as usize)?;
         let captures = &self.linked.program().arguments[captures.range()];
         let captures: Vec<Word> = captures.iter().map(|&arg| self.read(arg).word()).collect();
-        let info = self.linked.code.info(function).itself;
-        let closure = self.heap.allocate(tag::CLOSURE, &[info], captures.into_iter());
+        let header = self.linked.code.header(function);
+        let closure = self.heap.allocate(tag::CLOSURE, &[header], captures.into_iter());
         self.produce(dst, closure);
         Ok(())
     }

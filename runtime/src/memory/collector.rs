@@ -21,8 +21,6 @@ pub(crate) struct Collector {
     pub(super) from: [Extent; 2],
     /// The next free word of a space with room for all of `from`.
     pub(super) free: *mut Word,
-    /// Roots visited, which count as work when the nursery is sized.
-    pub(super) roots: usize,
 }
 
 impl Collector {
@@ -33,7 +31,6 @@ impl Collector {
     /// `root` must hold a valid value.
     #[inline(always)]
     pub unsafe fn keep(&mut self, root: &mut Word) {
-        self.roots += 1;
         // SAFETY: the caller vouches for the value.
         *root = unsafe { self.forward(*root) };
     }
@@ -55,13 +52,15 @@ impl Collector {
             copy.write(first);
             copy.add(1).write(second);
             self.free = copy.add(2);
-            if tag >= tag::CLOSURE {
-                let rest = match tag {
-                    tag::CLOSURE => word.closure_info().words as usize - 2,
-                    _ => limb_count(second),
-                };
-                self.free.copy_from_nonoverlapping(object.add(2), rest);
-                self.free = self.free.add(rest);
+            if tag == tag::CLOSURE {
+                // Closures are short, and a call to copy them would cost more than the copy.
+                for index in 2..word.closure_info().words as usize {
+                    self.free.write_volatile(object.add(index).read());
+                    self.free = self.free.add(1);
+                }
+            } else if tag == tag::OTHER {
+                self.free.copy_from_nonoverlapping(object.add(2), limb_count(second));
+                self.free = self.free.add(limb_count(second));
             }
             let moved = Word::pointer(copy, tag);
             object.write(Word::FORWARDED);

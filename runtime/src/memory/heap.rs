@@ -109,8 +109,8 @@ impl Heap {
         })
     }
 
-    /// Empties the nursery, keeping what `roots` shows to the collector. Gives the most words
-    /// that were in memory meanwhile.
+    /// Empties the nursery, keeping what `roots` shows to the collector; `roots` tells how many
+    /// words it searched. Gives the most words that were in memory meanwhile.
     ///
     /// # Safety
     ///
@@ -118,7 +118,8 @@ impl Heap {
     pub unsafe fn collect(
         &mut self,
         full: bool,
-        roots: impl FnOnce(&mut Collector),
+        stack_words: usize,
+        roots: impl FnOnce(&mut Collector) -> usize,
     ) -> Result<usize, OutOfMemory> {
         let mut from = self.extents();
         let mut evacuated = Region::EMPTY;
@@ -126,7 +127,8 @@ impl Heap {
         if full {
             let worst = self.old_used + self.young;
             // The room to grow into is a luxury when the system is short of memory.
-            let to = Region::new(self.next_full_at(worst)).or_else(|_| Region::new(worst))?;
+            let to = Region::new(self.next_full_at(worst, stack_words))
+                .or_else(|_| Region::new(worst))?;
             evacuated = std::mem::replace(&mut self.old, to);
             evacuated_words = std::mem::take(&mut self.old_used);
         } else {
@@ -134,16 +136,15 @@ impl Heap {
             from[1] = Extent::default();
         }
         let first_copy = self.old.start().wrapping_add(self.old_used);
-        let mut collector = Collector { from, free: first_copy, roots: 0 };
-        roots(&mut collector);
-        let visited = collector.roots;
+        let mut collector = Collector { from, free: first_copy };
+        let visited = roots(&mut collector);
         // SAFETY: the copies start at `first_copy`, and end within the same region.
         let copied = unsafe { collector.finish(first_copy).offset_from_unsigned(first_copy) };
         drop(evacuated);
 
         self.old_used += copied;
         if full {
-            self.full_at = self.next_full_at(copied).min(self.old.len());
+            self.full_at = self.next_full_at(copied, stack_words).min(self.old.len());
         }
         self.busy = (copied + visited) * BUSY_FRACTION > self.nursery.len();
         self.young = 0;
@@ -151,8 +152,10 @@ impl Heap {
         Ok(self.held() + evacuated_words)
     }
 
-    fn next_full_at(&self, live: usize) -> usize {
-        2 * (live + self.nursery.len())
+    /// A full collection works on all that is live and on the whole stack, so as much again may be
+    /// allocated before the next.
+    fn next_full_at(&self, live: usize, stack_words: usize) -> usize {
+        2 * (live + self.nursery.len()) + stack_words
     }
 
     /// Sizes the empty nursery so that `needed` words fit, and the heap commits at most `budget`.

@@ -106,13 +106,13 @@ impl Stack {
     }
 
     /// Visits the values that came into use in the frames under `frame` since the last time, which
-    /// `visit` must make old.
+    /// `visit` must make old. Gives the lowest frame that it came to.
     pub fn each_recent(
         &mut self,
         code: &Linked,
         mut frame: usize,
         mut visit: impl FnMut(&mut Word),
-    ) {
+    ) -> usize {
         let words = self.region.words_mut();
         let (floor, older) =
             (self.barriers.last().map_or(BOTTOM, |last| last.0), self.barriers.len());
@@ -130,6 +130,7 @@ impl Stack {
             code.waiting(pc, |register| visit(&mut words[frame + register as usize]));
         }
         self.barriers[older..].reverse();
+        floor
     }
 }
 

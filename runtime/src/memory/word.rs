@@ -5,8 +5,8 @@
 //! | `0` | an integer of 63 bits | |
 //! | `001` | a list; address 0 is `[]` | head, tail |
 //! | `011` | a pair | left, right |
-//! | `101` | a closure | [`ClosureInfo`], captures |
-//! | `101` | a closure short of arguments | [`ClosureInfo`], how many, the closure before, argument |
+//! | `101` | a closure | header, captures |
+//! | `101` | a closure short of arguments | header, how many, the closure before, argument |
 //! | `111` | a big integer; the lowest addresses are constants | `BIG`, signed length, limbs |
 //!
 //! Everything but a limb reads as a value, so the collector scans objects word by word.
@@ -109,31 +109,55 @@ impl Word {
     /// The word must be a valid closure.
     #[inline(always)]
     pub unsafe fn closure_info<'a>(self) -> &'a ClosureInfo {
-        // SAFETY: a closure's first word points to an entry of its module's table.
-        unsafe { &*self.untag::<Word>(tag::CLOSURE).read().untag(0) }
+        // SAFETY: a closure's header points just past its info.
+        unsafe { &*self.closure_header().untag::<ClosureInfo>(0).sub(1) }
+    }
+
+    /// # Safety
+    ///
+    /// The word must be a valid closure.
+    #[inline(always)]
+    pub unsafe fn closure_header(self) -> Word {
+        // SAFETY: every closure has a first word.
+        unsafe { self.untag::<Word>(tag::CLOSURE).read() }
     }
 }
 
-/// What all closures of one function share. It is also the closure itself when nothing is
-/// captured, which is why it starts with its own address.
-#[derive(Debug)]
+/// What all closures of one function share.
+///
+/// It sits in the threaded code, as the operands of the operation before the function's first, and
+/// that of the partial closures sits before it. A closure's *header* is the address after its info.
+/// So a call finds the code in one load, and that chain of loads is what bounds its speed.
+#[derive(Clone, Copy, Debug)]
 #[repr(C)]
 pub(crate) struct ClosureInfo {
-    pub itself: Word,
-    pub entry: *const Op,
     /// The arguments that a closure still needs; 0 marks partial ones, which hold that number.
     pub arity: u32,
     pub words: u32,
     pub function: u32,
     pub parameters: u32,
-    /// The entry for this function's partial closures.
-    pub partial: Word,
     /// Bit n tells that the function never reads its n-th parameter from the end, so a partial
     /// closure must not keep it. Functions of more than 64 parameters keep all.
     pub unused: u64,
+    /// The header of the function's whole closures. This word is all there is to a closure that
+    /// captures nothing.
+    pub header: Word,
 }
 
+const _: () = assert!(size_of::<ClosureInfo>() + 8 == size_of::<Op>());
+
 impl ClosureInfo {
+    /// The closure of a function that captures nothing, from its header.
+    #[inline(always)]
+    pub fn constant_closure(header: Word) -> Word {
+        Word(header.0.wrapping_sub(8).wrapping_add(tag::CLOSURE))
+    }
+
+    #[inline(always)]
+    pub fn partial_header(&self) -> Word {
+        Word(self.header.0.wrapping_sub(size_of::<Op>() as u64))
+    }
+
     /// `argument`, or 0 if the parameter that is `missing` from the end is never read.
     #[inline(always)]
     pub fn kept(&self, missing: u32, argument: Word) -> Word {

@@ -62,12 +62,6 @@ pub(crate) struct Saturation {
     pub arguments: [Slot; 3],
 }
 
-#[derive(Clone, Copy)]
-pub(crate) struct Expected {
-    pub closure: Slot,
-    pub info: Word,
-}
-
 /// Starts a frame that returns to `resume`, if the stack has room.
 #[inline(always)]
 unsafe fn push_frame(r: &mut Registers, frame_bytes: u32, held: u32, resume: *const Op) -> bool {
@@ -119,7 +113,7 @@ unsafe fn extend<const TAIL: bool>(r: &mut Registers, op: &Application, missing:
     unsafe {
         let info = r.acc.closure_info();
         let argument = info.kept(missing, R::read(r, op.argument));
-        let fields = [info.partial, Word::count(missing - 1), r.acc, argument];
+        let fields = [info.partial_header(), Word::count(missing - 1), r.acc, argument];
         let Some(partial) = r.allocate(PARTIAL_WORDS, fields) else { return Flow::Leave };
         let partial = Word::pointer(partial, tag::CLOSURE);
         r.meter = meter;
@@ -144,26 +138,26 @@ operations! {
     }
 
     /// Guards a direct call of a function that reads captures.
-    Expect(r, op: Expected) {
-        let closure = R::read(r, op.closure);
+    Expect(r, closure: Slot) {
+        let closure = R::read(r, *closure);
         require!(closure.has_tag(tag::CLOSURE));
-        require!(closure.untag::<Word>(tag::CLOSURE).read() == op.info);
+        require!(closure.closure_header() == r.target_header());
         r.advance()
     }
 
     Apply<F, X; const TAIL: bool>(r, op: Application) {
         let closure = F::read(r, op.function);
         require!(closure.has_tag(tag::CLOSURE));
-        let info = closure.closure_info();
-        if info.arity != 1 {
+        let header = closure.closure_header();
+        if closure.closure_info().arity != 1 {
             r.acc = closure;
             return Flow::Detour(Detour::Partial { tail: TAIL });
         }
         let argument = X::read(r, op.argument);
         require!(begin::<TAIL>(r, &op.call));
+        r.ip = header.untag(0);
         r.register(Slot::of(0)).write(closure);
         r.register(Slot::of(1)).write(argument);
-        r.ip = info.entry;
         Flow::Elsewhere
     }
 
@@ -179,7 +173,7 @@ operations! {
         let argument = R::read(r, op.argument);
         require!(begin::<TAIL>(r, &op.call));
         let info = r.acc.closure_info();
-        r.ip = info.entry;
+        r.ip = r.acc.closure_header().untag::<Op>(0).add(1);
         // The chain has a link for each parameter between the closure and the last. Looking for
         // its end, instead of counting, keeps the compiler from unrolling a loop that runs once.
         let mut register = info.parameters - 1;
@@ -207,8 +201,8 @@ operations! {
     Saturate<F; const N: usize, const TAIL: bool>(r, op: Saturation) {
         let closure = F::read(r, op.function);
         require!(closure.has_tag(tag::CLOSURE));
-        let info = closure.closure_info();
-        if info.arity as usize != N {
+        let header = closure.closure_header();
+        if closure.closure_info().arity as usize != N {
             return r.advance();
         }
         let meter = r.meter_after(op.cost);
@@ -230,7 +224,7 @@ operations! {
             r.register(Slot::of(3)).write(third);
         }
         r.meter = meter;
-        r.ip = info.entry;
+        r.ip = header.untag(0);
         Flow::Elsewhere
     }
 }

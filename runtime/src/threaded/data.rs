@@ -3,7 +3,7 @@
 use super::arithmetic::WithConstant;
 use super::registers::operations;
 use super::{Binary, Flow, Slot, require};
-use crate::memory::{Word, tag};
+use crate::memory::{ClosureInfo, Word, tag};
 
 #[derive(Clone, Copy)]
 pub(crate) struct FieldOf {
@@ -25,7 +25,6 @@ pub(crate) struct CellParts {
 pub(crate) struct ClosureParts {
     pub dst: Slot,
     pub first_capture: Slot,
-    pub info: Word,
     pub words: usize,
 }
 
@@ -36,6 +35,10 @@ operations! {
 
     Constant(r, op: WithConstant) {
         r.produce(op.dst, Word(op.constant as u64))
+    }
+
+    ConstantClosure(r, dst: Slot) {
+        r.produce(*dst, ClosureInfo::constant_closure(r.target_header()))
     }
 
     Field<X>(r, op: FieldOf) {
@@ -60,7 +63,7 @@ operations! {
     }
 
     Closure<X>(r, op: ClosureParts) {
-        let first = [op.info, X::read(r, op.first_capture)];
+        let first = [r.target_header(), X::read(r, op.first_capture)];
         let Some(closure) = r.allocate(op.words, first) else { return Flow::Leave };
         r.produce(op.dst, Word::pointer(closure, tag::CLOSURE))
     }

@@ -55,7 +55,7 @@ impl<First: Operation, Second: Operation> Operation for Then<First, Second> {
 #[rustfmt::skip]
 macro_rules! class {
     // What tests an argument or a loop's variable.
-    (GUARD $($rest:tt)*) => { fuse!(@each [WithinR CompareRR IsNullR] $($rest)*) };
+    (GUARD $($rest:tt)*) => { fuse!(@each [WithinR CompareRR IsNullR WithinA IsNullA] $($rest)*) };
     // What tests a result.
     (TEST $($rest:tt)*) => { fuse!(@each [WithinA CompareAR] $($rest)*) };
     // What tests a variable at the end of an unrolled round.

@@ -40,6 +40,7 @@ macro_rules! kinds {
 
 kinds! {
     MoveR = Move<R>, MoveA = Move<A>, MoveC = Move<C>, MoveK = Constant,
+    MoveFunction = ConstantClosure,
     AddRR = Add<R>, AddAR = Add<A>, AddPR = Add<P>,
     AddRK = AddConstant<R>, AddAK = AddConstant<A>,
     SubRR = Subtract<R, R>, SubAR = Subtract<A, R>, SubRA = Subtract<R, A>,

@@ -19,7 +19,7 @@ mod kinds;
 mod registers;
 
 pub(crate) use arithmetic::{Binary, ByReciprocal, WithConstant};
-pub(crate) use calls::{Application, CallSite, Calling, Expected, Saturation};
+pub(crate) use calls::{Application, CallSite, Calling, Saturation};
 pub(crate) use control::{Difference, Interval, Payment, Returning, TwoWay};
 pub(crate) use data::{CellParts, ClosureParts, FieldOf};
 pub(crate) use kinds::Kind;
@@ -67,8 +67,11 @@ impl Op {
     /// An operation that leaves, until [`bind`] gives it its handler.
     pub fn new<T: Copy>(operands: T) -> Op {
         const { assert!(size_of::<T>() <= 32 && align_of::<T>() <= 8) };
-        let mut op =
-            Op { handler: returning::<control::Leave>, operands: MaybeUninit::zeroed(), target: MaybeUninit::zeroed() };
+        let mut op = Op {
+            handler: returning::<control::Leave>,
+            operands: MaybeUninit::zeroed(),
+            target: MaybeUninit::zeroed(),
+        };
         // SAFETY: the four words after the handler have the size and alignment for a `T`.
         unsafe { (&raw mut op).byte_add(size_of::<Handler>()).cast::<T>().write(operands) };
         op
@@ -146,7 +149,14 @@ use require;
 /// Ends the run. It takes no accumulator, so that a handler need not keep the old one.
 #[cold]
 #[inline(never)]
-unsafe fn leave(ip: *const Op, fp: *mut Word, _: MaybeUninit<Word>, meter: i64, base: i64, cx: *mut Context) {
+unsafe fn leave(
+    ip: *const Op,
+    fp: *mut Word,
+    _: MaybeUninit<Word>,
+    meter: i64,
+    base: i64,
+    cx: *mut Context,
+) {
     // SAFETY: the context outlives the run.
     unsafe {
         (*cx).saved = Registers::new(ip, fp, Word::ZERO, meter, base, cx);
@@ -176,22 +186,22 @@ unsafe fn returning<O: Operation>(
     }
 }
 
-/// Gives every operation its handler. `expected` tells which operation usually follows one.
+/// Gives every operation its handler. `expected` tells which operation usually follows one,
+/// and the kind that it may be run as there.
 #[cfg_attr(not(tail_calls), expect(unused_variables, reason = "only fusion looks ahead"))]
 pub(crate) fn bind(
     ops: &mut [Op],
     kinds: &[Kind],
-    expected: impl Fn(usize) -> Option<usize>,
+    expected: impl Fn(usize) -> Option<(usize, Kind)>,
     dispatch: Dispatch,
 ) {
     for (index, op) in ops.iter_mut().enumerate() {
         op.handler = match dispatch {
             #[cfg(tail_calls)]
             Dispatch::Threaded => {
-                let mut run = std::iter::successors(Some(index), |&index| expected(index));
-                fusion::handler(std::array::from_fn(|_| {
-                    run.next().map_or(Kind::Leave, |index| kinds[index])
-                }))
+                let mut run =
+                    std::iter::successors(Some((index, kinds[index])), |op| expected(op.0));
+                fusion::handler(std::array::from_fn(|_| run.next().map_or(Kind::Leave, |op| op.1)))
             }
             Dispatch::Portable => kinds[index].portable_handler(),
         };

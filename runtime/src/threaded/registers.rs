@@ -102,7 +102,14 @@ macro_rules! check {
 /// Each method is unsafe for the reason that the module above gives.
 impl Registers {
     #[inline(always)]
-    pub fn new(ip: *const Op, fp: *mut Word, acc: Word, meter: i64, base: i64, cx: *mut Context) -> Self {
+    pub fn new(
+        ip: *const Op,
+        fp: *mut Word,
+        acc: Word,
+        meter: i64,
+        base: i64,
+        cx: *mut Context,
+    ) -> Self {
         Registers { ip, fp, acc, previous: None, meter, base, cx }
     }
 
@@ -153,6 +160,13 @@ impl Registers {
     pub(super) unsafe fn go_to_target(&mut self) {
         // SAFETY: the linker sets the target of every operation that jumps.
         self.ip = unsafe { (*self.ip).target.assume_init() };
+    }
+
+    /// The header of the closures of the function that the operation's target starts.
+    #[inline(always)]
+    pub(super) unsafe fn target_header(&self) -> Word {
+        // SAFETY: the linker sets the target of every operation that names a function.
+        Word::pointer(unsafe { (*self.ip).target.assume_init() }, 0)
     }
 
     #[inline(always)]

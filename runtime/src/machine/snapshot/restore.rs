@@ -6,7 +6,7 @@ use crate::machine::{MAX_SIZE, Machine, Phase, Position, Settings};
 use crate::memory::{BOTTOM, OutOfMemory, PARTIAL_WORDS, View, WORD, Word, tag};
 use crate::{Choice, Error, ErrorKind, Module};
 use ouro_bytecode::codec::Reader;
-use ouro_bytecode::{Arg, Instruction, Malformed};
+use ouro_bytecode::{Instruction, Malformed};
 use std::iter;
 
 enum Refusal {
@@ -184,8 +184,8 @@ impl Restorer<'_> {
         self.machine.make_room(1 + captures)?;
         let captures: Vec<Word> =
             (0..captures).map(|_| self.read_value()).collect::<Result<_, _>>()?;
-        let info = self.machine.linked.code.info(function).itself;
-        Ok(self.machine.heap.allocate(tag::CLOSURE, &[info], captures.into_iter()))
+        let header = self.machine.linked.code.header(function);
+        Ok(self.machine.heap.allocate(tag::CLOSURE, &[header], captures.into_iter()))
     }
 
     fn read_value(&mut self) -> Result<Word, Malformed> {
@@ -197,7 +197,7 @@ impl Restorer<'_> {
             value::TRUE => Some(Word::TRUE),
             value::UNSET => Some(Word::UNSET),
             value::FUNCTION => match self.read_function()? {
-                (function, 0) => self.machine.linked.code.constant(Arg::Function(function)),
+                (function, 0) => Some(self.machine.linked.code.closure(function)),
                 _ => None,
             },
             value::CONSTANT => {
