@@ -203,10 +203,16 @@ impl<'a> Reader<'a> {
         Ok(claimed)
     }
 
+    /// How many bytes are left.
+    #[inline]
+    pub fn remaining(&self) -> usize {
+        self.bytes.len() - self.position
+    }
+
     /// Checks that `needed` bytes are left, before room is made for what they hold.
     #[inline]
     pub fn expect_room(&self, needed: usize) -> Result<(), Malformed> {
-        let left = self.bytes.len() - self.position;
+        let left = self.remaining();
         if needed > left {
             return Err(
                 self.fault(format_args!("a count needs {needed} bytes, and {left} are left"))
@@ -242,7 +248,7 @@ impl<'a> Reader<'a> {
 
     /// Checks that nothing is left.
     pub fn finish(self) -> Result<(), Malformed> {
-        match self.bytes.len() - self.position {
+        match self.remaining() {
             0 => Ok(()),
             left => Err(self.fault(format_args!("{left} bytes follow the last section"))),
         }

@@ -172,6 +172,10 @@ impl Linker<'_> {
                 let cost = i64::from(path.steps) - i64::from(assumed.steps);
                 let op = self.emit(Kind::Jump, Payment { cost, high: path.high });
                 self.targets[op as usize] = target;
+                // A loop that only takes steps has nothing but jumps to enter at.
+                if self.kinds.get(target as usize) == Some(&Kind::Jump) {
+                    self.allow_entry(pc, op);
+                }
             }
             _ => drop(self.emit(Kind::Leave, ())),
         }

@@ -33,6 +33,13 @@ impl Linker<'_> {
     /// Links an instruction that neither jumps nor takes a step.
     pub(super) fn select(&mut self, pc: u32, instruction: Instruction) {
         use Instruction as I;
+        // Sibling calls run faster on one handler than when the first saves a load, because the
+        // processor predicts better which store each callee's first load waits for.
+        if matches!(self.kinds.last(), Some(WithinR | IsNullR | CompareRR))
+            && matches!(self.verified.program().code.get(pc as usize + 1), Some(I::Call { .. }))
+        {
+            self.path.acc = None;
+        }
         match instruction {
             I::Nop | I::Loop { .. } => {}
             I::Move { dst, .. } if self.liveness.is_dead(pc + 1, dst) => {

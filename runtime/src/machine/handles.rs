@@ -102,11 +102,6 @@ impl Handles {
         Ok(())
     }
 
-    /// While nothing has been released, the value that was held `back` before the latest.
-    pub fn nth_latest(&self, back: u32) -> Option<Word> {
-        self.slots.iter().nth_back(back as usize).map(|slot| slot.word)
-    }
-
     pub fn words_mut(&mut self) -> impl Iterator<Item = &mut Word> {
         self.slots.iter_mut().map(|slot| &mut slot.word)
     }

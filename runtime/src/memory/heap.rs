@@ -187,6 +187,20 @@ impl Heap {
         Ok(())
     }
 
+    /// Gives a new heap room for `words`, to be filled without collecting.
+    pub fn open_nursery(&mut self, words: usize) -> Result<(), OutOfMemory> {
+        self.nursery = Region::new(words)?;
+        self.young_limit = words;
+        Ok(())
+    }
+
+    /// Makes the nursery of a new heap its old space.
+    pub fn make_all_old(&mut self) {
+        self.old = std::mem::replace(&mut self.nursery, Region::EMPTY);
+        self.old_used = std::mem::take(&mut self.young);
+        self.young_limit = 0;
+    }
+
     /// Whether old values and an object of `needed` words fit in `budget`.
     pub fn fits(&self, needed: usize, budget: usize) -> bool {
         2 * self.old_used + needed + MAX_SPECULATIVE_WORDS <= budget

@@ -218,9 +218,12 @@ pub(crate) unsafe fn run(context: &mut Context) {
     let cx = &raw mut *context;
     // SAFETY: the caller vouches for the first operation, and each one for the next.
     unsafe {
-        while !(*cx).left {
+        loop {
             let Registers { ip, fp, acc, meter, base, .. } = (*cx).saved;
             ((*ip).handler)(ip, fp, acc, meter, base, cx);
+            if (*cx).left {
+                break;
+            }
         }
     }
 }

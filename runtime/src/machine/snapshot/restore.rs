@@ -3,7 +3,7 @@
 use super::{PHASES, SNAPSHOT, object, value};
 use crate::machine::space::least_stack;
 use crate::machine::{MAX_SIZE, Machine, Phase, Position, Settings};
-use crate::memory::{BOTTOM, OutOfMemory, PARTIAL_WORDS, View, WORD, Word, tag};
+use crate::memory::{BOTTOM, OutOfMemory, PARTIAL_WORDS, View, WORD, Word, big_object, tag};
 use crate::{Choice, Error, ErrorKind, Module};
 use ouro_bytecode::codec::Reader;
 use ouro_bytecode::{Instruction, Malformed};
@@ -28,8 +28,9 @@ impl From<OutOfMemory> for Refusal {
 
 struct Restorer<'a> {
     input: Reader<'a>,
-    /// Until the end it is a finished machine, whose only roots are its store and its handles.
+    /// Nothing collects until the end, so every word that is read stays valid.
     machine: Machine,
+    objects: Vec<Word>,
     at: Position,
 }
 
@@ -58,9 +59,8 @@ fn restore(bytes: &[u8], max_memory: u64) -> Result<Machine, Refusal> {
     if (least_stack(module.linked()) * WORD) as u64 > max_memory {
         return Err(OutOfMemory.into());
     }
-    let mut machine = Machine::new(&module).map_err(Refusal::Other)?;
-    machine.finish(crate::Status::Done);
-    let mut restorer = Restorer { input, machine, at: Position::START };
+    let machine = Machine::new(&module).map_err(Refusal::Other)?;
+    let mut restorer = Restorer { input, machine, objects: Vec::new(), at: Position::START };
 
     let settings = restorer.read_settings()?;
     // The collector's leeway lets a running machine hold a little more than a new one may take.
@@ -68,12 +68,13 @@ fn restore(bytes: &[u8], max_memory: u64) -> Result<Machine, Refusal> {
     restorer.machine.settings.max_memory = max_memory.min(own_limit);
     restorer.read_position()?;
     restorer.read_host_state()?;
+    restorer.make_space()?;
     while restorer.read_object()? {}
+    restorer.machine.heap.make_all_old();
     restorer.read_roots()?;
 
-    let Restorer { input, mut machine, at } = restorer;
+    let Restorer { input, mut machine, at, .. } = restorer;
     input.finish()?;
-    machine.handles = crate::machine::Handles::new();
     machine.at = at;
     machine.settings = Settings { max_memory: settings.max_memory.min(max_memory), ..settings };
     Ok(machine)
@@ -98,7 +99,7 @@ impl Restorer<'_> {
         Ok(Settings { max_memory, max_integer_bits, choice, size_limit })
     }
 
-    fn read_position(&mut self) -> Result<(), Refusal> {
+    fn read_position(&mut self) -> Result<(), Malformed> {
         let input = &mut self.input;
         let phase = usize::from(input.byte()?);
         let phase = *PHASES.get(phase).ok_or_else(|| input.fault("unknown phase"))?;
@@ -116,11 +117,26 @@ impl Restorer<'_> {
             Phase::Finished(_) => frame == BOTTOM,
             Phase::Running | Phase::Emitted => true,
         };
-        self.ensure(consistent && frame >= BOTTOM, "the position does not fit the phase")?;
-        if frame > self.machine.settings.max_memory as usize / WORD {
-            return Err(OutOfMemory.into());
+        self.ensure(consistent && frame >= BOTTOM, "the position does not fit the phase")
+    }
+
+    /// Reserves the most that the rest of the file can need; pages that stay unused cost nothing.
+    fn make_space(&mut self) -> Result<(), OutOfMemory> {
+        let Machine { stack, heap, linked, settings, .. } = &mut self.machine;
+        let stack_words = self.at.frame.saturating_add(linked.largest_frame).max(stack.len());
+        let budget =
+            (settings.max_memory as usize / WORD).checked_sub(stack_words).ok_or(OutOfMemory)?;
+        if stack_words > stack.len() {
+            stack.resize(stack_words)?;
         }
-        Ok(())
+        // An object takes three bytes or more, and no more than four words for every three.
+        let objects = (self.input.remaining() / 3).min(budget / 2);
+        self.objects.try_reserve_exact(objects).map_err(|_| OutOfMemory)?;
+        heap.open_nursery((4 * objects + 8).min(budget))
+    }
+
+    fn check_room(&self, words: usize) -> Result<(), OutOfMemory> {
+        if self.machine.heap.has_room(words) { Ok(()) } else { Err(OutOfMemory) }
     }
 
     fn read_host_state(&mut self) -> Result<(), Malformed> {
@@ -140,7 +156,7 @@ impl Restorer<'_> {
         let word = match self.input.byte()? {
             object::END => return Ok(false),
             kind @ (object::CONS | object::PAIR) => {
-                self.machine.make_room(2)?;
+                self.check_room(2)?;
                 let parts = [self.read_value()?, self.read_value()?];
                 let tag = if kind == object::CONS { tag::LIST } else { tag::PAIR };
                 self.ensure(tag == tag::PAIR || parts[1].has_tag(tag::LIST), "a tail is no list")?;
@@ -149,11 +165,12 @@ impl Restorer<'_> {
             object::BIG => {
                 let integer = self.input.integer()?;
                 self.ensure(Word::from_integer(&integer).is_none(), "a big integer is small")?;
+                self.check_room(2 + big_object(&integer).1.len())?;
                 self.machine.make_integer(&integer)?
             }
             object::CLOSURE => self.read_closure()?,
             object::PARTIAL => {
-                self.machine.make_room(PARTIAL_WORDS)?;
+                self.check_room(PARTIAL_WORDS)?;
                 let (closure, argument) = (self.read_value()?, self.read_value()?);
                 let missing =
                     self.machine.live(closure).callable().map_or(0, |(_, missing)| missing);
@@ -162,7 +179,7 @@ impl Restorer<'_> {
             }
             _ => return Err(self.input.fault("unknown kind of object").into()),
         };
-        self.machine.handles.hold(word)?;
+        self.objects.push(word);
         Ok(true)
     }
 
@@ -181,7 +198,7 @@ impl Restorer<'_> {
         let (function, captures) = self.read_function()?;
         self.ensure(captures > 0, "a closure in the heap captures nothing")?;
         self.input.expect_room(captures)?;
-        self.machine.make_room(1 + captures)?;
+        self.check_room(1 + captures)?;
         let captures: Vec<Word> =
             (0..captures).map(|_| self.read_value()).collect::<Result<_, _>>()?;
         let header = self.machine.linked.code.header(function);
@@ -191,7 +208,7 @@ impl Restorer<'_> {
     fn read_value(&mut self) -> Result<Word, Malformed> {
         let word = match self.input.byte()? {
             value::SMALL => Word::small(self.input.signed()?),
-            value::OBJECT => self.machine.handles.nth_latest(self.input.index()?),
+            value::OBJECT => self.objects.iter().nth_back(self.input.index()? as usize).copied(),
             value::NIL => Some(Word::NIL),
             value::FALSE => Some(Word::FALSE),
             value::TRUE => Some(Word::TRUE),
@@ -208,12 +225,8 @@ impl Restorer<'_> {
         word.ok_or_else(|| self.input.fault("a value is not valid"))
     }
 
-    /// Nothing here collects once the stack has its size, so the words stay valid.
     fn read_roots(&mut self) -> Result<(), Refusal> {
         let Position { phase, mut frame, mut pc, base, .. } = self.at;
-        if frame > self.machine.last_frame() {
-            self.machine.grow_stack(frame)?;
-        }
         self.machine.last = self.read_value()?;
         let linked = self.machine.linked.clone();
         let program = linked.program();

@@ -8,8 +8,10 @@ use hashbrown::HashMap;
 use ouro_bytecode::MAX_FILE_BYTES;
 use ouro_bytecode::codec::Writer;
 
-/// The most bytes that a value, or the fixed part of an object or a frame, takes.
+/// The most bytes that one write adds.
 const FIELD_BYTES: usize = 32;
+/// The most bytes that a value takes.
+const VALUE_BYTES: usize = 11;
 
 struct Saver<'m> {
     machine: &'m Machine,
@@ -87,8 +89,12 @@ impl<'m> Saver<'m> {
     }
 
     fn write_state(&mut self) -> Result<(), OutOfMemory> {
-        let mut path = Vec::new();
-        self.each_root(|_, _| Ok(()), |saver, root| saver.write_objects(root, &mut path))?;
+        // Growing a large buffer would hold it twice, while pages that stay unused cost nothing.
+        let mut waiting = Vec::new();
+        _ = waiting.try_reserve_exact(self.places.len());
+        _ = self.reserve(VALUE_BYTES * (2 * self.places.len() + self.machine.at.frame));
+        self.each_root(|_, _| Ok(()), |saver, root| saver.write_objects(root, &mut waiting))?;
+        drop(waiting);
         self.reserve(FIELD_BYTES)?;
         self.out.bytes.push(object::END);
         let write_call =
@@ -123,22 +129,28 @@ impl<'m> Saver<'m> {
     fn write_objects(
         &mut self,
         root: Ref<'m>,
-        path: &mut Vec<(Ref<'m>, u32)>,
+        waiting: &mut Vec<Ref<'m>>,
     ) -> Result<(), OutOfMemory> {
-        let mut entering = Some(root);
-        loop {
-            if let Some(object) = entering.filter(|&value| self.is_unwritten(value)) {
-                path.try_reserve(1).map_err(|_| OutOfMemory)?;
-                path.push((object, 0));
+        let mut next = Some(root);
+        while let Some(object) = next.take().or_else(|| waiting.pop()) {
+            if !self.is_unwritten(object) {
+                continue;
             }
-            let Some((object, visited)) = path.last_mut() else { return Ok(()) };
-            entering = object.children().get(*visited as usize).copied();
-            *visited += 1;
-            if entering.is_none() {
-                self.write_object(*object)?;
-                path.pop();
+            let mut inside = object
+                .children()
+                .iter()
+                .rev()
+                .filter(|&&child| self.is_unwritten(child))
+                .peekable();
+            if inside.peek().is_none() {
+                self.write_object(object)?;
+            } else {
+                waiting.try_reserve(1 + object.children().len()).map_err(|_| OutOfMemory)?;
+                waiting.push(object);
+                waiting.extend(inside);
             }
         }
+        Ok(())
     }
 
     fn write_object(&mut self, value: Ref<'m>) -> Result<(), OutOfMemory> {
