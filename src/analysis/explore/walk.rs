@@ -19,6 +19,7 @@ use std::collections::BTreeMap;
 
 /// The work of one word that an interner handles.
 pub(super) const WORD_WORK: u64 = 10;
+const FRAME_WORK: u64 = 48;
 const NODE_WORK: u64 = 96;
 const MACHINE_WORK: u64 = 256;
 
@@ -218,6 +219,7 @@ impl Walk<'_> {
         let parts =
             [self.interner.machine(&path.machine)?, self.interner.plain(path.cursor.words())?];
         let state = self.interner.tuple(&parts)?;
+        self.graph.work += FRAME_WORK * inspect::frames(&path.machine).count() as u64;
         if let Some(&earlier) = self.states.get(&state) {
             return Ok(self.close(path, Node::Same(earlier)));
         }
