@@ -55,7 +55,7 @@ impl Path {
 
     pub fn bytes(&self) -> u64 {
         let watching = self.detector.as_ref().map_or(0, Detector::bytes);
-        self.machine.memory() + (size_of::<Path>() + 8 * self.outputs.len() + watching) as u64
+        self.machine.memory() + (2 * size_of::<Path>() + 8 * self.outputs.len() + watching) as u64
     }
 
     /// Must follow anything that the script does to the path, since no cycle can span that.

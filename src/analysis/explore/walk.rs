@@ -113,7 +113,8 @@ impl Walk<'_> {
 
     /// The bytes that are free, if the running path counts for nothing.
     fn room(&self) -> u64 {
-        let used = self.waiting_bytes + self.graph.bytes() + self.interner.bytes() as u64;
+        // What the interner outgrows stays with the allocator for a while.
+        let used = self.waiting_bytes + self.graph.bytes() + 2 * self.interner.bytes() as u64;
         self.plan.max_memory.saturating_sub(used)
     }
 
@@ -133,7 +134,7 @@ impl Walk<'_> {
             let pause = path.advance(fuel - path.steps, &mut self.graph.work);
             self.graph.longest = self.graph.longest.max(path.steps);
             let spare = self.room().saturating_sub(path.bytes());
-            self.interner.set_max_bytes(self.interner.bytes().saturating_add(spare as usize));
+            self.interner.set_max_bytes(self.interner.bytes().saturating_add(spare as usize / 2));
 
             let is_ahead =
                 self.waiting.first_key_value().is_some_and(|(key, _)| key.0 < path.steps);
