@@ -160,6 +160,8 @@ impl Linker<'_> {
         arguments[0] = Slot::of(self.register(argument, 1));
         let kinds: [Kind; 2] = match (later.len(), program.code[last.applied_at as usize].window())
         {
+            (1, Some(_)) if function == Arg::Capture(0) => [Saturate2F; 2],
+            (1, None) if function == Arg::Capture(0) => [TailSaturate2F; 2],
             (1, Some(_)) => [Saturate2C, Saturate2R],
             (1, None) => [TailSaturate2C, TailSaturate2R],
             (_, Some(_)) => [Saturate3C, Saturate3R],
@@ -176,12 +178,21 @@ impl Linker<'_> {
 
     fn select_application(&mut self, instruction: Instruction) {
         let Some((function, argument)) = applied(instruction) else { return };
-        let [rr, ar, ra, cr, ca] = match instruction.window() {
-            Some(_) => [ApplyRR, ApplyAR, ApplyRA, ApplyCR, ApplyCA],
-            None => [TailApplyRR, TailApplyAR, TailApplyRA, TailApplyCR, TailApplyCA],
+        let [rr, ar, ra, cr, ca, fr, fa] = match instruction.window() {
+            Some(_) => [ApplyRR, ApplyAR, ApplyRA, ApplyCR, ApplyCA, ApplyFR, ApplyFA],
+            None => [
+                TailApplyRR,
+                TailApplyAR,
+                TailApplyRA,
+                TailApplyCR,
+                TailApplyCA,
+                TailApplyFR,
+                TailApplyFA,
+            ],
         };
         let argument = self.register(argument, 1);
         let (kind, function) = match function {
+            Arg::Capture(0) => (if self.in_acc(argument) { fa } else { fr }, capture_slot(0)),
             Arg::Capture(index) => {
                 (if self.in_acc(argument) { ca } else { cr }, capture_slot(index))
             }

@@ -123,7 +123,7 @@ unsafe fn extend<const TAIL: bool>(r: &mut Registers, op: &Application, missing:
         }
         r.produce(site.dst, partial);
     }
-    Flow::Elsewhere
+    Flow::Computed
 }
 
 operations! {
@@ -145,8 +145,8 @@ operations! {
         r.advance()
     }
 
-    Apply<F, X; const TAIL: bool>(r, op: Application) {
-        let closure = F::read(r, op.function);
+    Apply<G, X; const TAIL: bool>(r, op: Application) {
+        let closure = G::read(r, op.function);
         require!(closure.has_tag(tag::CLOSURE));
         let header = closure.closure_header();
         if closure.closure_info().arity != 1 {
@@ -158,7 +158,7 @@ operations! {
         r.ip = header.untag(0);
         r.register(Slot::of(0)).write(closure);
         r.register(Slot::of(1)).write(argument);
-        Flow::Elsewhere
+        Flow::Computed
     }
 
     /// The rest of an application of a closure that takes several arguments.
@@ -188,7 +188,7 @@ operations! {
             }
         }
         r.register(Slot::of(0)).write(r.acc);
-        Flow::Elsewhere
+        Flow::Computed
     }
 
     /// The rest of an application of a partial closure that lacks several arguments.
@@ -198,8 +198,8 @@ operations! {
 
     /// Calls a closure of exactly `N` parameters with no partial ones in between. Anything else
     /// goes on to the plain applications that follow.
-    Saturate<F; const N: usize, const TAIL: bool>(r, op: Saturation) {
-        let closure = F::read(r, op.function);
+    Saturate<G; const N: usize, const TAIL: bool>(r, op: Saturation) {
+        let closure = G::read(r, op.function);
         require!(closure.has_tag(tag::CLOSURE));
         let header = closure.closure_header();
         if closure.closure_info().arity as usize != N {
@@ -225,6 +225,6 @@ operations! {
         }
         r.meter = meter;
         r.ip = header.untag(0);
-        Flow::Elsewhere
+        Flow::Computed
     }
 }

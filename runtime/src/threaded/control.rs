@@ -60,7 +60,7 @@ pub(super) unsafe fn return_with(r: &mut Registers, value: Word) -> Flow {
         r.register(site.dst).write(value);
     }
     r.acc = value;
-    Flow::Elsewhere
+    Flow::Computed
 }
 
 operations! {

@@ -10,6 +10,15 @@ use crate::memory::Word;
 use std::marker::PhantomData;
 use std::mem::MaybeUninit;
 
+/// Jumps to the next handler. An assembly comment keeps the compiler from merging copies of this.
+macro_rules! dispatch {
+    ($r:ident $(, $comment:literal)?) => {{
+        let handler = (*$r.ip).handler;
+        $(std::arch::asm!($comment, options(nostack, preserves_flags));)?
+        handler($r.ip, $r.fp, $r.acc, $r.meter, $r.base, $r.cx)
+    }};
+}
+
 /// The handler of an operation under the threaded dispatcher.
 #[inline(never)]
 pub(super) unsafe fn jumping<O: Operation>(
@@ -24,9 +33,15 @@ pub(super) unsafe fn jumping<O: Operation>(
     // SAFETY: `bind` gave this handler to an operation of its kind, which leaves `ip` at another.
     unsafe {
         match O::execute(&mut r) {
-            Flow::Expected | Flow::Elsewhere => {
-                ((*r.ip).handler)(r.ip, r.fp, r.acc, r.meter, r.base, cx)
-            }
+            Flow::Expected | Flow::Taken => dispatch!(r),
+            // A jump that always goes to one place is cheaper than one with several, even when both
+            // are predicted. So a few bits of the destination choose among copies of the jump.
+            Flow::Computed => match (r.ip.addr() & 8 == 0, r.ip.addr() & 16 == 0) {
+                (true, true) => dispatch!(r, "/* copy 0 */"),
+                (true, false) => dispatch!(r, "/* copy 1 */"),
+                (false, true) => dispatch!(r, "/* copy 2 */"),
+                (false, false) => dispatch!(r, "/* copy 3 */"),
+            },
             Flow::Leave => leave(r.ip, r.fp, MaybeUninit::uninit(), r.meter, r.base, cx),
             Flow::Detour(detour) => {
                 detour_handler!(jumping, detour)(r.ip, r.fp, r.acc, r.meter, r.base, cx);
@@ -133,10 +148,10 @@ pub(super) fn handler(kinds: [Kind; 5]) -> Handler {
     fuse!(kinds: PROBE TEST);
     // What is left to do after a call.
     fuse!(kinds: COMBINE [CellRA CellAK AddAK AddAR Jump] [ReturnA]);
-    fuse!(kinds: [MoveC] [AddAR AddAK] [ReturnA ApplyCA]);
+    fuse!(kinds: [MoveC] [AddAR AddAK] [ReturnA ApplyCA ApplyFA]);
     fuse!(kinds: [CaptureR CaptureC] [ClosureR ClosureC] [ReturnA Jump]);
     // Applications.
-    fuse!(kinds: [MoveC AddAK AddAR AddRK FieldR FieldA] [ApplyRA ApplyCA TailApplyRA Saturate2R]);
+    fuse!(kinds: [MoveC AddAK AddAR AddRK FieldR FieldA] [ApplyRA ApplyFA TailApplyRA Saturate2R]);
     fuse!(kinds: [IsNullR] [FieldA] [ApplyRA Saturate2R]);
 
     fuse!(kinds: VALUE COMMON);

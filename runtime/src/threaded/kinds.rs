@@ -1,11 +1,12 @@
 //! The kinds of operation. The letters after a name tell where its operands come from: a
-//! `R`egister, the `A`ccumulator, its `P`revious value, a `C`apture or a constant (`K`).
+//! `R`egister, the `A`ccumulator, its `P`revious value, a `C`apture, the `F`irst capture or a
+//! constant (`K`).
 
 use super::arithmetic::*;
 use super::calls::*;
 use super::control::*;
 use super::data::*;
-use super::registers::{A, C, K, P, R};
+use super::registers::{A, C, F, K, P, R};
 use super::{Handler, returning};
 
 macro_rules! kinds {
@@ -67,9 +68,12 @@ kinds! {
     Call = super::Call, Expect = super::Expect,
     ApplyRR = Apply<R, R, false>, ApplyAR = Apply<A, R, false>, ApplyRA = Apply<R, A, false>,
     ApplyCR = Apply<C, R, false>, ApplyCA = Apply<C, A, false>,
+    ApplyFR = Apply<F, R, false>, ApplyFA = Apply<F, A, false>,
     TailApplyRR = Apply<R, R, true>, TailApplyAR = Apply<A, R, true>,
     TailApplyRA = Apply<R, A, true>,
     TailApplyCR = Apply<C, R, true>, TailApplyCA = Apply<C, A, true>,
+    TailApplyFR = Apply<F, R, true>, TailApplyFA = Apply<F, A, true>,
+    Saturate2F = Saturate<F, 2, false>, TailSaturate2F = Saturate<F, 2, true>,
     Saturate2R = Saturate<R, 2, false>, Saturate2C = Saturate<C, 2, false>,
     Saturate3R = Saturate<R, 3, false>, Saturate3C = Saturate<C, 3, false>,
     TailSaturate2R = Saturate<R, 2, true>, TailSaturate2C = Saturate<C, 2, true>,

@@ -95,8 +95,10 @@ impl Op {
 enum Flow {
     /// The operation that the linker expects, which a fused handler runs without a dispatch.
     Expected,
-    /// Some other operation.
-    Elsewhere,
+    /// The target of a branch.
+    Taken,
+    /// An operation that the running program picked: a closure's first, or a return address.
+    Computed,
     /// The stepper, on this operation's instruction.
     Leave,
     /// The rest of this operation.
@@ -177,7 +179,7 @@ unsafe fn returning<O: Operation>(
     // SAFETY: `bind` gave this handler to an operation of its kind, and the context outlives it.
     unsafe {
         match O::execute(&mut r) {
-            Flow::Expected | Flow::Elsewhere => (*cx).saved = r,
+            Flow::Expected | Flow::Taken | Flow::Computed => (*cx).saved = r,
             Flow::Leave => leave(r.ip, r.fp, MaybeUninit::uninit(), r.meter, r.base, cx),
             Flow::Detour(detour) => {
                 detour_handler!(returning, detour)(r.ip, r.fp, r.acc, r.meter, r.base, cx);

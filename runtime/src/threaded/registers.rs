@@ -175,7 +175,7 @@ impl Registers {
         unsafe {
             if taken {
                 self.go_to_target();
-                Flow::Elsewhere
+                Flow::Taken
             } else {
                 self.advance()
             }
@@ -260,6 +260,8 @@ pub(super) struct A;
 pub(super) struct P;
 /// A capture of the running closure.
 pub(super) struct C;
+/// Its first capture, which is often the function that it calls; that is then one load nearer.
+pub(super) struct F;
 /// A constant that fits in the slot itself.
 pub(super) struct K;
 
@@ -308,6 +310,14 @@ impl Source for C {
             );
             closure.untag::<Word>(tag::CLOSURE).byte_offset(slot.0 as isize).read()
         }
+    }
+}
+
+impl Source for F {
+    #[inline(always)]
+    unsafe fn load(r: &Registers, _: Slot) -> Word {
+        // SAFETY: the linker saw that the capture is the one after the header.
+        unsafe { C::load(r, Slot::of(1)) }
     }
 }
 
