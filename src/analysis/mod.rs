@@ -14,8 +14,6 @@
 //! # Ok::<(), ouro::Error>(())
 //! ```
 
-#![allow(dead_code)]
-
 mod cycle;
 mod equiv;
 pub(crate) mod explore;

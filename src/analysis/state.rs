@@ -28,7 +28,6 @@ enum Kind {
     Pair,
     Closure,
     Partial,
-    Sequence,
     Frame,
     Machine,
     Tuple,
@@ -134,21 +133,6 @@ impl Interner {
         let id = self.walk(value, Some(naming));
         self.forget_addresses();
         id
-    }
-
-    /// The identity of one value.
-    pub fn value(&mut self, value: Ref) -> Result<Id, Exhausted> {
-        self.forget_addresses();
-        self.unmoved_value(value)
-    }
-
-    /// The identity of a row of values, such as a store or a frame's.
-    pub fn sequence<'m>(
-        &mut self,
-        values: impl IntoIterator<Item = Ref<'m>>,
-    ) -> Result<Id, Exhausted> {
-        self.forget_addresses();
-        self.row(&[Kind::Sequence.with(0)], values)
     }
 
     /// The identity of an unfinished machine's state: its frames, the values that they still use

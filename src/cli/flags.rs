@@ -63,7 +63,6 @@ impl MachineFlags {
     pub fn check(&self, languages: &[Option<Language>]) -> Result<()> {
         use Language::{Alloc, Imp, Lam, While};
         let flags: [(_, _, &[_]); 3] = [
-            ("--input", !self.inputs.is_empty(), &[Lam, While, Imp]),
             ("--choice", self.choice.is_some(), &[Lam, While, Imp]),
             ("--set", !self.presets.is_empty(), &[While, Imp, Alloc]),
         ];

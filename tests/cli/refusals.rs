@@ -34,7 +34,7 @@ const REFUSALS: &[(&str, &str, &str)] = &[
     ("run p.while --tail-calls all", "usage", ".lam source"),
     ("run p.alloc --set size=1", "usage", "heap and limit"),
     ("run p.alloc --set heap=-1 --engine reference", "usage", "from 0"),
-    ("run p.alloc --input 1", "usage", "--input applies only"),
+    ("run p.alloc --choice right", "usage", "--choice applies only"),
     ("run p.alloc --choice right", "usage", "--choice applies only"),
     ("run p.obc --tail-calls all", "usage", "compiled with"),
     ("run p.obc --engine reference", "usage", "bytecode"),

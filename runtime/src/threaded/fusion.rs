@@ -131,7 +131,6 @@ macro_rules! fuse {
 
 /// The handler for the longest run that starts with these kinds. Each line costs build time and
 /// code for the product of its classes.
-#[expect(clippy::single_match, reason = "a class may have a single kind")]
 pub(super) fn handler(kinds: [Kind; 5]) -> Handler {
     // Calls and loops, up to the first test on the other side.
     fuse!(kinds: [MoveR AddRK FieldR] ARGUMENT ARGUMENT [Call] GUARD);
