@@ -98,11 +98,12 @@ pub fn loading() -> Job {
     Box::new(move || assert_has_all_defs(Module::load(&bytes)))
 }
 
-/// Samples and a verdict, as `ouro stack --every 256` takes them.
+/// Samples and a verdict, as `ouro stack --every 256` takes them. The run is long enough to go
+/// well past the first steps, all of which a judge watches.
 pub fn sampling() -> Job {
     const EVERY: u64 = 256;
-    let mut machine = machine(Language::Lam, FIB, 24);
-    let mut buffer = vec![Sample::default(); 1024];
+    let mut machine = machine(Language::Lam, FIB, 28);
+    let mut buffer = vec![Sample::default(); 4096];
     Box::new(move || {
         let mut judge = Judge::new(&mut machine, u64::MAX);
         let (count, status) = judge.sample(&mut Sampler::new(EVERY), u64::MAX, &mut buffer);
