@@ -62,7 +62,7 @@ impl MachineFlags {
     /// Refuses a flag that none of the languages has a use for. `None` is another producer's.
     pub fn check(&self, languages: &[Option<Language>]) -> Result<()> {
         use Language::{Alloc, Imp, Lam, While};
-        let flags: [(_, _, &[_]); 3] = [
+        let flags: [(_, _, &[_]); 2] = [
             ("--choice", self.choice.is_some(), &[Lam, While, Imp]),
             ("--set", !self.presets.is_empty(), &[While, Imp, Alloc]),
         ];
