@@ -5,6 +5,8 @@ use std::fmt::{self, Write};
 
 /// Longer source lines are cut, so that the listing stays linear in the program's size.
 const LINE_CHARS: usize = 100;
+/// Longer constants are listed in hexadecimal, which takes linear time.
+const DECIMAL_LIMBS: usize = 1 << 10;
 
 /// The listing of a program. Names and source lines appear as they are in the file, so make
 /// them safe before they reach a terminal.
@@ -24,7 +26,11 @@ pub fn disassemble(verified: &Verified) -> impl fmt::Display {
             writeln!(out, "extern x{index} {}/{}", import.name.escape_debug(), import.arity)?;
         }
         for (index, constant) in program.constants.iter().enumerate() {
-            writeln!(out, "constant k{index} {constant}")?;
+            if constant.as_sign_words().1.len() > DECIMAL_LIMBS {
+                writeln!(out, "constant k{index} {constant:#x}")?;
+            } else {
+                writeln!(out, "constant k{index} {constant}")?;
+            }
         }
         let breaks = program.source.match_indices('\n').map(|(offset, _)| offset + 1);
         let line_starts: Vec<usize> = [0].into_iter().chain(breaks).collect();

@@ -10,6 +10,9 @@ use ouro_compiler::{Arithmetic, Comparison, Span};
 use crate::limits::{Charge, Limits};
 use crate::outcome::{Fault, Outcome, Printed};
 
+/// Any operation on integers of this size is quick.
+const QUICK_BITS: u64 = 1 << 22;
+
 /// A shared integer that counts towards the memory limit.
 #[derive(Clone)]
 pub(crate) struct Integer(Rc<(IBig, Charge)>);
@@ -36,7 +39,15 @@ impl Limits<'_> {
         right: &IBig,
         span: Span,
     ) -> Result<Integer, Outcome> {
+        // Literals and inputs may be so long that finding the result would take minutes.
+        let (bits, most) = ([left, right].map(magnitude_bits), self.settings.max_integer_bits);
         let result = match operator {
+            Arithmetic::Multiply if !bits.contains(&0) && bits[0] + bits[1] - 1 > most => {
+                return Err(Outcome::IntegerLimit(span));
+            }
+            Arithmetic::Divide | Arithmetic::Remainder if bits[0] > most.max(QUICK_BITS) => {
+                return Err(Outcome::IntegerLimit(span));
+            }
             Arithmetic::Add => left + right,
             Arithmetic::Subtract => left - right,
             Arithmetic::Multiply => left * right,
@@ -60,8 +71,22 @@ impl Limits<'_> {
     }
 
     pub fn print_integer(&self, number: &IBig) -> Printed {
+        if self.leaves_out(number) {
+            return Printed::left_out();
+        }
         Printed::within(number.to_string(), self.settings.max_printed_bytes)
     }
+
+    /// Whether printing stops before an integer, whose first digits would take too long to find.
+    pub fn leaves_out(&self, number: &IBig) -> bool {
+        let bits = magnitude_bits(number);
+        bits > QUICK_BITS && bits / 10 * 3 > self.settings.max_printed_bytes as u64
+    }
+}
+
+fn magnitude_bits(number: &IBig) -> u64 {
+    let (_, limbs) = number.as_sign_words();
+    limbs.last().map_or(0, |top| 8 * size_of_val(limbs) as u64 - u64::from(top.leading_zeros()))
 }
 
 /// The quotient rounded towards minus infinity, and the remainder with the divisor's sign.

@@ -113,6 +113,10 @@ impl Printed {
         }
         Printed { text, cut }
     }
+
+    pub(crate) fn left_out() -> Printed {
+        Printed { text: "…".into(), cut: true }
+    }
 }
 
 /// Where a run stopped.

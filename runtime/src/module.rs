@@ -12,6 +12,11 @@ use std::io::Read;
 use std::path::Path;
 use std::sync::{Arc, OnceLock};
 
+/// Threaded code runs at most this many steps between looks at the interrupt flag.
+const STEPS_PER_SLICE: u64 = 1 << 14;
+/// One step may unpack all the arguments of a curried function, so those shorten the slices.
+const ARGUMENTS_PER_SLICE: u64 = 1 << 20;
+
 /// A verified program. It never changes, so clones are cheap and threads may share it.
 #[derive(Clone)]
 pub struct Module {
@@ -34,6 +39,7 @@ pub(crate) struct Linked {
     /// The stack words that any function may use, but for the first.
     pub largest_frame: usize,
     pub first_frame: usize,
+    pub steps_per_slice: u64,
     pub exports: HashMap<String, u32>,
     pub variables: HashMap<String, u32>,
 }
@@ -136,7 +142,10 @@ impl Linked {
         let program = verified.program();
         let frame = |function: u32| (verified.frame(function) + SCRATCH) as usize;
         let exported = (0..).zip(&program.functions).filter(|(_, function)| function.exported);
+        let parameters = program.functions[1..].iter().map(|function| function.parameters);
+        let most_parameters = u64::from(parameters.fold(1, u32::max));
         Linked {
+            steps_per_slice: (ARGUMENTS_PER_SLICE / most_parameters).clamp(1, STEPS_PER_SLICE),
             largest_frame: (1..program.functions.len() as u32).map(frame).max().unwrap_or(0),
             first_frame: frame(0),
             exports: exported.map(|(index, function)| (function.name.clone(), index)).collect(),

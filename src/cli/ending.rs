@@ -158,9 +158,10 @@ impl Printer {
     }
 
     /// The machine's result or latest output.
-    pub fn last(&mut self, machine: &Machine) -> String {
-        let printed = inspect::print(inspect::last(machine), Machine::DEFAULT_MAX_PRINTED);
-        self.accept(printed.text, printed.cut)
+    pub fn last(&mut self, machine: &Machine) -> Result<String> {
+        let (value, limit) = (inspect::last(machine), Machine::DEFAULT_MAX_PRINTED);
+        let printed = inspect::print_until(value, limit, || self.gives_up())?;
+        Ok(self.accept(printed.text, printed.cut && !self.gave_up))
     }
 
     /// The machine's store, sorted by name. Each value is printed when it is asked for. A store can
@@ -183,10 +184,7 @@ impl Printer {
         let value = machine.get(name);
         machine.set_max_memory(limit);
         let Some(value) = value? else { return Ok(None) };
-        let text = if self.is_late() && machine.to_i64(value).is_err() {
-            if !std::mem::replace(&mut self.gave_up, true) {
-                say("warning: interrupted while printing; the remaining big integers show as …");
-            }
+        let text = if machine.to_i64(value).is_err() && self.gives_up() {
             "…".into()
         } else {
             let printed = machine.print(value, Machine::DEFAULT_MAX_PRINTED)?;
@@ -196,9 +194,14 @@ impl Printer {
         Ok(Some(text))
     }
 
-    fn is_late(&mut self) -> bool {
-        stop::requested()
-            && self.stopped_at.get_or_insert_with(Instant::now).elapsed() > stop::GRACE
+    /// Whether a stop was requested too long ago to print another big integer.
+    fn gives_up(&mut self) -> bool {
+        let is_late = stop::requested()
+            && self.stopped_at.get_or_insert_with(Instant::now).elapsed() > stop::GRACE;
+        if is_late && !std::mem::replace(&mut self.gave_up, true) {
+            say("warning: interrupted while printing; what is left out shows as …");
+        }
+        is_late
     }
 
     /// A reference engine's store.

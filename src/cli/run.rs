@@ -12,9 +12,11 @@ use super::reference::{self, Observer};
 use super::target::Target;
 use super::{Exit, stop};
 use clap::{Args, ValueEnum, ValueHint};
+use memmap2::MmapMut;
 use ouro::{Machine, Status};
 use ouro_bytecode::Shape;
 use ouro_runtime::inspect;
+use std::io::Read;
 use std::path::{Path, PathBuf};
 
 const RUN_EXAMPLES: &str = r#"Examples:
@@ -88,8 +90,9 @@ impl Resume {
     pub fn execute(self, json: bool) -> Result<Exit> {
         let settings = &self.flags.machine;
         let bytes = read_snapshot(&self.snapshot, settings.max_memory)?;
-        let mut machine = Machine::restore(&bytes, settings.max_memory.unwrap_or(u64::MAX))
-            .map_err(|error| about(&program::name_of(&self.snapshot), &error))?;
+        let mut machine =
+            Machine::restore((*bytes).as_ref(), settings.max_memory.unwrap_or(u64::MAX))
+                .map_err(|error| about(&program::name_of(&self.snapshot), &error))?;
         drop(bytes);
         settings.check(&[language_of(machine.module())])?;
         settings.configure(&mut machine)?;
@@ -100,17 +103,24 @@ impl Resume {
 
 /// Reads no further than the first bytes of what is not a snapshot, and no further into a stream
 /// than a machine within the memory limit could need.
-fn read_snapshot(path: &Path, max_memory: Option<u64>) -> Result<Vec<u8>> {
+fn read_snapshot(path: &Path, max_memory: Option<u64>) -> Result<Box<dyn AsRef<[u8]>>> {
     let (mut reader, length) = program::open(path)?;
     let memory = max_memory.unwrap_or(0).max(Machine::DEFAULT_MAX_MEMORY);
     let most = length.unwrap_or(memory.saturating_mul(2));
     let mut bytes = Vec::new();
     let unreadable = |cause| Failure::io("read", path, cause);
     program::read_at_most(&mut reader, None, 64, &mut bytes).map_err(unreadable)?;
-    if inspect::is_snapshot(&bytes) {
-        program::read_at_most(&mut reader, length, most, &mut bytes).map_err(unreadable)?;
+    if !inspect::is_snapshot(&bytes) {
+        return Ok(Box::new(bytes));
     }
-    Ok(bytes)
+    if let Some(length) = length.filter(|&length| length > bytes.len() as u64) {
+        // The allocator would keep a freed buffer resident while the machine grows beside it.
+        let mut whole = MmapMut::map_anon(length as usize).map_err(unreadable)?;
+        bytes.as_slice().chain(reader).read_exact(&mut whole).map_err(unreadable)?;
+        return Ok(Box::new(whole));
+    }
+    program::read_at_most(&mut reader, length, most, &mut bytes).map_err(unreadable)?;
+    Ok(Box::new(bytes))
 }
 
 impl RunFlags {
@@ -144,7 +154,8 @@ impl RunFlags {
                     write_store(object, printer.store(&mut machine), "\n")
                 })?;
             } else {
-                let value = (status == Status::Done).then(|| results.printer.last(&machine));
+                let value =
+                    (status == Status::Done).then(|| results.printer.last(&machine)).transpose()?;
                 let size = if shape == Shape::Heap { "heap" } else { "stack" };
                 results.value(value, Some((size, machine.size())))?;
             }
@@ -209,7 +220,7 @@ fn drive(
         match status {
             Status::Output => {
                 progress.hide_for_output();
-                let text = results.printer.last(machine);
+                let text = results.printer.last(machine)?;
                 results.emit(text)?;
             }
             Status::NeedsInput => {

@@ -74,6 +74,19 @@ fn a_timeout_ends_the_printing_of_a_huge_store() {
 }
 
 #[test]
+fn the_reference_and_explore_do_not_print_a_huge_store_whole() {
+    let scratch = Scratch::new();
+    scratch.write("p.while", (0..20_000).map(|at| format!("v{at} := x;")).collect::<String>());
+    let flags = ["p.while", "--set", "x=1e100000"];
+    let report = scratch
+        .json(&[&["run", "--engine", "reference", "--max-memory", "4MiB"], &flags[..]].concat());
+    let store = report["store"].as_object().unwrap();
+    assert!(store.values().any(|value| value == "…"));
+    let report = scratch.json(&[&["explore", "--timeout", "1s"], &flags[..]].concat());
+    assert_eq!(report["complete"], false);
+}
+
+#[test]
 fn resume_keeps_the_memory_limit_unless_it_is_raised() {
     let scratch = Scratch::new();
     let text = "def sum n = if n == 0 then 0 else n + sum (n - 1)  main = sum 200_000";

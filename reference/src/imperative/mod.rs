@@ -19,6 +19,9 @@ use crate::integer::Integer;
 use crate::limits::Limits;
 use crate::outcome::Printed;
 
+/// Big integers with this many digits in all are always shown.
+const SHORT_STORE_BYTES: usize = 1 << 20;
+
 type Computation<'p> = Delay<'p, ()>;
 
 /// The variables of a running `.while` or `.imp` program.
@@ -31,11 +34,21 @@ pub struct Store<'p> {
 }
 
 impl<'p> Store<'p> {
-    /// The variables that are shown, sorted by name.
+    /// The variables that are shown, sorted by name. Any number of them can share a huge integer,
+    /// so big integers become `…` once the texts are too long to keep or to wait for.
     pub fn printed(&self) -> Vec<(String, Printed)> {
-        let values = self.values.borrow();
+        let (values, mut bytes) = (self.values.borrow(), 0);
         let print = |&(name, place): &(&str, usize)| {
-            Some((name.to_owned(), self.limits.print_integer(values[place].as_ref()?)))
+            let value = values[place].as_ref()?;
+            if i64::try_from(&**value).is_ok() {
+                return Some((name.to_owned(), self.limits.print_integer(value)));
+            }
+            let is_too_much = bytes > SHORT_STORE_BYTES
+                && (bytes > self.limits.settings.max_memory / 4 || self.limits.poll().is_err());
+            let printed =
+                if is_too_much { Printed::left_out() } else { self.limits.print_integer(value) };
+            bytes += printed.text.len();
+            Some((name.to_owned(), printed))
         };
         self.names.iter().filter_map(print).collect()
     }

@@ -20,6 +20,9 @@ impl<C> Value<C> {
             limits.poll()?;
             match piece {
                 Piece::Text(piece) => text += piece,
+                Piece::Value(Value::Int(number)) if limits.leaves_out(number) => {
+                    return Ok(Printed { text: text + "…", cut: true });
+                }
                 Piece::Value(Value::Int(number)) => text += &number.to_string(),
                 Piece::Value(Value::Bool(truth)) => text += if *truth { "true" } else { "false" },
                 Piece::Value(Value::Closure(..)) => text += "<function>",

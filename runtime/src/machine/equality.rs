@@ -5,9 +5,10 @@
 //! last for as long as they keep finding repeats (Adams and Dybvig).
 
 use super::Machine;
-use crate::Status;
-use crate::memory::{OutOfMemory, Ref, View};
+use crate::memory::{OutOfMemory, Ref, View, WorkList};
+use crate::{Limit, Status};
 use hashbrown::HashMap;
+use ouro_bytecode::Arg;
 
 const PLAIN_COMPARISONS: i32 = 1024;
 const MERGES_PER_BURST: i32 = 32;
@@ -29,6 +30,13 @@ impl Classes {
         object
     }
 
+    /// The most that it takes through the next merge. An allocator may still hold the earlier
+    /// tables, which together are as large as the last.
+    fn bytes(&self) -> usize {
+        let grows = self.parents.len() == self.parents.capacity();
+        self.parents.allocation_size() * if grows { 4 } else { 2 }
+    }
+
     /// Whether the two were in different classes.
     fn merge(&mut self, left: Ref, right: Ref) -> Result<bool, OutOfMemory> {
         self.parents.try_reserve(1).map_err(|_| OutOfMemory)?;
@@ -39,42 +47,59 @@ impl Classes {
 }
 
 impl Machine {
-    pub(super) fn equal<'m>(&self, mut left: Ref<'m>, mut right: Ref<'m>) -> Result<bool, Status> {
-        let mut later = Vec::new();
+    /// Whether two operands are equal. It may collect.
+    pub(super) fn equal(&mut self, operands: [Arg; 2]) -> Result<bool, Status> {
+        match self.equal_within_limit(operands) {
+            Err(Status::Limit(Limit::Memory)) => {
+                self.shrink()?;
+                self.equal_within_limit(operands)
+            }
+            answer => answer,
+        }
+    }
+
+    fn equal_within_limit(&self, operands: [Arg; 2]) -> Result<bool, Status> {
+        let [mut left, mut right] = operands.map(|operand| self.read(operand));
+        let (mut later, mut most_later) = (WorkList::new(), 0);
         let mut classes = Classes::default();
         // Counts down through the plain comparisons, and on below zero through a burst.
         let mut countdown = PLAIN_COMPARISONS;
-        let mut is_new = |left: Ref, right: Ref, work: usize| -> Result<bool, Status> {
-            if countdown > 0 && work < countdown as usize {
-                countdown -= work as i32;
-                return Ok(true);
-            }
-            self.poll()?;
-            let new = classes.merge(left, right)?;
-            countdown = match countdown.min(0) - 1 {
-                _ if !new => 0,
-                merged if merged <= -MERGES_PER_BURST => PLAIN_COMPARISONS,
-                merged => merged,
+        let mut is_new =
+            |left: Ref, right: Ref, work: usize, later: &WorkList| -> Result<bool, Status> {
+                if countdown > 0 && work < countdown as usize {
+                    countdown -= work as i32;
+                    return Ok(true);
+                }
+                self.poll()?;
+                most_later = later.bytes().max(most_later);
+                if (most_later + classes.bytes()) as u64 > self.room_to_compare() {
+                    return Err(OutOfMemory.into());
+                }
+                let new = classes.merge(left, right)?;
+                countdown = match countdown.min(0) - 1 {
+                    _ if !new => 0,
+                    merged if merged <= -MERGES_PER_BURST => PLAIN_COMPARISONS,
+                    merged => merged,
+                };
+                Ok(new)
             };
-            Ok(new)
-        };
         loop {
             match (left.view(), right.view()) {
                 (View::Cons(lefts), View::Cons(rights))
                 | (View::Pair(lefts), View::Pair(rights)) => {
-                    if is_new(left, right, 1)? {
+                    if is_new(left, right, 1, &later)? {
                         // Going down one side and leaving the other keeps lists of either
                         // direction from filling the work list.
                         let (now, after) =
                             if lefts[1].word().is_immediate() { (1, 0) } else { (0, 1) };
-                        later.try_reserve(1).map_err(|_| OutOfMemory)?;
-                        later.push((lefts[after], rights[after]));
+                        later.push(rights[after])?;
+                        later.push(lefts[after])?;
                         (left, right) = (lefts[now], rights[now]);
                         continue;
                     }
                 }
                 (View::Big(left_sign, lefts), View::Big(right_sign, rights)) => {
-                    if is_new(left, right, lefts.len())?
+                    if is_new(left, right, lefts.len(), &later)?
                         && (left_sign, lefts) != (right_sign, rights)
                     {
                         return Ok(false);
@@ -83,7 +108,7 @@ impl Machine {
                 _ if left.word().is_immediate() && left.word() == right.word() => {}
                 _ => return Ok(false),
             }
-            let Some(next) = later.pop() else { return Ok(true) };
+            let Some(next) = later.pop().zip(later.pop()) else { return Ok(true) };
             (left, right) = next;
         }
     }

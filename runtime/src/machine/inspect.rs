@@ -178,9 +178,23 @@ pub fn integer(machine: &mut Machine, integer: &IBig) -> Result<Value, Error> {
     machine.hold_integer(integer)
 }
 
-/// A value as text, cut short after `limit` bytes.
+/// A value as text, cut short after `limit` bytes, or at once if the system has no room for it.
 pub fn print(value: Ref, limit: usize) -> Printed {
-    super::print::print(value, limit)
+    print_until(value, limit, || false)
+        .unwrap_or_else(|_| Printed { text: "…".into(), cut: true })
+}
+
+/// As [`print`], but asks `gives_up` before each big integer whether to cut the text there.
+///
+/// # Errors
+///
+/// [`ErrorKind::Memory`](crate::ErrorKind::Memory) if the system has no room for the text.
+pub fn print_until(
+    value: Ref,
+    limit: usize,
+    gives_up: impl FnMut() -> bool,
+) -> Result<Printed, crate::Error> {
+    Ok(super::print::print(value, limit, gives_up)?)
 }
 
 /// Whether the bytes start as a snapshot does.

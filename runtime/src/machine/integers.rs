@@ -64,7 +64,18 @@ fn magnitude_bits(value: Ref) -> Option<u64> {
     }
 }
 
-fn limb_bits(limbs: &[u64]) -> u64 {
+/// Makes sure that the system has room for work on integers of so many limbs: the library for big
+/// integers cannot report a failed allocation.
+pub(super) fn probe_working_space(limbs: usize) -> Result<(), OutOfMemory> {
+    if limbs > UNCOUNTED_LIMBS {
+        let mut trial = Vec::<Word>::new();
+        trial.try_reserve_exact(WORKING_SPACE * limbs).map_err(|_| OutOfMemory)?;
+        std::hint::black_box(&trial);
+    }
+    Ok(())
+}
+
+pub(super) fn limb_bits(limbs: &[u64]) -> u64 {
     limbs.last().map_or(0, |top| 64 * limbs.len() as u64 - u64::from(top.leading_zeros()))
 }
 
@@ -121,9 +132,15 @@ impl Machine {
         if is_product && left_bits + right_bits - 1 > most {
             return Err(TOO_LARGE);
         }
+        // Literals and inputs pass the limit unchecked, and a division cannot be interrupted.
+        let divides = matches!(operation, Arithmetic::Divide | Arithmetic::Modulo);
+        if divides && left_bits > most.max(Self::DEFAULT_MAX_INTEGER_BITS) {
+            return Err(TOO_LARGE);
+        }
         let limbs = ((left_bits + right_bits) / 64) as usize;
         if limbs > UNCOUNTED_LIMBS {
             self.make_working_space(WORKING_SPACE * limbs)?;
+            probe_working_space(limbs)?;
         }
         let integer = |arg| self.read(arg).integer().ok_or(Crash::Type);
         let result = operation.on_big(integer(left)?, integer(right)?)?;

@@ -32,9 +32,6 @@ use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-/// Threaded code runs at most this many steps between looks at the interrupt flag.
-const STEPS_PER_SLICE: u64 = 1 << 14;
-
 /// The largest heap size or bound that a host may set; steps cannot take it to an overflow.
 const MAX_SIZE: i64 = 1 << 62;
 
@@ -242,7 +239,7 @@ impl Machine {
         if self.at.base + i64::from(side.reached) > self.at.peak {
             return Ok(true);
         }
-        let meter = (spare.min(STEPS_PER_SLICE) + u64::from(side.steps)) as i64;
+        let meter = (spare.min(self.linked.steps_per_slice) + u64::from(side.steps)) as i64;
         let acc = if side.acc == NONE { Word::ZERO } else { self.register(side.acc) };
         let (stack, nursery) = (self.stack.start(), self.heap.nursery_start());
         let (ip, fp) =

@@ -1,8 +1,9 @@
 //! Values as text.
 
+use super::integers::{limb_bits, probe_working_space};
 use super::{Machine, Value};
 use crate::Error;
-use crate::memory::{Ref, View};
+use crate::memory::{OutOfMemory, Ref, View, WorkList};
 use std::fmt::{self, Write};
 
 /// A value as text.
@@ -11,7 +12,7 @@ use std::fmt::{self, Write};
 pub struct Printed {
     /// Such as `(1, [2, 3])`.
     pub text: String,
-    /// Whether the text stops at the limit, and ends in `…`.
+    /// Whether the text stops short, and ends in `…`.
     pub cut: bool,
 }
 
@@ -21,44 +22,47 @@ impl fmt::Display for Printed {
     }
 }
 
-/// What is left to print.
-enum Task<'m> {
-    Value(Ref<'m>),
-    /// The right side of a pair.
-    Right(Ref<'m>),
-    /// The rest of a list.
-    Items(Ref<'m>),
-    ClosePair,
-}
+const DIGITS_PER_LIMB: usize = 20;
+/// Room for any piece of text but a big integer, and for the final `…`.
+const PIECE_BYTES: usize = 32;
+/// A longer text gets all its room at once: growing would hold it twice, and unused pages are free.
+const SHORT_TEXT_BYTES: usize = 1 << 20;
 
-/// Every task prints something, so the limit bounds the work however much structure is shared.
-pub(super) fn print(value: Ref, limit: usize) -> Printed {
+/// Every turn prints something, so the limit bounds the work however much structure is shared.
+/// `gives_up` is asked before each big integer, and may cut the text there.
+pub(super) fn print(
+    value: Ref,
+    limit: usize,
+    mut gives_up: impl FnMut() -> bool,
+) -> Result<Printed, OutOfMemory> {
     let mut text = String::new();
-    let mut tasks = Vec::new();
-    let mut next = Some(Task::Value(value));
+    // The pairs and list cells whose first half is being printed; `[]` stands for a `)` to come.
+    let mut open = WorkList::new();
+    let mut next = Some(value);
     // A value that holds one huge integer many times would convert it as often.
     let mut last_big = (0, 0..0);
-    while let Some(task) = next.take().or_else(|| tasks.pop()).filter(|_| text.len() <= limit) {
-        let mut open = |mark: &str, first, rest| {
+    let mut cut = false;
+    while !cut {
+        reserve(&mut text, 0, limit)?;
+        let mut enter = |text: &mut String, mark, first, then| {
             text.push_str(mark);
-            next = Some(Task::Value(first));
-            tasks.push(rest);
+            open.push(then).map(|()| Some(first))
         };
-        match task {
-            Task::ClosePair => text.push(')'),
-            Task::Right(right) => open(", ", right, Task::ClosePair),
-            Task::Items(list) => match list.view() {
-                View::Cons(&[head, tail]) => open(", ", head, Task::Items(tail)),
-                _ => text.push(']'),
-            },
-            Task::Value(value) => match value.view() {
-                View::Pair(&[left, right]) => open("(", left, Task::Right(right)),
-                View::Cons(&[head, tail]) => open("[", head, Task::Items(tail)),
+        if let Some(value) = next.take() {
+            match value.view() {
+                View::Pair(&[left, _]) => next = enter(&mut text, "(", left, value)?,
+                View::Cons(&[head, _]) => next = enter(&mut text, "[", head, value)?,
                 View::Small(integer) => _ = write!(text, "{integer}"),
                 View::Big(..) if last_big.0 == value.identity() => {
+                    reserve(&mut text, last_big.1.len(), limit)?;
                     text.extend_from_within(last_big.1.clone());
                 }
-                View::Big(..) => {
+                View::Big(_, limbs) if is_left_out(limb_bits(limbs), limit) || gives_up() => {
+                    cut = true;
+                }
+                View::Big(_, limbs) => {
+                    reserve(&mut text, DIGITS_PER_LIMB * limbs.len(), limit)?;
+                    probe_working_space(limbs.len())?;
                     let start = text.len();
                     _ = write!(text, "{}", value.integer().unwrap_or_default());
                     last_big = (value.identity(), start..text.len());
@@ -67,27 +71,56 @@ pub(super) fn print(value: Ref, limit: usize) -> Printed {
                 View::Nil => text.push_str("[]"),
                 View::Unset => text.push_str("<unset>"),
                 View::Closure(..) | View::Partial(_) => text.push_str("<function>"),
-            },
+            }
+        } else {
+            let Some(cell) = open.pop() else { break };
+            let (first, then) = match cell.view() {
+                View::Pair(&[_, right]) => (Some(right), Ref::NIL),
+                View::Cons(&[_, tail]) => (tail.children().first().copied(), tail),
+                _ => (None, cell),
+            };
+            match first {
+                Some(_) => open.push(then).map(|()| text.push_str(", "))?,
+                None => text.push(if matches!(cell.view(), View::Nil) { ')' } else { ']' }),
+            }
+            next = first;
         }
+        cut |= text.len() > limit;
     }
-    let cut = text.len() > limit;
     if cut {
         text.truncate(limit);
         text.push('…');
     }
-    Printed { text, cut }
+    Ok(Printed { text, cut })
+}
+
+/// Whether an integer is so long that finding its first digits would take the time of a hang.
+fn is_left_out(bits: u64, limit: usize) -> bool {
+    bits > Machine::DEFAULT_MAX_INTEGER_BITS && bits / 10 * 3 > limit as u64
+}
+
+#[inline]
+fn reserve(text: &mut String, bytes: usize, limit: usize) -> Result<(), OutOfMemory> {
+    let bytes = bytes + PIECE_BYTES;
+    if text.capacity() - text.len() < bytes && text.len() >= SHORT_TEXT_BYTES {
+        let most = limit.min(Machine::DEFAULT_MAX_PRINTED) + SHORT_TEXT_BYTES * 2;
+        _ = text.try_reserve_exact(most.saturating_sub(text.len()));
+    }
+    text.try_reserve(bytes).map_err(|_| OutOfMemory)
 }
 
 impl Machine {
     /// The bytes at which the command line cuts a printed value.
     pub const DEFAULT_MAX_PRINTED: usize = 16 << 20;
 
-    /// A value as the languages write it, cut short after `limit` bytes.
+    /// A value as the languages write it, cut short after `limit` bytes. An integer of over 2^22
+    /// bits that is far too long for the limit is cut before its first digit.
     ///
     /// # Errors
     ///
-    /// [`ErrorKind::Usage`](crate::ErrorKind::Usage) if it is another machine's, or released.
+    /// [`ErrorKind::Usage`](crate::ErrorKind::Usage) if it is another machine's, or released, and
+    /// [`ErrorKind::Memory`](crate::ErrorKind::Memory) if the system has no room for the text.
     pub fn print(&self, value: Value, limit: usize) -> Result<Printed, Error> {
-        Ok(print(self.held(value)?, limit))
+        Ok(print(self.held(value)?, limit, || false)?)
     }
 }

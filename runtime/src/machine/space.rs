@@ -4,12 +4,15 @@ use super::{Handles, Machine, Phase};
 use crate::Error;
 use crate::memory::{BOTTOM, Collector, OutOfMemory, Stack, WORD, Word};
 use crate::module::Linked;
+use std::collections::VecDeque;
 use std::sync::Arc;
 
 /// Room for a few frames, so that a shallow program never grows its stack.
 const SPARE_STACK_WORDS: usize = 48;
 /// A stack doubles up to this size, and then grows by halves.
 const SMALL_STACK_WORDS: usize = 1 << 20;
+/// A comparison may use this much whatever the limit.
+const COMPARISON_BYTES: u64 = 1 << 20;
 
 pub(super) fn least_stack(linked: &Linked) -> usize {
     BOTTOM + linked.first_frame + linked.largest_frame + SPARE_STACK_WORDS
@@ -82,13 +85,16 @@ impl Machine {
     /// [`ErrorKind::Memory`](crate::ErrorKind::Memory) if the system has no room for it.
     pub fn try_clone(&self) -> Result<Machine, Error> {
         let (heap, relocate) = self.heap.try_clone()?;
+        let mut inputs = VecDeque::new();
+        inputs.try_reserve_exact(self.inputs.len()).map_err(|_| OutOfMemory)?;
+        inputs.extend(self.inputs.iter().cloned());
         let mut copy = Machine {
             module: self.module.clone(),
             linked: self.linked.clone(),
             stack: self.stack.try_clone(self.stack_written())?,
             heap,
             handles: Handles::new(),
-            inputs: self.inputs.clone(),
+            inputs,
             other_variables: self.other_variables.clone(),
             failure: self.failure.clone(),
             interrupt: Arc::default(),
@@ -203,21 +209,26 @@ impl Machine {
         self.stack.resize(wanted.min(available(self)))
     }
 
-    /// Makes sure that `words` outside the stack and the heap are within the limit, and that the
-    /// system has them: the library for big integers cannot report a failed allocation.
+    /// Makes sure that `words` outside the stack and the heap are within the limit.
     pub(super) fn make_working_space(&mut self, words: usize) -> Result<(), OutOfMemory> {
         let fits = |machine: &Machine| machine.heap.held() + words <= machine.heap_budget();
         if !fits(self) {
-            self.collect(true)?;
-            self.trim_stack();
+            self.shrink()?;
         }
-        if !fits(self) {
-            return Err(OutOfMemory);
-        }
-        let mut trial = Vec::<Word>::new();
-        trial.try_reserve_exact(words).map_err(|_| OutOfMemory)?;
-        std::hint::black_box(&trial);
+        if fits(self) { Ok(()) } else { Err(OutOfMemory) }
+    }
+
+    /// Lets go of all garbage and spare stack. It may move every value.
+    pub(super) fn shrink(&mut self) -> Result<(), OutOfMemory> {
+        self.collect(true)?;
+        self.trim_stack();
         Ok(())
+    }
+
+    /// The bytes that a comparison may use: the room for the collector's copy, and some leeway.
+    pub(super) fn room_to_compare(&self) -> u64 {
+        let limit = self.settings.max_memory;
+        limit.saturating_add(limit / 8 + COMPARISON_BYTES).saturating_sub(self.memory())
     }
 
     /// Whether a word is a value that this machine may read.

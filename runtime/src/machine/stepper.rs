@@ -122,7 +122,8 @@ impl Machine {
 
             I::Jump { target } => self.go_to(target),
             I::Branch { left, test, right, target } => {
-                self.branch(self.compare(left, test, right)?, target)
+                let holds = self.compare(left, test, right)?;
+                self.branch(holds, target)
             }
             I::BranchBool { value, when, target } => match self.read(value).view() {
                 View::Bool(truth) => self.branch(truth == when, target),
@@ -204,12 +205,13 @@ impl Machine {
     }
 
     #[inline]
-    fn compare(&self, left: Arg, test: Comparison, right: Arg) -> Result<bool, Status> {
+    fn compare(&mut self, left: Arg, test: Comparison, right: Arg) -> Result<bool, Status> {
+        let operands = [left, right];
         let (left, right) = (self.read(left), self.read(right));
         Ok(match (left.word().as_small(), right.word().as_small(), test) {
             (Some(left), Some(right), _) => test.holds(left.cmp(&right)),
-            (.., Comparison::Equal) => self.equal(left, right)?,
-            (.., Comparison::NotEqual) => !self.equal(left, right)?,
+            (.., Comparison::Equal) => self.equal(operands)?,
+            (.., Comparison::NotEqual) => !self.equal(operands)?,
             _ => test.holds(super::integers::order(left, right).ok_or(Crash::Type)?),
         })
     }

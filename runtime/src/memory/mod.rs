@@ -6,13 +6,15 @@ mod region;
 mod stack;
 mod view;
 mod word;
+mod work_list;
 
 pub(crate) use collector::Collector;
 pub(crate) use heap::{Heap, MAX_SPECULATIVE_WORDS};
-pub(crate) use region::OutOfMemory;
+pub(crate) use region::{OutOfMemory, Region};
 pub(crate) use stack::{BOTTOM, Stack};
 pub use view::{Ref, View};
 pub(crate) use word::{ClosureInfo, PARTIAL_WORDS, Word, big_object, tag};
+pub(crate) use work_list::WorkList;
 
 /// The size of a value in bytes.
 pub(crate) const WORD: usize = size_of::<Word>();

@@ -17,7 +17,7 @@ pub(crate) struct OutOfMemory;
 
 /// Initialised words with no meaning of their own.
 #[derive(Debug)]
-pub(super) struct Region {
+pub(crate) struct Region {
     start: NonNull<Word>,
     len: usize,
     mapping: Option<MmapMut>,

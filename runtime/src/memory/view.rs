@@ -34,6 +34,8 @@ pub enum View<'m> {
 }
 
 impl<'m> Ref<'m> {
+    pub(crate) const NIL: Ref<'m> = Ref(Word::NIL, PhantomData);
+
     /// # Safety
     ///
     /// `word` must be a valid value that stays in place for `'m`.

@@ -13,11 +13,23 @@ use ouro_runtime::inspect::{self, Ref, View};
 /// The bytes at which a replay cuts a printed value.
 const REPLAY_PRINTED: usize = 1 << 16;
 
-impl Walk<'_> {
-    fn printer(&self) -> impl Fn(Ref) -> String + use<> {
+impl<'a> Walk<'a> {
+    /// Prints the values of one event, which together must fit in memory and in time.
+    fn printer(&self) -> impl FnMut(Ref) -> Result<String, Obstacle> + use<'a> {
         let is_listing = self.plan.purpose == Purpose::Endings;
         let limit = if is_listing { Machine::DEFAULT_MAX_PRINTED } else { REPLAY_PRINTED };
-        move |value| inspect::print(value, limit).text
+        // One value, with its `…`, is shown however little room is left.
+        let (search, mut room) = (self.plan.search, self.room().saturating_add(limit as u64 + 3));
+        move |value| {
+            let mut interrupted = search.poll();
+            let printed = inspect::print_until(value, limit, || {
+                interrupted = interrupted.and_then(|()| search.poll());
+                interrupted.is_err()
+            });
+            let text = interrupted.and(Ok(printed?.text))?;
+            room = room.checked_sub(text.len() as u64).ok_or(Obstacle::Memory)?;
+            Ok(text)
+        }
     }
 
     /// A value's coarse and fine identities, and whether it holds a function.
@@ -56,9 +68,9 @@ impl Walk<'_> {
         observation: fn(String) -> Observation,
     ) -> Result<bool, Obstacle> {
         let ([coarse, fine], has_function) = self.identify(inspect::last(&path.machine))?;
-        let print = self.printer();
+        let mut print = self.printer();
         self.event(path, Labels { coarse: label(coarse), fine: label(fine) }, |path| {
-            Ok(observation(print(inspect::last(&path.machine))))
+            Ok(observation(print(inspect::last(&path.machine))?))
         })?;
         Ok(has_function)
     }
@@ -88,10 +100,10 @@ impl Walk<'_> {
             }
             store.push((name, held));
         }
-        let (labels, print) =
+        let (labels, mut print) =
             (labels(self.interner, Label::Store, &coarse, &fine)?, self.printer());
         self.event(path, labels, |path| {
-            let entry = |(name, held)| Ok((name, print(inspect::held(&path.machine, held)?)));
+            let entry = |(name, held)| Ok((name, print(inspect::held(&path.machine, held)?)?));
             store.into_iter().map(entry).collect::<Result<_, _>>().map(Observation::Store)
         })
     }
@@ -205,10 +217,10 @@ impl Walk<'_> {
             fine.push(ids[1]);
             arguments.push(argument);
         }
-        let (labels, print) = (labels(self.interner, Label::Host, &coarse, &fine)?, self.printer());
+        let (labels, mut print) =
+            (labels(self.interner, Label::Host, &coarse, &fine)?, self.printer());
         self.event(path, labels, |path| {
-            let printed =
-                arguments.iter().map(|&held| inspect::held(&path.machine, held).map(&print));
+            let printed = arguments.iter().map(|&held| print(inspect::held(&path.machine, held)?));
             let arguments = printed.collect::<Result<_, _>>()?;
             Ok(Observation::Host {
                 name: import.name.clone(),

@@ -112,7 +112,7 @@ impl Walk<'_> {
     }
 
     /// The bytes that are free, if the running path counts for nothing.
-    fn room(&self) -> u64 {
+    pub fn room(&self) -> u64 {
         // What the interner outgrows stays with the allocator for a while.
         let used = self.waiting_bytes + self.graph.bytes() + 2 * self.interner.bytes() as u64;
         self.plan.max_memory.saturating_sub(used)

@@ -3,7 +3,9 @@
 use super::{PHASES, SNAPSHOT, object, value};
 use crate::machine::space::least_stack;
 use crate::machine::{MAX_SIZE, Machine, Phase, Position, Settings};
-use crate::memory::{BOTTOM, OutOfMemory, PARTIAL_WORDS, View, WORD, Word, big_object, tag};
+use crate::memory::{
+    BOTTOM, OutOfMemory, PARTIAL_WORDS, Region, View, WORD, Word, big_object, tag,
+};
 use crate::{Choice, Error, ErrorKind, Module};
 use ouro_bytecode::codec::Reader;
 use ouro_bytecode::{Instruction, Malformed};
@@ -30,7 +32,9 @@ struct Restorer<'a> {
     input: Reader<'a>,
     /// Nothing collects until the end, so every word that is read stays valid.
     machine: Machine,
-    objects: Vec<Word>,
+    /// The objects that have been read. An allocator might keep a `Vec` resident after its drop.
+    objects: Region,
+    count: usize,
     at: Position,
 }
 
@@ -60,7 +64,8 @@ fn restore(bytes: &[u8], max_memory: u64) -> Result<Machine, Refusal> {
         return Err(OutOfMemory.into());
     }
     let machine = Machine::new(&module).map_err(Refusal::Other)?;
-    let mut restorer = Restorer { input, machine, objects: Vec::new(), at: Position::START };
+    let mut restorer =
+        Restorer { input, machine, objects: Region::EMPTY, count: 0, at: Position::START };
 
     let settings = restorer.read_settings()?;
     // The collector's leeway lets a running machine hold a little more than a new one may take.
@@ -131,7 +136,7 @@ impl Restorer<'_> {
         }
         // An object takes three bytes or more, and no more than four words for every three.
         let objects = (self.input.remaining() / 3).min(budget / 2);
-        self.objects.try_reserve_exact(objects).map_err(|_| OutOfMemory)?;
+        self.objects = Region::new(objects)?;
         heap.open_nursery((4 * objects + 8).min(budget))
     }
 
@@ -179,7 +184,8 @@ impl Restorer<'_> {
             }
             _ => return Err(self.input.fault("unknown kind of object").into()),
         };
-        self.objects.push(word);
+        *self.objects.words_mut().get_mut(self.count).ok_or(OutOfMemory)? = word;
+        self.count += 1;
         Ok(true)
     }
 
@@ -208,7 +214,10 @@ impl Restorer<'_> {
     fn read_value(&mut self) -> Result<Word, Malformed> {
         let word = match self.input.byte()? {
             value::SMALL => Word::small(self.input.signed()?),
-            value::OBJECT => self.objects.iter().nth_back(self.input.index()? as usize).copied(),
+            value::OBJECT => self.objects.words()[..self.count]
+                .iter()
+                .nth_back(self.input.index()? as usize)
+                .copied(),
             value::NIL => Some(Word::NIL),
             value::FALSE => Some(Word::FALSE),
             value::TRUE => Some(Word::TRUE),

@@ -2,8 +2,9 @@
 
 use super::{PHASES, SNAPSHOT, object, value};
 use crate::machine::{Machine, Position, Settings, inspect};
-use crate::memory::{OutOfMemory, Ref, View};
+use crate::memory::{OutOfMemory, Ref, View, WorkList};
 use crate::{Choice, Error, ErrorKind};
+use dashu_int::IBig;
 use hashbrown::HashMap;
 use ouro_bytecode::MAX_FILE_BYTES;
 use ouro_bytecode::codec::Writer;
@@ -42,8 +43,9 @@ impl Machine {
         let constants = self.linked.code.constants.iter().map(|word| word.0).zip(0..).collect();
         let mut saver =
             Saver { machine: self, out: SNAPSHOT.writer(), places, written: 0, constants };
+        saver.reserve(FIELD_BYTES + bytecode.len())?;
         saver.out.blob(&bytecode);
-        saver.write_settings();
+        saver.write_settings()?;
         saver.write_state()?;
         saver.reserve(FIELD_BYTES)?;
         Ok(saver.out.seal())
@@ -55,7 +57,8 @@ impl<'m> Saver<'m> {
         self.out.bytes.try_reserve(bytes).map_err(|_| OutOfMemory)
     }
 
-    fn write_settings(&mut self) {
+    fn write_settings(&mut self) -> Result<(), OutOfMemory> {
+        self.reserve(12 * FIELD_BYTES + self.machine.failure.len())?;
         let (machine, out) = (self.machine, &mut self.out);
         let Settings { max_memory, max_integer_bits, choice, size_limit } = machine.settings;
         out.unsigned(max_memory);
@@ -80,19 +83,27 @@ impl<'m> Saver<'m> {
         out.blob(machine.failure.as_bytes());
 
         out.count(machine.inputs.len());
-        machine.inputs.iter().for_each(|input| out.integer(input));
-        out.count(machine.other_variables.len());
+        machine.inputs.iter().try_for_each(|input| self.write_integer(input))?;
+        self.out.count(machine.other_variables.len());
         for (name, integer) in &machine.other_variables {
-            out.blob(name.as_bytes());
-            out.integer(integer);
+            self.reserve(FIELD_BYTES + name.len())?;
+            self.out.blob(name.as_bytes());
+            self.write_integer(integer)?;
         }
+        Ok(())
+    }
+
+    /// Leaves room for a field after it.
+    fn write_integer(&mut self, integer: &IBig) -> Result<(), OutOfMemory> {
+        self.reserve(size_of_val(integer.as_sign_words().1) + 2 * FIELD_BYTES)?;
+        self.out.integer(integer);
+        Ok(())
     }
 
     fn write_state(&mut self) -> Result<(), OutOfMemory> {
         // Growing a large buffer would hold it twice, while pages that stay unused cost nothing.
-        let mut waiting = Vec::new();
-        _ = waiting.try_reserve_exact(self.places.len());
         _ = self.reserve(VALUE_BYTES * (2 * self.places.len() + self.machine.at.frame));
+        let mut waiting = WorkList::new();
         self.each_root(|_, _| Ok(()), |saver, root| saver.write_objects(root, &mut waiting))?;
         drop(waiting);
         self.reserve(FIELD_BYTES)?;
@@ -129,7 +140,7 @@ impl<'m> Saver<'m> {
     fn write_objects(
         &mut self,
         root: Ref<'m>,
-        waiting: &mut Vec<Ref<'m>>,
+        waiting: &mut WorkList<'m>,
     ) -> Result<(), OutOfMemory> {
         let mut next = Some(root);
         while let Some(object) = next.take().or_else(|| waiting.pop()) {
@@ -145,9 +156,8 @@ impl<'m> Saver<'m> {
             if inside.peek().is_none() {
                 self.write_object(object)?;
             } else {
-                waiting.try_reserve(1 + object.children().len()).map_err(|_| OutOfMemory)?;
-                waiting.push(object);
-                waiting.extend(inside);
+                waiting.push(object)?;
+                inside.try_for_each(|&child| waiting.push(child))?;
             }
         }
         Ok(())
@@ -162,10 +172,9 @@ impl<'m> Saver<'m> {
                 self.out.bytes.push(object::CLOSURE);
                 self.out.unsigned(function);
             }
-            View::Big(_, limbs) => {
-                self.reserve(size_of_val(limbs) + FIELD_BYTES)?;
+            View::Big(..) => {
                 self.out.bytes.push(object::BIG);
-                self.out.integer(&value.integer().unwrap_or_default());
+                self.write_integer(&value.integer().unwrap_or_default())?;
             }
             _ => self.out.bytes.push(object::PARTIAL),
         }
