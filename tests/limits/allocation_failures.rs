@@ -1,0 +1,123 @@
+//! Whichever allocation fails, the answer is an error or `limit`, and the machine is unharmed.
+
+use crate::allocator::starved;
+use crate::*;
+use ouro::{Error, ErrorKind, Value};
+
+/// It grows the stack, the heap, and the tables of a comparison.
+const BUSY: &str = r"
+    let xs = range 600 [] in let tree = shared 100 (squared 7 3) in
+    let f = wrapped 300 (\x. x) in
+    (deep 2000 + f 0, (tree == shared 100 (squared 7 3), left 99 xs == left 99 (range 600 [])))";
+const BUSY_RESULT: &str = "(2300, (true, true))";
+
+/// Starves `work` from each of its allocations in turn, and lets `check` see what came of it.
+#[track_caller]
+fn starve_at_every_point<T>(
+    prepare: impl Fn() -> Machine,
+    work: impl Fn(&mut Machine) -> Result<T, Error>,
+    check: impl Fn(&mut Machine, T),
+) {
+    let mut refusals = 0;
+    for granted in 0.. {
+        let mut machine = prepare();
+        let (outcome, any_failed) = starved(granted, || work(&mut machine));
+        let outcome = outcome.unwrap_or_else(|error| {
+            assert_eq!(error.kind(), ErrorKind::Memory);
+            refusals += 1;
+            work(&mut machine).unwrap()
+        });
+        check(&mut machine, outcome);
+        if !any_failed {
+            break;
+        }
+    }
+    assert!(refusals > 0);
+}
+
+/// Makes machines that are in the middle of [`BUSY`], with inputs queued.
+fn halfway() -> impl Fn() -> Machine {
+    let mut machine = making(BUSY);
+    assert_eq!(machine.run(2500), Status::OutOfFuel);
+    (0..50).for_each(|input| machine.push_input(input.into()).unwrap());
+    move || machine.try_clone().unwrap()
+}
+
+#[test]
+fn making_a_machine() {
+    let first = making(BUSY);
+    starve_at_every_point(
+        || first.try_clone().unwrap(),
+        |machine| Machine::new(machine.module()),
+        |_, mut made| assert_eq!(finish(&mut made), BUSY_RESULT),
+    );
+}
+
+#[test]
+fn running() {
+    let mut fed = making(BUSY);
+    assert_eq!(finish(&mut fed), BUSY_RESULT);
+    let mut pauses = 0;
+    for granted in 0.. {
+        let mut machine = Machine::new(fed.module()).unwrap();
+        let (status, any_failed) = starved(granted, || machine.run(u64::MAX));
+        assert!([Status::Done, OUT_OF_MEMORY].contains(&status));
+        pauses += usize::from(status == OUT_OF_MEMORY);
+        assert_eq!(finish(&mut machine), BUSY_RESULT);
+        assert_eq!((machine.steps(), machine.peak()), (fed.steps(), fed.peak()));
+        if !any_failed {
+            break;
+        }
+    }
+    assert!(pauses > 10);
+}
+
+#[test]
+fn cloning() {
+    starve_at_every_point(
+        halfway(),
+        |machine| machine.try_clone(),
+        |machine, mut clone| {
+            assert_eq!([finish(machine), finish(&mut clone)], [BUSY_RESULT; 2]);
+            assert_eq!(clone.unread_inputs(), 50);
+        },
+    );
+}
+
+#[test]
+fn building_and_reading_values() {
+    let build = |machine: &mut Machine| {
+        let mut list = Value::NIL;
+        for number in 0..200 {
+            let big = machine.integer(i64::MAX - number)?;
+            machine.push_input(big)?;
+            let inner = machine.list(&[big, true.into()])?;
+            let item = machine.pair(inner, Value::NIL)?;
+            list = machine.cons(item, list)?;
+            machine.unpair(item)?;
+            machine.uncons(list)?;
+        }
+        machine.print(list, usize::MAX)
+    };
+    let items: Vec<_> = (0..200).rev().map(|n| format!("([{}, true], [])", i64::MAX - n)).collect();
+    starve_at_every_point(halfway(), build, |machine, printed| {
+        assert_eq!(printed.text, format!("[{}]", items.join(", ")));
+        assert_eq!(finish(machine), BUSY_RESULT);
+    });
+}
+
+#[test]
+fn saving() {
+    // Encoding a longer program would ask for memory that cannot be refused.
+    let waiting = || {
+        let mut machine = start(Language::Secd, "ldc 1");
+        (0..500).for_each(|input| machine.push_input(input.into()).unwrap());
+        machine
+    };
+    let expected = waiting().save().unwrap();
+    starve_at_every_point(
+        waiting,
+        |machine| machine.save(),
+        |_, bytes| assert_eq!(bytes, expected),
+    );
+}
