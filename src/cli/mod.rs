@@ -31,7 +31,6 @@ use clap::{CommandFactory, Parser, Subcommand};
 use failure::{Failure, Result};
 use out::Out;
 use std::io::Write;
-use std::process::ExitCode;
 
 const EXAMPLES: &str = r#"Examples:
   ouro run -e '6 * 7'                     Run a text
@@ -125,12 +124,6 @@ pub enum Exit {
     Suspended = 3,
     /// The program reached a limit.
     Limit = 4,
-}
-
-impl From<Exit> for ExitCode {
-    fn from(exit: Exit) -> ExitCode {
-        ExitCode::from(exit as u8)
-    }
 }
 
 /// Carries out the process's arguments.
