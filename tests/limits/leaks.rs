@@ -51,6 +51,31 @@ fn a_wide_frame_drops_a_variable_after_its_last_use() {
 }
 
 #[test]
+fn a_wide_frame_drops_a_variable_whose_register_is_used_again() {
+    let lets = each(70, |i| format!("let a{i} = n + {i} in "));
+    let nothing = each(70, |i| format!(" + a{i} * 0"));
+    assert_frugal_turns(&lets, &format!("head xs + f (n - 1){nothing}"), "100");
+    let one_branch = format!("(if n > 0 then 1 + f (n - 1) else head xs){nothing}");
+    assert_frugal_turns(&lets, &one_branch, "100");
+}
+
+#[test]
+fn a_growing_heap_is_not_held_twice() {
+    let cells = 2_000_000;
+    let mut machine = making(&format!("head (range {cells} [])"));
+    assert_eq!(finish(&mut machine), "1");
+    assert!(machine.peak_memory() < 16 * cells + 10 * MIB, "{}", machine.peak_memory());
+}
+
+#[test]
+fn a_heap_that_has_stopped_growing_is_collected_again() {
+    let def = "def turns n = if n == 0 then 0 else head (range 600000 []) + turns (n - 1)";
+    let mut machine = start(Lam, &format!("{MAKERS} {def} main = turns 16"));
+    assert_eq!(finish(&mut machine), "16");
+    assert!(machine.peak_memory() < 64 * MIB, "{}", machine.peak_memory());
+}
+
+#[test]
 fn a_stream_is_consumed_in_constant_memory() {
     let text = r"def from n = (n, \u. from (n + 1))
                  def map f s = (f (fst s), \u. map f (snd s 0))

@@ -2,7 +2,7 @@
 
 use super::{Handles, Machine, Phase};
 use crate::Error;
-use crate::memory::{BOTTOM, Collector, OutOfMemory, Stack, WORD, Word};
+use crate::memory::{BOTTOM, Census, Collector, OutOfMemory, Ref, Stack, WORD, Word};
 use crate::module::Linked;
 use std::collections::VecDeque;
 use std::sync::Arc;
@@ -148,7 +148,12 @@ impl Machine {
 
     #[cold]
     fn collect_for(&mut self, words: usize) -> Result<(), OutOfMemory> {
-        let full = self.heap.wants_full_collection(self.heap_budget());
+        let budget = self.heap_budget();
+        if self.heap.wants_full_collection(budget) && self.heap.wants_census(budget) {
+            let live = self.count_live_old_words();
+            self.heap.note_census(live, self.at.frame);
+        }
+        let full = self.heap.wants_full_collection(budget);
         let collects = self.heap.young > 0;
         if collects {
             self.collect(full)?;
@@ -167,6 +172,14 @@ impl Machine {
             }
         }
         self.heap.fit_nursery(words, self.heap_budget())
+    }
+
+    fn count_live_old_words(&mut self) -> usize {
+        let (heap, roots) = self.split();
+        let Some(mut census) = Census::new(heap) else { return 0 };
+        // SAFETY: roots are valid values, and nothing moves while the heap is borrowed.
+        roots.each(true, |root| census.count(unsafe { Ref::new(*root) }));
+        census.old_words
     }
 
     pub(super) fn collect(&mut self, full: bool) -> Result<(), OutOfMemory> {

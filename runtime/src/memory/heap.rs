@@ -18,6 +18,10 @@ const BUSY_COLLECTIONS_PER_DOUBLING: u32 = 32;
 const LARGEST_NURSERY_WORDS: usize = (8 << 20) / WORD;
 /// The nursery doubles when a collection works on more than this fraction of it.
 const BUSY_FRACTION: usize = 16;
+/// From this size on, an old space that is growing is counted before it is copied. It then gets
+/// addresses to grow this many times over, which cost nothing until they are used.
+const COUNTED_WORDS: usize = (2 << 20) / WORD;
+const ROOM_TO_GROW: usize = 256;
 
 #[derive(Debug)]
 pub(crate) struct Heap {
@@ -31,9 +35,17 @@ pub(crate) struct Heap {
     full_at: usize,
     quiet_collections: u32,
     busy: bool,
+    /// Whether the old space was mostly live when that was last known.
+    growing: bool,
+    /// The most words that it was last allowed to commit.
+    budget: usize,
     pub collections: u64,
     /// Leaves room for one object only, so that every allocation collects.
     pub stressed: bool,
+}
+
+fn is_most(part: usize, whole: usize) -> bool {
+    part >= whole / 4 * 3
 }
 
 impl Heap {
@@ -47,6 +59,8 @@ impl Heap {
             full_at: 0,
             quiet_collections: 0,
             busy: false,
+            growing: false,
+            budget: 0,
             collections: 0,
             stressed: false,
         }
@@ -97,16 +111,39 @@ impl Heap {
     /// Whether the next collection must be a full one, if the heap may commit `budget` words.
     /// Garbage may overrun the budget by a fifth; else a nearly full heap would do nothing else.
     pub fn wants_full_collection(&self, budget: usize) -> bool {
-        let ceiling = budget.saturating_sub(self.nursery.len()) / 5 * 3;
-        self.old_used + self.young > self.full_at.min(ceiling)
+        self.old_used + self.young > self.full_at.min(self.ceiling(budget))
             || (self.stressed && self.collections.is_multiple_of(4))
     }
 
+    fn ceiling(&self, budget: usize) -> usize {
+        budget.saturating_sub(self.nursery.len()) / 5 * 3
+    }
+
+    /// Whether a census might show that the full collection which is due can wait.
+    pub fn wants_census(&self, budget: usize) -> bool {
+        let has_room = self.old_used + self.young <= self.old.len().min(self.ceiling(budget));
+        self.growing && self.old_used >= COUNTED_WORDS && has_room
+    }
+
+    /// Puts the next full collection off, if `live` old words are most of them.
+    pub fn note_census(&mut self, live: usize, stack_words: usize) {
+        if is_most(live, self.old_used) {
+            self.full_at = self.next_full_at(self.old_used, stack_words).min(self.old.len());
+        }
+    }
+
+    #[inline]
+    pub fn is_old(&self, word: Word) -> bool {
+        self.extents()[1].holds(word)
+    }
+
+    #[inline]
     fn extents(&self) -> [Extent; 2] {
-        [(&self.nursery, self.young), (&self.old, self.old_used)].map(|(region, used)| Extent {
+        let extent = |region: &Region, used: usize| Extent {
             start: region.start().addr() as u64,
             bytes: (used * WORD) as u64,
-        })
+        };
+        [extent(&self.nursery, self.young), extent(&self.old, self.old_used)]
     }
 
     /// Empties the nursery, keeping what `roots` shows to the collector; `roots` tells how many
@@ -126,8 +163,12 @@ impl Heap {
         let mut evacuated_words = 0;
         if full {
             let worst = self.old_used + self.young;
+            let usual = self.next_full_at(worst, stack_words);
+            let ample =
+                if worst >= COUNTED_WORDS { self.budget.min(ROOM_TO_GROW * worst) } else { 0 };
             // The room to grow into is a luxury when the system is short of memory.
-            let to = Region::new(self.next_full_at(worst, stack_words))
+            let to = Region::new(usual.max(ample))
+                .or_else(|_| Region::new(usual))
                 .or_else(|_| Region::new(worst))?;
             evacuated = std::mem::replace(&mut self.old, to);
             evacuated_words = std::mem::take(&mut self.old_used);
@@ -144,6 +185,7 @@ impl Heap {
 
         self.old_used += copied;
         if full {
+            self.growing = is_most(copied, evacuated_words);
             self.full_at = self.next_full_at(copied, stack_words).min(self.old.len());
         }
         self.busy = (copied + visited) * BUSY_FRACTION > self.nursery.len();
@@ -161,6 +203,7 @@ impl Heap {
     /// Sizes the empty nursery so that `needed` words fit, and the heap commits at most `budget`.
     pub fn fit_nursery(&mut self, needed: usize, budget: usize) -> Result<(), OutOfMemory> {
         assert_eq!(self.young, 0);
+        self.budget = budget;
         let current = self.nursery.len();
         self.quiet_collections += 1;
         let grows = match self.busy {

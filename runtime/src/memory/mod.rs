@@ -1,5 +1,6 @@
 //! Values, and the stack and heap that hold them.
 
+mod census;
 mod collector;
 mod heap;
 mod region;
@@ -8,6 +9,7 @@ mod view;
 mod word;
 mod work_list;
 
+pub(crate) use census::Census;
 pub(crate) use collector::Collector;
 pub(crate) use heap::{Heap, MAX_SPECULATIVE_WORDS};
 pub(crate) use region::{OutOfMemory, Region};
