@@ -27,8 +27,11 @@ impl Builder<'_> {
         self.program.code.reserve(total);
         self.program.notes.reserve(total);
         let mut places = vec![Place { pc: 0, height: u32::MAX }; self.labels.len()];
+        let (mut budget, mut masks) = (super::release::BUDGET, vec![0; self.labels.len()]);
         for index in 0..self.bodies.len() {
-            self.assemble(index, if index == 0 { &entry } else { self.bodies[index] }, &mut places);
+            let items = if index == 0 { &entry } else { self.bodies[index] };
+            let released = self.release(items, &mut budget, &mut masks);
+            self.assemble(index, released.as_deref().unwrap_or(items), &mut places);
         }
         for instruction in &mut self.program.code {
             instruction.operands(|operand| {

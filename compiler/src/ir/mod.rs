@@ -8,6 +8,7 @@ mod assemble;
 mod captures;
 mod labels;
 mod moves;
+mod release;
 
 pub(crate) use captures::Binding;
 pub(crate) use labels::Label;

@@ -31,7 +31,12 @@ impl Group {
 
 impl Builder<'_> {
     /// A function's items with the clearing added, if it needs any. `labels` is working space.
-    pub(super) fn release(&self, items: &[Item], budget: &mut usize, labels: &mut [u64]) -> Option<Vec<Item>> {
+    pub(super) fn release(
+        &self,
+        items: &[Item],
+        budget: &mut usize,
+        labels: &mut [u64],
+    ) -> Option<Vec<Item>> {
         let groups = items.iter().filter_map(|&item| kept_below(item)).max()?.div_ceil(GROUP);
         if groups <= 1 || self.program.shape.has_store() {
             return None;
@@ -69,7 +74,9 @@ impl Builder<'_> {
             for (index, &item) in items.iter().enumerate().rev() {
                 match item {
                     Item::Label(label) => labels[label.0 as usize] = live,
-                    Item::Loop(label, ..) => settled &= std::mem::replace(&mut labels[label.0 as usize], live) == live,
+                    Item::Loop(label, ..) => {
+                        settled &= std::mem::replace(&mut labels[label.0 as usize], live) == live
+                    }
                     Item::Instruction(instruction, _) => {
                         live = if instruction.falls_through() { live } else { 0 };
                         live |= instruction.target().map_or(0, |label| labels[label as usize]);
@@ -109,14 +116,22 @@ fn forget_labels(items: &[Item], labels: &mut [u64]) {
 }
 
 /// Adds each item's index with the registers to clear before it.
-fn find_clears(items: &[Item], group: Group, live: &[u64], labels: &mut [u64], clears: &mut Vec<(usize, u32)>) {
+fn find_clears(
+    items: &[Item],
+    group: Group,
+    live: &[u64],
+    labels: &mut [u64],
+    clears: &mut Vec<(usize, u32)>,
+) {
     forget_labels(items, labels);
     // The registers that may hold an object; at first, the parameters.
     let mut holding = live[0];
     for (index, &item) in items.iter().enumerate() {
         let dead = kept_below(item).map_or(0, |kept| holding & !live[index] & group.below(kept));
         if dead != 0 {
-            clears.extend((0..GROUP).filter(|bit| dead >> bit & 1 == 1).map(|bit| (index, group.first + bit)));
+            clears.extend(
+                (0..GROUP).filter(|bit| dead >> bit & 1 == 1).map(|bit| (index, group.first + bit)),
+            );
         }
         holding &= !dead;
         match item {
@@ -124,7 +139,10 @@ fn find_clears(items: &[Item], group: Group, live: &[u64], labels: &mut [u64], c
             Item::Loop(..) => {}
             Item::Instruction(instruction, _) => {
                 holding |= instruction.written().map_or(0, |dst| group.bit(dst));
-                instruction.target().into_iter().for_each(|label| labels[label as usize] |= holding);
+                instruction
+                    .target()
+                    .into_iter()
+                    .for_each(|label| labels[label as usize] |= holding);
                 holding = if instruction.falls_through() { holding } else { 0 };
             }
         }
