@@ -24,7 +24,7 @@ const EXAMPLES: &str = "Examples:
 /// steps are slow, as on huge values.
 const DEFAULT_TIMEOUT: Duration = Duration::from_secs(5);
 
-/// How far a search goes.
+// How far a search goes. As a doc comment, this would replace its commands' descriptions.
 #[derive(Args)]
 #[command(mut_arg("choice", |choice| choice.hide(true)))]
 pub struct SearchFlags {
