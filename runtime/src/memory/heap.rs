@@ -14,7 +14,7 @@ const FIRST_NURSERY_WORDS: usize = 128;
 const QUIET_NURSERY_WORDS: usize = (64 << 10) / WORD;
 const QUIET_COLLECTIONS_PER_DOUBLING: u32 = 1024;
 /// Below that size even a busy nursery waits this long, so that a short run stays small.
-const BUSY_COLLECTIONS_PER_DOUBLING: u32 = 32;
+const BUSY_COLLECTIONS_PER_DOUBLING: u32 = 128;
 const LARGEST_NURSERY_WORDS: usize = (8 << 20) / WORD;
 /// The nursery doubles when a collection works on more than this fraction of it.
 const BUSY_FRACTION: usize = 16;
@@ -163,7 +163,7 @@ impl Heap {
         let mut evacuated_words = 0;
         if full {
             let worst = self.old_used + self.young;
-            let usual = self.next_full_at(worst, stack_words);
+            let usual = self.next_full_at(self.old_used, stack_words).max(worst);
             let ample =
                 if worst >= COUNTED_WORDS { self.budget.min(ROOM_TO_GROW * worst) } else { 0 };
             // The room to grow into is a luxury when the system is short of memory.

@@ -88,7 +88,7 @@ impl Word {
     }
 
     /// Whether it is a whole value that refers to no memory.
-    #[inline]
+    #[inline(always)]
     pub fn is_immediate(self) -> bool {
         self.is_small() || matches!(self, Word::NIL | Word::FALSE | Word::TRUE | Word::UNSET)
     }

@@ -4,7 +4,7 @@
 //! all six, which leaves room to fuse it with many neighbours.
 
 use super::registers::{R, Source, operations};
-use super::{CallSite, Flow, Op, Registers, Slot, require};
+use super::{CallSite, Detour, Flow, Op, Registers, Slot, require};
 use crate::memory::{Word, tag};
 use std::sync::atomic::Ordering;
 
@@ -73,11 +73,24 @@ operations! {
 
     Compare<X>(r, op: Difference) {
         let (left, right) = (X::read(r, op.left).0, R::read(r, op.right).0);
-        require!(Word(left | right).is_small());
+        if !Word(left | right).is_small() {
+            std::hint::cold_path();
+            return Flow::Detour(Detour::Identity);
+        }
         let (difference, overflow) = (left as i64).overflowing_sub(right as i64);
         require!(!overflow);
         r.accumulate(Word(left));
         r.branch((difference as u64).wrapping_sub(op.low) <= op.span)
+    }
+
+    /// The rest of a comparison of other values than small integers. An immediate equals only the
+    /// very same word.
+    CompareIdentity(r, op: Difference) {
+        let (left, right) = (R::read(r, op.left), R::read(r, op.right));
+        let tests_equality = op.span == 0 || op.span == u64::MAX - 1;
+        require!((tests_equality && (left.is_immediate() || right.is_immediate())));
+        r.accumulate(left);
+        r.branch(left.0.wrapping_sub(right.0).wrapping_sub(op.low) <= op.span)
     }
 
     IsTrue<X>(r, op: TwoWay) {

@@ -111,12 +111,15 @@ enum Detour {
     Partial { tail: bool },
     StillPartial { tail: bool },
     WideDivision { remainder: bool },
+    Identity,
 }
 
 /// Picks the instance of a generic handler for a detour.
 macro_rules! detour_handler {
     ($handler:ident, $detour:expr) => {{
-        use crate::threaded::{Detour::*, arithmetic::DivideWide, calls::*};
+        use crate::threaded::{
+            Detour::*, arithmetic::DivideWide, calls::*, control::CompareIdentity,
+        };
         match $detour {
             Partial { tail: false } => $handler::<ApplyPartial<false>> as Handler,
             Partial { tail: true } => $handler::<ApplyPartial<true>>,
@@ -124,6 +127,7 @@ macro_rules! detour_handler {
             StillPartial { tail: true } => $handler::<ApplyStillPartial<true>>,
             WideDivision { remainder: false } => $handler::<DivideWide<false>>,
             WideDivision { remainder: true } => $handler::<DivideWide<true>>,
+            Identity => $handler::<CompareIdentity>,
         }
     }};
 }
