@@ -184,7 +184,7 @@ pub fn print(value: Ref, limit: usize) -> Printed {
         .unwrap_or_else(|_| Printed { text: "…".into(), cut: true })
 }
 
-/// As [`print`], but asks `gives_up` before each big integer whether to cut the text there.
+/// As [`print()`], but asks `gives_up` before each big integer whether to cut the text there.
 ///
 /// # Errors
 ///
