@@ -165,7 +165,7 @@ impl Machine {
                 self.collect(true)?;
             }
             self.trim_stack();
-            if !self.heap.fits(words, self.heap_budget()) {
+            if !self.heap.tolerates(words, self.heap_budget()) {
                 // Else every retry could fill the emptied nursery, and so pass any limit.
                 self.heap.young_limit = 0;
                 return Err(OutOfMemory);

@@ -22,6 +22,7 @@ const BUSY_FRACTION: usize = 16;
 /// addresses to grow this many times over, which cost nothing until they are used.
 const COUNTED_WORDS: usize = (2 << 20) / WORD;
 const ROOM_TO_GROW: usize = 256;
+const MOST_CROWDED_COLLECTIONS: u32 = 8;
 
 #[derive(Debug)]
 pub(crate) struct Heap {
@@ -34,6 +35,8 @@ pub(crate) struct Heap {
     /// Past this many old words, the next collection is a full one.
     full_at: usize,
     quiet_collections: u32,
+    /// The full collections in a row that have left more than the budget.
+    crowded_collections: u32,
     busy: bool,
     /// Whether the old space was mostly live when that was last known.
     growing: bool,
@@ -58,6 +61,7 @@ impl Heap {
             old_used: 0,
             full_at: 0,
             quiet_collections: 0,
+            crowded_collections: 0,
             busy: false,
             growing: false,
             budget: 0,
@@ -204,6 +208,9 @@ impl Heap {
     pub fn fit_nursery(&mut self, needed: usize, budget: usize) -> Result<(), OutOfMemory> {
         assert_eq!(self.young, 0);
         self.budget = budget;
+        if self.fits(needed, budget) {
+            self.crowded_collections = 0;
+        }
         let current = self.nursery.len();
         self.quiet_collections += 1;
         let grows = match self.busy {
@@ -247,6 +254,16 @@ impl Heap {
     /// Whether old values and an object of `needed` words fit in `budget`.
     pub fn fits(&self, needed: usize, budget: usize) -> bool {
         2 * self.old_used + needed + MAX_SPECULATIVE_WORDS <= budget
+    }
+
+    /// After a full collection, whether the run may go on. Live values that pass the budget by less
+    /// than garbage may are let off a few times; else a short peak would end a run only when a
+    /// collection happened to fall on it.
+    pub fn tolerates(&mut self, needed: usize, budget: usize) -> bool {
+        self.crowded_collections = self.crowded_collections.saturating_add(1);
+        self.fits(needed, budget)
+            || (self.crowded_collections <= MOST_CROWDED_COLLECTIONS
+                && self.old_used + needed + MAX_SPECULATIVE_WORDS <= self.ceiling(budget))
     }
 
     /// A copy of the heap, and the function that turns this one's values into the copy's.
