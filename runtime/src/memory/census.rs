@@ -27,29 +27,38 @@ impl<'m> Census<'m> {
 
     /// Counts what `root` leads to.
     pub fn count(&mut self, root: Ref<'m>) {
-        self.meet(root);
-        while let Some(object) = self.waiting.pop() {
-            let children = object.children();
-            if self.heap.is_old(object.word()) {
-                self.old_words += match object.view() {
-                    View::Big(_, limbs) => 2 + limbs.len(),
-                    View::Closure(..) => 1 + children.len(),
-                    View::Partial(_) => super::PARTIAL_WORDS,
-                    _ => children.len(),
-                };
-            }
-            // Heads before tails, so that a long list never waits.
-            children.iter().rev().for_each(|&child| self.meet(child));
-        }
+        let Census { heap, seen, waiting, old_words } = self;
+        *old_words += count_from(root, heap, seen, waiting);
     }
+}
 
-    #[inline]
-    fn meet(&mut self, value: Ref<'m>) {
-        let Some(number) = self.heap.number(value.word()) else { return };
-        let (word, bit) = (&mut self.seen[number / 64], 1 << (number % 64));
-        if *word & bit == 0 && self.waiting.len() < MOST_WAITING {
-            *word |= bit;
-            self.waiting.push(value);
+fn count_from<'m>(
+    root: Ref<'m>,
+    heap: &Heap,
+    seen: &mut [u64],
+    waiting: &mut Vec<Ref<'m>>,
+) -> usize {
+    let mut is_new = |value: Ref| {
+        heap.number(value.word()).is_some_and(|number| {
+            let (word, bit) = (&mut seen[number / 64], 1 << (number % 64));
+            std::mem::replace(word, *word | bit) & bit == 0
+        })
+    };
+    let mut old_words = 0;
+    let mut next = Some(root).filter(|&root| is_new(root));
+    while let Some(object) = next.take().or_else(|| waiting.pop()) {
+        let (words, children) = match object.view() {
+            View::Cons(parts) | View::Pair(parts) => (2, &parts[..]),
+            View::Partial(parts) => (super::PARTIAL_WORDS, &parts[..]),
+            View::Closure(_, captures) => (1 + captures.len(), captures),
+            View::Big(_, limbs) => (2 + limbs.len(), &[][..]),
+            _ => continue,
+        };
+        old_words += if heap.is_old(object.word()) { words } else { 0 };
+        // Heads before tails, so that a long list never waits.
+        for &child in children.iter().rev().filter(|&&child| is_new(child)) {
+            waiting.extend(next.replace(child).filter(|_| waiting.len() < MOST_WAITING));
         }
     }
+    old_words
 }
