@@ -12,6 +12,7 @@ mod instruction;
 mod liveness;
 mod operand;
 mod program;
+pub mod room;
 mod verify;
 
 pub use disassemble::disassemble;
