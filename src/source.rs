@@ -1,6 +1,7 @@
 //! Source text, and compiling it.
 
 use crate::{Error, ErrorKind, Module};
+use ouro_bytecode::room::{self, owned};
 use ouro_compiler::{self as compiler, Diagnostic, DiagnosticKind, Level};
 use ouro_runtime::inspect::{self, Place};
 use std::path::Path;
@@ -71,15 +72,18 @@ impl Source {
     /// # Errors
     ///
     /// [`ErrorKind::Syntax`] if it is in another encoding, and [`ErrorKind::TooLarge`] past 64 MiB.
+    /// [`ErrorKind::Memory`] if the system has no room for it.
     pub fn new(
         language: Language,
         name: &str,
         contents: impl AsRef<[u8]>,
     ) -> Result<Source, Error> {
         let bytes = contents.as_ref();
-        let text = compiler::source::decode(bytes)
-            .map_err(|fault| refusal(&fault, name, &compiler::source::decode_lossy(bytes)))?;
-        Ok(Source { language, name: name.into(), text, tail_calls: TailCalls::default() })
+        room::attempt(|| {
+            let text = compiler::source::decode(bytes)
+                .map_err(|fault| refusal(&fault, name, &compiler::source::decode_lossy(bytes)))?;
+            Ok(Source { language, name: owned(name), text, tail_calls: TailCalls::default() })
+        })?
     }
 
     /// Chooses the tail-call policy.
@@ -108,12 +112,15 @@ impl Source {
     /// # Errors
     ///
     /// The first syntax or scope error, a type error in `.secd`, or [`ErrorKind::TooLarge`].
+    /// [`ErrorKind::Memory`] if the system has no room for the work.
     pub fn compile(&self) -> Result<Module, Error> {
         let (language, policy) =
             (compiler_language(self.language), compiler_tail_calls(self.tail_calls));
-        compiler::compile(language, &self.name, &self.text, policy)
-            .map(inspect::module)
-            .map_err(|fault| refusal(&fault, &self.name, &self.text))
+        room::attempt(|| {
+            compiler::compile(language, &self.name, &self.text, policy)
+                .map(inspect::module)
+                .map_err(|fault| refusal(&fault, &self.name, &self.text))
+        })?
     }
 }
 
@@ -156,6 +163,8 @@ pub fn refusal(fault: &Diagnostic, name: &str, text: &str) -> Error {
         DiagnosticKind::TooLarge => ErrorKind::TooLarge,
         DiagnosticKind::Usage => ErrorKind::Usage,
     };
+    // Rendering works on an excerpt, in allocations that cannot be refused.
+    room::ensure((32 << 10) + 8 * (name.len() + fault.message.len()));
     let place = Place {
         position: compiler::source::line_and_column(text, fault.span.start),
         hint: fault.hint.clone(),

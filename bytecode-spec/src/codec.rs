@@ -1,11 +1,14 @@
 //! Variable-length numbers, and the checksummed envelope that bytecode and snapshots share.
 
 use crate::Malformed;
+use crate::room::{self, Put, Room, gather};
 use dashu_int::IBig;
 
 const MAGIC_BYTES: usize = 8;
 const HEADER_BYTES: usize = MAGIC_BYTES + 4;
 const CHECKSUM_BYTES: usize = 4;
+/// What `dashu` may hold at once to convert an integer, which it cannot be refused.
+const INTEGER_COPIES: usize = 4;
 
 /// A kind of file: a magic number, a version, a body, and a CRC-32 of all three.
 #[derive(Clone, Copy, Debug)]
@@ -21,7 +24,7 @@ pub struct Envelope {
 impl Envelope {
     /// Starts a file.
     pub fn writer(&self) -> Writer {
-        Writer { bytes: [&self.magic[..], &self.version.to_le_bytes()].concat() }
+        Writer { bytes: gather(self.magic.into_iter().chain(self.version.to_le_bytes())) }
     }
 
     /// Checks the envelope, and gives the file's version and a reader of its body.
@@ -71,15 +74,21 @@ pub struct Writer {
 }
 
 impl Writer {
+    /// One byte.
+    #[inline]
+    pub fn byte(&mut self, byte: u8) {
+        self.bytes.put(byte);
+    }
+
     /// Unsigned LEB128.
     #[inline]
     pub fn unsigned(&mut self, number: impl Into<u64>) {
         let mut rest = number.into();
         while rest >= 0x80 {
-            self.bytes.push(rest as u8 | 0x80);
+            self.byte(rest as u8 | 0x80);
             rest >>= 7;
         }
-        self.bytes.push(rest as u8);
+        self.byte(rest as u8);
     }
 
     /// Zigzag, then LEB128.
@@ -96,18 +105,19 @@ impl Writer {
     /// A length, then the bytes.
     pub fn blob(&mut self, bytes: &[u8]) {
         self.count(bytes.len());
-        self.bytes.extend_from_slice(bytes);
+        self.bytes.room_for(bytes.len()).extend_from_slice(bytes);
     }
 
     /// A blob of little-endian two's complement.
     pub fn integer(&mut self, integer: &IBig) {
+        room::ensure(INTEGER_COPIES * size_of_val(integer.as_sign_words().1));
         self.blob(&integer.to_le_bytes());
     }
 
     /// Ends the file with its checksum.
     pub fn seal(mut self) -> Vec<u8> {
         let checksum = crc32fast::hash(&self.bytes);
-        self.bytes.extend(checksum.to_le_bytes());
+        self.bytes.put_all(checksum.to_le_bytes());
         self.bytes
     }
 }
@@ -226,7 +236,11 @@ impl<'a> Reader<'a> {
         &mut self,
         mut item: impl FnMut(&mut Self) -> Result<T, Malformed>,
     ) -> Result<Vec<T>, Malformed> {
-        (0..self.count()?).map(|_| item(self)).collect()
+        let mut items = Vec::new();
+        for _ in 0..self.count()? {
+            items.put(item(self)?);
+        }
+        Ok(items)
     }
 
     /// A length, then the bytes.
@@ -238,12 +252,14 @@ impl<'a> Reader<'a> {
 
     /// A blob of UTF-8.
     pub fn text(&mut self) -> Result<String, Malformed> {
-        String::from_utf8(self.blob()?.to_vec()).map_err(|_| self.fault("a text is not UTF-8"))
+        str::from_utf8(self.blob()?).map(room::owned).map_err(|_| self.fault("a text is not UTF-8"))
     }
 
     /// An integer of any size.
     pub fn integer(&mut self) -> Result<IBig, Malformed> {
-        self.blob().map(IBig::from_le_bytes)
+        let bytes = self.blob()?;
+        room::ensure(INTEGER_COPIES * bytes.len());
+        Ok(IBig::from_le_bytes(bytes))
     }
 
     /// Checks that nothing is left.

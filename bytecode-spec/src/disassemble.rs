@@ -1,5 +1,6 @@
 //! Bytecode as text, beside the source lines it came from.
 
+use crate::room::{self, Room, gather};
 use crate::{Function, Operand, Program, Verified};
 use std::fmt::{self, Write};
 
@@ -33,7 +34,7 @@ pub fn disassemble(verified: &Verified) -> impl fmt::Display {
             }
         }
         let breaks = program.source.match_indices('\n').map(|(offset, _)| offset + 1);
-        let line_starts: Vec<usize> = [0].into_iter().chain(breaks).collect();
+        let line_starts = gather([0].into_iter().chain(breaks));
         for (index, function) in program.functions.iter().enumerate() {
             write!(out, "\nfunction f{index}")?;
             if !function.name.is_empty() {
@@ -77,8 +78,13 @@ fn instruction_text(program: &Program, pc: usize) -> Result<String, fmt::Error> 
             Operand::Window(register) => write!(text, " @r{register}"),
             Operand::In(arg) => write!(text, " {arg}"),
             Operand::Ins(list) => {
-                let items = program.arguments[list.range()].iter().map(ToString::to_string);
-                write!(text, " ({})", items.collect::<Vec<_>>().join(" "))
+                for (index, arg) in program.arguments[list.range()].iter().enumerate() {
+                    room::write(
+                        &mut text,
+                        format_args!(" {}{arg}", if index == 0 { "(" } else { "" }),
+                    );
+                }
+                write!(text.room_for(3), "{})", if list.length == 0 { " (" } else { "" })
             }
             Operand::Target(target) => write!(text, " -> {target}"),
             Operand::Callee(index) => write!(text, " f{index}"),

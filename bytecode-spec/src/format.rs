@@ -1,6 +1,7 @@
 //! The `.obc` file format, as `docs/bytecode.md` describes it.
 
 use crate::codec::{Envelope, Reader, Writer};
+use crate::room::{Put, Room};
 use crate::{Extern, Function, Instruction, List, Malformed, Note, Program, Shape};
 
 /// The envelope of bytecode files.
@@ -69,7 +70,7 @@ impl Program {
         out.unsigned(function.code.length);
         for pc in function.code.range() {
             let mut instruction = self.code[pc];
-            out.bytes.push(instruction.info().opcode);
+            out.byte(instruction.info().opcode);
             instruction.operands(|operand| operand.encode(pc as u32, &self.arguments, out));
         }
     }
@@ -89,16 +90,17 @@ impl Program {
         program.constants = input.items(Reader::integer)?;
         program.functions = input.items(|input| program.decode_function(input))?;
         let mut previous = Previous::default();
+        program.notes.room_for(program.code.len());
         for _ in 0..program.code.len() {
             let first = program.entries.len();
             for _ in 0..input.count()? {
-                program.entries.push(read_change(&mut input, &mut previous.size)?);
+                program.entries.put(read_change(&mut input, &mut previous.size)?);
             }
             let size = read_change(&mut input, &mut previous.size)?;
             let start = read_change(&mut input, &mut previous.span_start)?;
             let span = List { start, length: input.index()? };
             let entries = List::between(first, program.entries.len());
-            program.notes.push(Note { entries, size, span });
+            program.notes.put(Note { entries, size, span });
         }
         program.name = input.text()?;
         program.source = input.text()?;
@@ -112,6 +114,7 @@ impl Program {
         let (start, length) = (self.code.len(), input.count()?);
         // Each instruction has an opcode here and a note of four bytes or more later on.
         input.expect_room(length + 4 * (start + length))?;
+        self.code.room_for(length);
         for pc in start..start + length {
             let opcode = input.byte()?;
             let mut instruction = Instruction::blank(opcode)
@@ -123,7 +126,7 @@ impl Program {
                 }
             });
             result?;
-            self.code.push(instruction);
+            self.code.put(instruction);
         }
         let code = List::between(start, self.code.len());
         Ok(Function { name, exported, parameters, captures, code })

@@ -4,6 +4,7 @@
 //! Exactness for any number of registers would take quadratic time, so a later register counts as
 //! in use up to its last read in the code.
 
+use crate::room::{Put, Room, filled, gather};
 use crate::{Function, Instruction, List, Program, Verified};
 use std::ops::Range;
 
@@ -41,12 +42,12 @@ impl Liveness {
     /// Analyses a program, in time linear in its size.
     pub fn of(verified: &Verified) -> Liveness {
         let program = verified.program();
-        let mut liveness = Liveness { masks: vec![0; program.code.len()], wide: Vec::new() };
+        let mut liveness = Liveness { masks: filled(0, program.code.len()), wide: Vec::new() };
         for (index, function) in program.functions.iter().enumerate() {
             let store = if index == 0 { function.parameters } else { 0 };
             liveness.solve(program, function, bits_below(store));
             if verified.frame(index as u32) > MASKED {
-                liveness.wide.push(WideFunction::of(program, function, store));
+                liveness.wide.put(WideFunction::of(program, function, store));
             }
         }
         liveness
@@ -59,14 +60,14 @@ impl Liveness {
         for pc in function.code.range().rev() {
             self.masks[pc] = self.before(program, pc) | store;
             if matches!(program.code[pc], Instruction::Loop { .. }) {
-                changed.push(pc);
+                changed.put(pc);
             }
         }
         if changed.is_empty() {
             return;
         }
         let jump = |pc: usize| Some((program.code[pc].target()? as usize, pc));
-        let mut jumps: Vec<_> = function.code.range().filter_map(jump).collect();
+        let mut jumps = gather(function.code.range().filter_map(jump));
         jumps.sort_unstable();
         while let Some(pc) = changed.pop() {
             let first = jumps.partition_point(|&(target, _)| target < pc);
@@ -76,7 +77,7 @@ impl Liveness {
                 let mask = self.before(program, source) | store;
                 if mask != self.masks[source] {
                     self.masks[source] = mask;
-                    changed.push(source);
+                    changed.put(source);
                 }
             }
         }
@@ -150,16 +151,21 @@ impl WideFunction {
         let mut reads = Vec::new();
         for pc in function.code.range() {
             let (instruction, pc) = (program.code[pc], pc as u32);
+            let mut note = |registers: Range<u32>| {
+                if registers.end > wide.always {
+                    reads.put((registers, pc));
+                }
+            };
             instruction.inputs(&program.arguments, |arg| {
-                reads.extend(arg.register_read().map(|register| (register..register + 1, pc)));
+                note(arg.register_read().map_or(0..0, |register| register..register + 1));
             });
-            reads.push((program.passed_registers(instruction), pc));
+            note(program.passed_registers(instruction));
             if let Instruction::Loop { registers } = instruction {
                 wide.looping = wide.looping.max(registers);
                 wide.first_loop = wide.first_loop.min(pc);
             }
         }
-        reads.retain(|(registers, _)| registers.end > wide.always);
+
         wide.last_reads = latest_of_each(reads);
         wide
     }
@@ -181,8 +187,7 @@ impl WideFunction {
 /// Cuts overlapping reads into disjoint runs, each with the latest read that covers it. A call
 /// reads a whole range, which a small file can make huge, so ranges are never expanded.
 fn latest_of_each(mut reads: Vec<(Range<u32>, u32)>) -> Vec<(Range<u32>, u32)> {
-    let mut edges: Vec<u32> =
-        reads.iter().flat_map(|(range, _)| [range.start, range.end]).collect();
+    let mut edges = gather(reads.iter().flat_map(|(range, _)| [range.start, range.end]));
     edges.sort_unstable();
     edges.dedup();
     reads.sort_unstable_by_key(|(range, _)| range.start);
@@ -191,12 +196,12 @@ fn latest_of_each(mut reads: Vec<(Range<u32>, u32)>) -> Vec<(Range<u32>, u32)> {
     let mut runs = Vec::new();
     for edge in edges.windows(2) {
         while let Some((range, pc)) = reads.next_if(|(range, _)| range.start <= edge[0]) {
-            covering.push((pc, range.end));
+            covering.room_for(1).push((pc, range.end));
         }
         while covering.peek().is_some_and(|&(_, end)| end <= edge[0]) {
             covering.pop();
         }
-        runs.extend(covering.peek().map(|&(pc, _)| (edge[0]..edge[1], pc)));
+        runs.put_all(covering.peek().map(|&(pc, _)| (edge[0]..edge[1], pc)));
     }
     runs
 }

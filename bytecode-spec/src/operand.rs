@@ -2,6 +2,7 @@
 
 use crate::Malformed;
 use crate::codec::{Reader, Writer, unzigzag, zigzag};
+use crate::room::Put;
 use std::fmt;
 use std::ops::Range;
 
@@ -219,7 +220,9 @@ impl Operand<'_> {
             In(arg) => *arg = Arg::decode(input)?,
             Ins(list) => {
                 let start = arguments.len();
-                arguments.extend(input.items(Arg::decode)?);
+                for _ in 0..input.count()? {
+                    arguments.put(Arg::decode(input)?);
+                }
                 *list = List::between(start, arguments.len());
             }
             Target(target) => *target = input.offset_from(pc)?,

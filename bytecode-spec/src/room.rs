@@ -9,8 +9,10 @@ use hashbrown::{HashMap, HashSet};
 use std::alloc::{Layout, handle_alloc_error};
 use std::cell::Cell;
 use std::collections::{BinaryHeap, VecDeque};
+use std::fmt;
 use std::hash::{BuildHasher, Hash};
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+use std::sync::Arc;
 
 /// The system refused memory.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -137,4 +139,21 @@ pub fn owned(text: &str) -> String {
     let mut copy = String::new();
     copy.room_for(text.len()).push_str(text);
     copy
+}
+
+/// `write!(text, "{item}")`.
+pub fn write(text: &mut String, item: impl fmt::Display) {
+    struct Growing<'t>(&'t mut String);
+    impl fmt::Write for Growing<'_> {
+        fn write_str(&mut self, piece: &str) -> fmt::Result {
+            self.0.room_for(piece.len()).write_str(piece)
+        }
+    }
+    _ = fmt::write(&mut Growing(text), format_args!("{item}"));
+}
+
+/// `Arc::new(item)`. Stable Rust has no form of it that can be refused, so this asks first.
+pub fn shared<T>(item: T) -> Arc<T> {
+    ensure(size_of::<([usize; 2], T)>());
+    Arc::new(item)
 }

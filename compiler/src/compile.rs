@@ -5,6 +5,7 @@ use crate::ir::Builder;
 use crate::lam::{self, TailCalls};
 use crate::{Diagnostic, Language, alloc, secd};
 use bumpalo::Bump;
+use ouro_bytecode::room::{gather, owned};
 use ouro_bytecode::{Program, Shape, Verified};
 
 /// Compiles `text`, which must come from [`source`](crate::source), under the file name `name`.
@@ -20,11 +21,11 @@ pub fn compile(
     let arena = Bump::new();
     let start = |shape, store: &[&str]| {
         let program = Program {
-            language: language.name().into(),
+            language: owned(language.name()),
             shape,
-            name: name.into(),
-            source: text.into(),
-            store: store.iter().map(|&name| name.into()).collect(),
+            name: owned(name),
+            source: owned(text),
+            store: gather(store.iter().map(|name| owned(name))),
             ..Program::default()
         };
         Builder::new(&arena, program)
@@ -35,7 +36,7 @@ pub fn compile(
         }
         Language::Secd => {
             let program = secd::parse(&arena, text)?;
-            secd::infer(&program)?;
+            secd::check(&program)?;
             secd::lower(start(Shape::Value, &[]), program)
         }
         Language::While | Language::Imp => {

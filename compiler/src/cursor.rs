@@ -2,6 +2,7 @@
 
 use bumpalo::Bump;
 
+use crate::arena::Keep;
 use crate::lexer::{Keywords, Lexer, Token};
 use crate::source::{line_and_column, quote};
 use crate::{Diagnostic, DiagnosticKind, Integer, MAX_NESTING, Span};
@@ -182,7 +183,7 @@ fn character_hint(character: char) -> Option<&'static str> {
 
 /// Moves the items from `base` on out of a scratch stack, into the arena.
 pub(crate) fn seal<'a, T: Copy>(arena: &'a Bump, stack: &mut Vec<T>, base: usize) -> &'a [T] {
-    let items = arena.alloc_slice_copy(&stack[base..]);
+    let items = arena.keep_copy(&stack[base..]);
     stack.truncate(base);
     items
 }

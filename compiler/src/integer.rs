@@ -1,9 +1,14 @@
 //! Integer literals of any size.
 
+use crate::arena::Keep;
+use ouro_bytecode::room::{self, Room};
 use std::fmt;
 
 use bumpalo::Bump;
 use dashu_int::{IBig, UBig};
+
+/// The most that `dashu` holds at once while it reads a number, which it cannot be refused.
+const CONVERSION_BYTES_PER_DIGIT: usize = 4;
 
 /// An integer literal. Each number has exactly one form, so `==` compares values.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -23,14 +28,18 @@ impl<'a> Integer<'a> {
         if let Some(small) = values.clone().try_fold(0, push) {
             return Integer::Small(small);
         }
-        let mut text = String::from(if negative { "-" } else { "" });
+        let mut text = String::new();
+        text.room_for(1 + digits.len()).extend(negative.then_some('-'));
         text.extend(values.skip_while(|&value| value == 0).map(|value| char::from(b'0' + value)));
-        Integer::Big(arena.alloc(&*arena.alloc_str(&text)))
+        Integer::Big(arena.keep(arena.keep_text(&text)))
     }
 
     /// The value, converted in less than quadratic time.
     pub fn to_ibig(self) -> IBig {
-        let magnitude = |digits| UBig::from_str_radix(digits, 10).expect("a literal is decimal");
+        let magnitude = |digits: &str| {
+            room::ensure(CONVERSION_BYTES_PER_DIGIT * digits.len());
+            UBig::from_str_radix(digits, 10).expect("a literal is decimal")
+        };
         match self {
             Integer::Small(small) => IBig::from(small),
             Integer::Big(text) => match text.strip_prefix('-') {

@@ -3,6 +3,7 @@
 #![forbid(unsafe_code)]
 
 pub mod alloc;
+mod arena;
 mod compile;
 mod cursor;
 mod diagnostic;
@@ -35,5 +36,12 @@ pub const MAX_NESTING: u32 = 10_000;
 pub fn descend<T>(level: impl FnOnce() -> T) -> T {
     const RED_ZONE: usize = 96 * 1024;
     const SEGMENT: usize = 4 * 1024 * 1024;
-    stacker::maybe_grow(RED_ZONE, SEGMENT, level)
+    if stacker::remaining_stack().is_some_and(|left| left >= RED_ZONE) {
+        return level();
+    }
+    // `stacker` panics if it cannot map a segment, with its guard pages.
+    if memmap2::MmapMut::map_anon(SEGMENT + RED_ZONE).is_err() {
+        ouro_bytecode::room::give_up(SEGMENT);
+    }
+    stacker::grow(SEGMENT, level)
 }

@@ -3,7 +3,9 @@
 use bumpalo::Bump;
 use hashbrown::HashMap;
 
+use crate::arena::Keep;
 use crate::source::quote;
+use ouro_bytecode::room::{Put, Room};
 
 /// Numbers names densely, in order of first mention.
 pub(crate) struct Interner<'a> {
@@ -22,9 +24,9 @@ impl<'a> Interner<'a> {
         if let Some(&number) = self.numbers.get(name) {
             return number;
         }
-        let (name, number) = (&*self.arena.alloc_str(name), self.names.len() as u32);
-        self.numbers.insert(name, number);
-        self.names.push(name);
+        let (name, number) = (self.arena.keep_text(name), self.names.len() as u32);
+        self.numbers.room_for(1).insert(name, number);
+        self.names.put(name);
         number
     }
 }

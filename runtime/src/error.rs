@@ -1,5 +1,6 @@
 //! Why a request was refused.
 
+use ouro_bytecode::room::{self, NoRoom};
 use std::fmt;
 
 /// The class of an [`Error`].
@@ -48,7 +49,10 @@ impl ErrorKind {
 
 /// A refusal. Whatever was asked for did not happen, and nothing else changed.
 #[derive(Clone, Debug)]
-pub struct Error(Box<Details>);
+pub struct Error(Option<Box<Details>>);
+
+/// An error without details is this one, which takes no memory to report.
+const NO_ROOM: &str = "the system has no memory left for this";
 
 #[derive(Clone, Debug)]
 struct Details {
@@ -71,7 +75,7 @@ pub struct Place {
 impl Error {
     #[cold]
     pub(crate) fn new(kind: ErrorKind, message: impl Into<String>) -> Error {
-        Error(Box::new(Details { kind, message: message.into(), place: None }))
+        error(kind, message, None)
     }
 
     #[cold]
@@ -79,40 +83,53 @@ impl Error {
         Error::new(ErrorKind::Usage, message)
     }
 
+    fn place(&self) -> Option<&Place> {
+        self.0.as_ref()?.place.as_ref()
+    }
+
     /// Its class.
     pub fn kind(&self) -> ErrorKind {
-        self.0.kind
+        self.0.as_ref().map_or(ErrorKind::Memory, |details| details.kind)
     }
 
     /// The cause, without the place in the source.
     pub fn message(&self) -> &str {
-        &self.0.message
+        self.0.as_ref().map_or(NO_ROOM, |details| &details.message)
     }
 
     /// The line and the column in the source, from 1, if the fault has a place there.
     pub fn position(&self) -> Option<(usize, usize)> {
-        Some(self.0.place.as_ref()?.position)
+        Some(self.place()?.position)
     }
 
     /// What to do about it, if that is known.
     pub fn hint(&self) -> Option<&str> {
-        self.0.place.as_ref()?.hint.as_deref()
+        self.place()?.hint.as_deref()
     }
 
     /// The message with its source line and hint, on several lines; or the message alone.
     pub fn report(&self) -> &str {
-        self.0.place.as_ref().map_or(self.message(), |place| &place.report)
+        self.place().map_or(self.message(), |place| &place.report)
     }
 }
 
 /// Makes an error, for the layers that are built on the runtime.
 pub fn error(kind: ErrorKind, message: impl Into<String>, place: Option<Place>) -> Error {
-    Error(Box::new(Details { kind, message: message.into(), place }))
+    Error(Some(Box::new(Details { kind, message: message.into(), place })))
 }
 
 impl From<crate::memory::OutOfMemory> for Error {
     fn from(_: crate::memory::OutOfMemory) -> Error {
-        Error::new(ErrorKind::Memory, "there is not enough memory within the limit")
+        match room::is_there(2 * size_of::<Details>()) {
+            true => Error::new(ErrorKind::Memory, "there is not enough memory within the limit"),
+            false => NoRoom.into(),
+        }
+    }
+}
+
+impl From<NoRoom> for Error {
+    fn from(_: NoRoom) -> Error {
+        Error(None)
     }
 }
 

@@ -1,14 +1,15 @@
 //! A program that is ready to run.
 
-use crate::link::{BARRIER, Code, SCRATCH};
+use crate::link::{BARRIER, Code, Linking, SCRATCH};
 use crate::memory::Word;
-use crate::threaded::{CallSite, Dispatch, Op};
+use crate::threaded::{CallSite, Op};
 use crate::{Error, ErrorKind};
 use hashbrown::HashMap;
+use ouro_bytecode::room::{self, NoRoom, Room, gather, owned};
 use ouro_bytecode::{Liveness, MAX_FILE_BYTES, Program, Verified};
 use std::fmt;
 use std::fs::File;
-use std::io::Read;
+use std::io::{self, Read};
 use std::path::Path;
 use std::sync::{Arc, OnceLock};
 
@@ -25,7 +26,7 @@ pub struct Module {
 
 struct Shared {
     verified: Arc<Verified>,
-    dispatch: Dispatch,
+    linking: Linking,
     /// Made for the first machine: a module that is only checked or stored needs none.
     linked: OnceLock<Arc<Linked>>,
 }
@@ -50,14 +51,16 @@ impl Module {
     /// # Errors
     ///
     /// [`ErrorKind::TooLarge`] past 64 MiB, and [`ErrorKind::Bytecode`] for anything that is not a
-    /// whole, valid file of a version that this release reads.
+    /// whole, valid file of a version that this release reads. [`ErrorKind::Memory`] if the system
+    /// has no room for it.
     pub fn load(bytes: &[u8]) -> Result<Module, Error> {
         if bytes.len() > MAX_FILE_BYTES {
             return Err(Error::new(ErrorKind::TooLarge, "bytecode is limited to 64 MiB"));
         }
-        let verified = Verified::decode(bytes);
-        let verified = verified.map_err(|fault| Error::new(ErrorKind::Bytecode, fault.0))?;
-        Ok(Module::from_verified(verified, Dispatch::AVAILABLE[0]))
+        room::attempt(|| match Verified::decode(bytes) {
+            Ok(verified) => Ok(Module::from_verified(room::shared(verified), Linking::FASTEST)),
+            Err(fault) => Err(Error::new(ErrorKind::Bytecode, fault.0)),
+        })?
     }
 
     /// Loads a bytecode file.
@@ -67,13 +70,18 @@ impl Module {
     /// [`ErrorKind::Io`] if it cannot be read, and those of [`Module::load`].
     pub fn load_file(path: impl AsRef<Path>) -> Result<Module, Error> {
         let path = path.as_ref();
-        let unreadable = |cause| Error::new(ErrorKind::Io, format!("{}: {cause}", path.display()));
+        let unreadable = |cause: io::Error| match cause.kind() {
+            io::ErrorKind::OutOfMemory => Error::from(NoRoom),
+            _ => Error::new(ErrorKind::Io, format!("{}: {cause}", path.display())),
+        };
         let file = File::open(path).map_err(unreadable)?;
         let most = MAX_FILE_BYTES + 1;
         // SAFETY: another process may change the file, so the mapping is only copied, at once; the
         // checksum and the verifier then see bytes that stay as they are.
         let bytes = match unsafe { memmap2::Mmap::map(&file) } {
-            Ok(mapping) if !mapping.is_empty() => mapping[..mapping.len().min(most)].to_vec(),
+            Ok(mapping) if !mapping.is_empty() => {
+                room::attempt(|| gather(mapping.iter().copied().take(most)))?
+            }
             // A pipe cannot be mapped.
             _ => {
                 let mut bytes = Vec::new();
@@ -84,9 +92,19 @@ impl Module {
         Module::load(&bytes)
     }
 
-    /// The module as bytecode, which every later release can load.
+    /// The module as bytecode, which every later release can load. Like any `Vec`, it aborts the
+    /// process if the system has no room for it.
     pub fn to_bytes(&self) -> Vec<u8> {
         self.program().encode()
+    }
+
+    /// As [`Module::to_bytes`].
+    ///
+    /// # Errors
+    ///
+    /// [`ErrorKind::Memory`] if the system has no room for it.
+    pub fn try_to_bytes(&self) -> Result<Vec<u8>, Error> {
+        Ok(room::attempt(|| self.to_bytes())?)
     }
 
     /// The name that the source was compiled under.
@@ -110,9 +128,9 @@ impl Module {
         self.program().externs.iter().map(|import| (import.name.as_str(), import.arity as usize))
     }
 
-    pub(crate) fn from_verified(verified: impl Into<Arc<Verified>>, dispatch: Dispatch) -> Module {
-        let shared = Shared { verified: verified.into(), dispatch, linked: OnceLock::new() };
-        Module { shared: Arc::new(shared) }
+    pub(crate) fn from_verified(verified: Arc<Verified>, linking: Linking) -> Module {
+        let shared = Shared { verified, linking, linked: OnceLock::new() };
+        Module { shared: room::shared(shared) }
     }
 
     pub(crate) fn verified(&self) -> &Arc<Verified> {
@@ -123,9 +141,10 @@ impl Module {
         self.shared.verified.program()
     }
 
-    pub(crate) fn linked(&self) -> &Arc<Linked> {
-        let Shared { verified, dispatch, linked } = &*self.shared;
-        linked.get_or_init(|| Arc::new(Linked::new(verified.clone(), *dispatch)))
+    pub(crate) fn linked(&self) -> Result<&Arc<Linked>, NoRoom> {
+        let Shared { verified, linking, linked } = &*self.shared;
+        let link = || room::shared(Linked::new(verified.clone(), *linking));
+        linked.get().map_or_else(|| room::attempt(|| linked.get_or_init(link)), Ok)
     }
 }
 
@@ -135,10 +154,18 @@ impl fmt::Debug for Module {
     }
 }
 
+fn by_name<'a>(named: impl Iterator<Item = (&'a String, u32)>) -> HashMap<String, u32> {
+    let mut indices = HashMap::new();
+    for (name, index) in named {
+        indices.room_for(1).insert(owned(name), index);
+    }
+    indices
+}
+
 impl Linked {
-    fn new(verified: Arc<Verified>, dispatch: Dispatch) -> Linked {
+    fn new(verified: Arc<Verified>, linking: Linking) -> Linked {
         let liveness = Liveness::of(&verified);
-        let code = Code::link(&verified, &liveness, dispatch);
+        let code = Code::link(&verified, &liveness, linking);
         let program = verified.program();
         let frame = |function: u32| (verified.frame(function) + SCRATCH) as usize;
         let exported = (0..).zip(&program.functions).filter(|(_, function)| function.exported);
@@ -148,8 +175,8 @@ impl Linked {
             steps_per_slice: (ARGUMENTS_PER_SLICE / most_parameters).clamp(1, STEPS_PER_SLICE),
             largest_frame: (1..program.functions.len() as u32).map(frame).max().unwrap_or(0),
             first_frame: frame(0),
-            exports: exported.map(|(index, function)| (function.name.clone(), index)).collect(),
-            variables: program.store.iter().cloned().zip(0..).collect(),
+            exports: by_name(exported.map(|(index, function)| (&function.name, index))),
+            variables: by_name(program.store.iter().zip(0..)),
             verified,
             liveness,
             code,

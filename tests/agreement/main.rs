@@ -21,6 +21,21 @@ fn one_run_agrees_under_every_dispatcher() {
 }
 
 #[test]
+fn threaded_functions_and_stepped_ones_call_each_other() {
+    for_programs(600, |case| {
+        let expected = case.reference(case.fuel()).0;
+        let instructions = inspect::verified(&case.module).program().code.len() as u32;
+        for allowance in [0, instructions / 4, instructions / 2, instructions - 1] {
+            let mut driver = Driver::of(case, &inspect::partly_threaded(&case.module, allowance));
+            if allowance % 2 == 1 {
+                inspect::collect_always(&mut driver.machine);
+            }
+            case.assert_same(&driver.run(case.fuel()), &expected);
+        }
+    });
+}
+
+#[test]
 fn every_fuel_agrees_in_one_run_and_in_single_steps() {
     for_programs(100, |case| {
         let mut stepped = Driver::new(case, Dispatch::AVAILABLE[0]);

@@ -104,7 +104,12 @@ pub struct Driver {
 
 impl Driver {
     pub fn new(case: &Case, dispatch: Dispatch) -> Driver {
-        let mut machine = Machine::new(&inspect::with_dispatch(&case.module, dispatch)).unwrap();
+        Driver::of(case, &inspect::with_dispatch(&case.module, dispatch))
+    }
+
+    /// Runs the case's program as `module` is linked.
+    pub fn of(case: &Case, module: &Module) -> Driver {
+        let mut machine = Machine::new(module).unwrap();
         machine.set_max_integer_bits(case.settings.max_integer_bits);
         machine.set_choice(match case.settings.choice {
             ouro_reference::Choice::Left => Choice::Left,

@@ -108,12 +108,7 @@ fn building_and_reading_values() {
 
 #[test]
 fn saving() {
-    // Encoding a longer program would ask for memory that cannot be refused.
-    let waiting = || {
-        let mut machine = start(Language::Secd, "ldc 1");
-        (0..500).for_each(|input| machine.push_input(input.into()).unwrap());
-        machine
-    };
+    let waiting = halfway();
     let expected = waiting().save().unwrap();
     starve_at_every_point(
         waiting,

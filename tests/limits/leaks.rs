@@ -39,6 +39,30 @@ fn a_closure_keeps_only_what_it_uses() {
 }
 
 #[test]
+fn a_running_closure_drops_the_captures_that_it_is_done_with() {
+    assert_frugal_turns("", r"head [\u. head xs + f (n - 1) + n - n] 0", "100");
+    assert_frugal_turns(
+        "",
+        r"head [\u. if u > 0 then head xs else 1 + f (n - 1) + n - n] 0",
+        "100",
+    );
+    assert_frugal_turns("", r"head [\u. second (head xs + f (n - 1)) n] 0", "100");
+    let lets = each(70, |i| format!("let a{i} = n + {i} in "));
+    let nothing = each(70, |i| format!("a{i} * 0 + "));
+    let wide = format!(r"head [\u. {nothing} head xs + f (n - 1) + {nothing} 0] 0");
+    assert_frugal_turns(&lets, &wide, "100");
+}
+
+#[test]
+fn a_closure_that_loops_over_a_capture_drops_what_it_has_passed() {
+    let text = r"def swap xs a n = if null xs then (if n == 0 then head a else swap a [] (n - 1))
+                                   else swap (tail xs) (head xs :: a) n
+                 def make n = let xs = range 11000 [] in \u. swap xs [] n + n
+                 main = make 20 0";
+    assert_frugal(Lam, &format!("{MAKERS} {text}"), "11020");
+}
+
+#[test]
 fn a_wide_frame_drops_a_variable_after_its_last_use() {
     let lets = each(70, |i| format!("let a{i} = n + {i} in "));
     let sum = each(70, |i| format!("a{i} + "));
@@ -57,6 +81,9 @@ fn a_wide_frame_drops_a_variable_whose_register_is_used_again() {
     assert_frugal_turns(&lets, &format!("head xs + f (n - 1){nothing}"), "100");
     let one_branch = format!("(if n > 0 then 1 + f (n - 1) else head xs){nothing}");
     assert_frugal_turns(&lets, &one_branch, "100");
+    let applied =
+        format!(r"(if n > 0 then head [\ys. head ys + f (n - 1)] xs else head xs){nothing}");
+    assert_frugal_turns(&lets, &applied, "100");
 }
 
 #[test]

@@ -4,6 +4,7 @@ mod allocation_failures;
 mod allocator;
 mod integers;
 mod leaks;
+mod loading;
 #[cfg(target_os = "linux")]
 mod process;
 mod programs;

@@ -127,6 +127,17 @@ fn imp_chains_and_nesting() {
 }
 
 #[test]
+fn code_too_long_to_be_worth_linking_calls_linked_code() {
+    let calls = "f 1 + ".repeat(4 * N);
+    assert_gives(Lam, &format!("def f x = head [x] main = {calls} 0"), 4 * N);
+}
+
+#[test]
+fn tests_that_are_all_decided_while_compiling() {
+    assert_gives(Lam, &format!("let x = true in {} x", "x && ".repeat(N)), true);
+}
+
+#[test]
 fn alloc_chains() {
     assert_gives(Alloc, &"allocate allocate deallocate ".repeat(N), N);
 }

@@ -4,9 +4,11 @@ use bumpalo::Bump;
 
 use super::ast::{Program, Statement, StatementKind};
 use crate::Diagnostic;
+use crate::arena::Keep;
 use crate::cursor::{Cursor, Parsed, syntax_error};
 use crate::lexer::Token;
 use crate::names::did_you_mean;
+use ouro_bytecode::room::Put;
 
 /// Parses [decoded](crate::source) text.
 ///
@@ -49,9 +51,9 @@ fn statements<'a>(arena: &'a Bump, cursor: &mut Cursor<'_>) -> &'a [Statement] {
         let kind = match cursor.word() {
             "allocate" => StatementKind::Allocate,
             "deallocate" => StatementKind::Deallocate,
-            _ => return arena.alloc_slice_copy(&statements),
+            _ => return arena.keep_copy(&statements),
         };
-        statements.push(Statement { kind, span: cursor.advance() });
+        statements.put(Statement { kind, span: cursor.advance() });
     }
 }
 

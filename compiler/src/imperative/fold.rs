@@ -6,7 +6,9 @@ use dashu_int::ops::{BitTest, DivRem, UnsignedAbs};
 
 use super::Dialect;
 use super::ast::{Expr, ExprKind, Guard, GuardKind, Operation};
+use crate::arena::Keep;
 use crate::{Arithmetic, Comparison, Integer, descend};
+use ouro_bytecode::room::Put;
 
 /// Folding neither reads nor makes larger integers, which keeps its time and its output linear.
 const MAX_BITS: usize = 256;
@@ -33,7 +35,7 @@ impl<'a> Folder<'a> {
         }
         let kind = match modest_value(&folded) {
             Some(value) => self.literal(&-value),
-            None => ExprKind::Negate(self.arena.alloc(folded)),
+            None => ExprKind::Negate(self.arena.keep(folded)),
         };
         Expr { kind, ..folded }
     }
@@ -41,11 +43,11 @@ impl<'a> Folder<'a> {
     fn chain(self, first: &Expr<'a>, rest: &[Operation<'a>]) -> ExprKind<'a> {
         let mut first = self.expr(first);
         let fold = |link: &Operation<'a>| Operation { operand: self.expr(&link.operand), ..*link };
-        let mut rest = &*self.arena.alloc_slice_fill_iter(rest.iter().map(fold));
+        let mut rest = self.arena.keep_each(rest.iter().map(fold));
         while let [link, later @ ..] = rest {
             let operands = modest_value(&first).zip(modest_value(&link.operand));
             let Some(value) = operands.and_then(|(a, b)| apply(link.operator, a, b)) else {
-                return ExprKind::Arithmetic { first: self.arena.alloc(first), rest };
+                return ExprKind::Arithmetic { first: self.arena.keep(first), rest };
             };
             first = Expr { kind: self.literal(&value), span: first.span.to(link.operand.span) };
             rest = later;
@@ -75,7 +77,7 @@ impl<'a> Folder<'a> {
             _ if !inverted => kind,
             GuardKind::Boolean(truth) => GuardKind::Boolean(!truth),
             GuardKind::Not(operand) => operand.kind,
-            _ => GuardKind::Not(self.arena.alloc(Guard { kind, span: guard.span })),
+            _ => GuardKind::Not(self.arena.keep(Guard { kind, span: guard.span })),
         };
         Guard { kind, span: whole.span }
     }
@@ -83,7 +85,7 @@ impl<'a> Folder<'a> {
     fn compare(self, comparison: Comparison, left: &Expr<'a>, right: &Expr<'a>) -> GuardKind<'a> {
         let (left, right) = (self.expr(left), self.expr(right));
         let Some((a, b)) = modest_value(&left).zip(modest_value(&right)) else {
-            return GuardKind::Compare(comparison, self.arena.alloc(left), self.arena.alloc(right));
+            return GuardKind::Compare(comparison, self.arena.keep(left), self.arena.keep(right));
         };
         GuardKind::Boolean(match comparison {
             Comparison::Equal => a == b,
@@ -110,7 +112,7 @@ impl<'a> Folder<'a> {
                 GuardKind::Boolean(_) => decided = true,
                 _ => {}
             }
-            kept.push(operand);
+            kept.put(operand);
             if decided && self.dialect == Dialect::While {
                 break;
             }
@@ -121,7 +123,7 @@ impl<'a> Folder<'a> {
         match kept[..] {
             [] => GuardKind::Boolean(!decisive),
             [only] => only.kind,
-            _ => join(self.arena.alloc_slice_copy(&kept)),
+            _ => join(self.arena.keep_copy(&kept)),
         }
     }
 

@@ -9,16 +9,18 @@ use super::ast::{Block, Expr, ExprKind, Guard, GuardKind, Program, StatementKind
 use crate::names::did_you_mean;
 use crate::source::quote;
 use crate::{Diagnostic, DiagnosticKind, Span, descend};
+use ouro_bytecode::room::{self, Put, Room, gather};
 
 /// For each variable that may be read before it is set, the first such read, in source order.
 ///
 /// `text` is the program's source, and `preset` names the variables of the initial store. Guards
 /// are not evaluated: every branch counts as possible.
 pub fn uninitialised_reads(program: &Program<'_>, text: &str, preset: &[&str]) -> Vec<Diagnostic> {
-    let preset: HashSet<&str> = preset.iter().copied().collect();
-    let state = |name| State { is_set: preset.contains(name), ..State::default() };
+    let mut is_preset = HashSet::<&str>::new();
+    is_preset.room_for(preset.len()).extend(preset);
+    let state = |name| State { is_set: is_preset.contains(name), ..State::default() };
     let mut analysis = Analysis {
-        variables: program.names.iter().map(state).collect(),
+        variables: gather(program.names.iter().map(state)),
         trail: Vec::new(),
         bypassed: Vec::new(),
         tasks: vec![Task::Run(program.body)],
@@ -109,7 +111,7 @@ impl<'a> Analysis<'a> {
         match task {
             Task::Run([]) => {}
             Task::Run([statement, rest @ ..]) => {
-                self.tasks.push(Task::Run(rest));
+                self.tasks.put(Task::Run(rest));
                 self.statement(statement.kind, statement.span);
             }
             Task::Test(guard) => self.test(guard),
@@ -118,9 +120,9 @@ impl<'a> Analysis<'a> {
                 let set_by_first = self.undo(mark, paths[1]);
                 let ends = first.first().zip(first.last());
                 let place = ends.map_or(paths[1].place(), |(from, to)| from.span.to(to.span));
-                self.bypassed.push((place, paths[1]));
-                self.tasks.push(Task::Join { mark, set_by_first, first: paths[0] });
-                self.tasks.push(Task::Run(second));
+                self.bypassed.put((place, paths[1]));
+                self.tasks.put(Task::Join { mark, set_by_first, first: paths[0] });
+                self.tasks.put(Task::Run(second));
             }
             Task::Join { mark, mut set_by_first, first } => {
                 self.bypassed.pop();
@@ -145,20 +147,20 @@ impl<'a> Analysis<'a> {
                 self.test(guard);
                 let paths = [true, false].map(|holds| Path::If { guard: guard.span, holds });
                 let switch = Task::Switch { mark, branches: [then, otherwise], paths };
-                self.tasks.extend([switch, Task::Run(then)]);
+                self.tasks.put_all([switch, Task::Run(then)]);
             }
             StatementKind::Choice(left, right) => {
                 let paths = [true, false].map(|left| Path::Choice { place: span, left });
                 let switch = Task::Switch { mark, branches: [left, right], paths };
-                self.tasks.extend([switch, Task::Run(left)]);
+                self.tasks.put_all([switch, Task::Run(left)]);
             }
             StatementKind::While { guard, body } => {
                 self.test(guard);
                 let skipped = Path::LoopSkipped { guard: guard.span };
-                self.tasks.extend([Task::LeaveLoop { mark, skipped }, Task::Run(body)]);
+                self.tasks.put_all([Task::LeaveLoop { mark, skipped }, Task::Run(body)]);
             }
             StatementKind::Repeat { body, guard } => {
-                self.tasks.extend([Task::Test(guard), Task::Run(body)]);
+                self.tasks.put_all([Task::Test(guard), Task::Run(body)]);
             }
         }
     }
@@ -170,13 +172,13 @@ impl<'a> Analysis<'a> {
 
     fn set(&mut self, variable: VarId) {
         if !std::mem::replace(&mut self.variables[variable.index()].is_set, true) {
-            self.trail.push(variable);
+            self.trail.put(variable);
         }
     }
 
     /// Unsets and returns the variables set since `mark`, which `path` misses.
     fn undo(&mut self, mark: usize, path: Path) -> Vec<VarId> {
-        let undone: Vec<_> = self.trail.drain(mark..).collect();
+        let undone = gather(self.trail.drain(mark..));
         for variable in &undone {
             let state = &mut self.variables[variable.index()];
             (state.is_set, state.missed_by) = (false, Some(path));
@@ -226,13 +228,15 @@ impl<'a> Analysis<'a> {
             let after = self.bypassed.partition_point(|(branch, _)| branch.end <= set.start);
             self.bypassed.get(after).filter(|(branch, _)| branch.start <= set.start)
         });
-        self.findings.push((variable, span, bypass.map(|&(_, path)| path).or(state.missed_by)));
+        self.findings.put((variable, span, bypass.map(|&(_, path)| path).or(state.missed_by)));
     }
 
     fn diagnostics(&self, program: &Program<'_>, text: &str) -> Vec<Diagnostic> {
         // Each guess reads every name, so only the first findings get one.
         const GUESSES: usize = 3;
-        let newlines: Vec<usize> = text.match_indices('\n').map(|(offset, _)| offset).collect();
+        // Formatting cannot be refused its memory; names and guards are quoted in part only.
+        const DIAGNOSTIC_BYTES: usize = 512;
+        let newlines = gather(text.match_indices('\n').map(|(offset, _)| offset));
         let line = |span: Span| 1 + newlines.partition_point(|&at| at < span.start as usize);
         let diagnostic = |(number, &(variable, span, path)): (usize, &(_, _, Option<Path>))| {
             let name = quote(program.name(variable));
@@ -254,6 +258,7 @@ impl<'a> Analysis<'a> {
             let message = format!("{name} may be read before it is set");
             Diagnostic::new(DiagnosticKind::Uninitialised, span, message).with_hint(hint)
         };
-        self.findings.iter().enumerate().map(diagnostic).collect()
+        room::ensure(self.findings.len() * DIAGNOSTIC_BYTES);
+        gather(self.findings.iter().enumerate().map(diagnostic))
     }
 }

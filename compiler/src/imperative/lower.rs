@@ -6,10 +6,11 @@ use super::ast::{
 };
 use crate::ir::{self, Builder, Label};
 use crate::{Comparison, descend};
+use ouro_bytecode::room::{Put, filled};
 use ouro_bytecode::{Arg, Instruction};
 
 pub(crate) fn lower<'a>(ir: Builder<'a>, program: Program<'a>, dialect: Dialect) -> Builder<'a> {
-    let is_set = vec![dialect == Dialect::While; program.names.len()];
+    let is_set = filled(dialect == Dialect::While, program.names.len());
     let mut lowering = Lowering { ir, dialect, is_set, newly_set: Vec::new() };
     lowering.block(program.body);
     let end = program.body.last().map(|last| last.span).unwrap_or_default();
@@ -39,7 +40,7 @@ impl<'a> Lowering<'a> {
 
     fn note_set(&mut self, variable: VarId) {
         if !std::mem::replace(&mut self.is_set[variable.index()], true) {
-            self.newly_set.push(variable);
+            self.newly_set.put(variable);
         }
     }
 

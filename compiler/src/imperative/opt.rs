@@ -5,7 +5,9 @@ use bumpalo::Bump;
 use super::Dialect;
 use super::ast::{Block, GuardKind, Program, Statement, StatementKind};
 use super::fold::Folder;
+use crate::arena::Keep;
 use crate::cursor::seal;
+use ouro_bytecode::room::Put;
 
 /// Folds constants and constant guards, and drops `skip`s, so blocks may come out empty.
 ///
@@ -19,7 +21,7 @@ pub fn opt<'a>(arena: &'a Bump, program: &Program<'a>, dialect: Dialect) -> Prog
     while let Some(task) = optimiser.tasks.pop() {
         optimiser.perform(task);
     }
-    Program { body: arena.alloc_slice_copy(&optimiser.output), names: program.names }
+    Program { body: arena.keep_copy(&optimiser.output), names: program.names }
 }
 
 enum Task<'a> {
@@ -41,14 +43,14 @@ impl<'a> Optimiser<'a> {
         match task {
             Task::Run([]) => {}
             Task::Run([statement, rest @ ..]) => {
-                self.tasks.push(Task::Run(rest));
+                self.tasks.put(Task::Run(rest));
                 self.statement(*statement);
             }
             Task::Fill { mut statement, base, second } => {
                 if let Some(block) = block_of(&mut statement, second) {
                     *block = seal(self.folder.arena, &mut self.output, base);
                 }
-                if second { self.output.push(statement) } else { self.rebuild(statement, true) }
+                if second { self.output.put(statement) } else { self.rebuild(statement, true) }
             }
         }
     }
@@ -57,9 +59,9 @@ impl<'a> Optimiser<'a> {
         use StatementKind::*;
         let folder = self.folder;
         match &mut statement.kind {
-            Assign(_, value) | Output(value) => *value = folder.arena.alloc(folder.expr(value)),
+            Assign(_, value) | Output(value) => *value = folder.arena.keep(folder.expr(value)),
             If { guard, .. } | While { guard, .. } | Repeat { guard, .. } => {
-                *guard = folder.arena.alloc(folder.guard(guard));
+                *guard = folder.arena.keep(folder.guard(guard));
             }
             Skip | Input(_) | Choice(..) => {}
         }
@@ -72,16 +74,16 @@ impl<'a> Optimiser<'a> {
             Repeat { body, guard } if is(true, guard.kind) => body,
             _ => return self.rebuild(statement, false),
         };
-        self.tasks.push(Task::Run(replacement));
+        self.tasks.put(Task::Run(replacement));
     }
 
     /// Optimises the statement's first or second block, or emits it if it has no such block.
     fn rebuild(&mut self, mut statement: Statement<'a>, second: bool) {
         let Some(&mut block) = block_of(&mut statement, second) else {
-            return self.output.push(statement);
+            return self.output.put(statement);
         };
         let base = self.output.len();
-        self.tasks.extend([Task::Fill { statement, base, second }, Task::Run(block)]);
+        self.tasks.put_all([Task::Fill { statement, base, second }, Task::Run(block)]);
     }
 }
 

@@ -2,6 +2,7 @@
 
 use super::ast::{Block, Expr, ExprKind, Guard, GuardKind, Program, Statement, StatementKind};
 use crate::{Comparison, descend};
+use ouro_bytecode::room::{self, Put, Room};
 
 /// Deeper blocks are indented no further, which keeps the output linear in the program's size.
 const MAX_INDENT: usize = 20;
@@ -9,7 +10,7 @@ const MAX_INDENT: usize = 20;
 /// The program as text that parses again, one statement to a line.
 pub fn print(program: &Program<'_>) -> String {
     let mut printer = Printer { program, text: String::new(), tasks: Vec::new() };
-    printer.tasks.push(Task::Block(program.body, 0));
+    printer.tasks.put(Task::Block(program.body, 0));
     while let Some(task) = printer.tasks.pop() {
         printer.perform(task);
     }
@@ -44,20 +45,22 @@ struct Printer<'p, 'a> {
 
 impl<'a> Printer<'_, 'a> {
     fn write<const N: usize>(&mut self, pieces: [&str; N]) {
-        self.text.extend(pieces);
+        for piece in pieces {
+            self.text.room_for(piece.len()).push_str(piece);
+        }
     }
 
     /// Schedules `tasks` in order, ahead of all that is already scheduled.
     fn next<const N: usize>(&mut self, tasks: [Task<'a>; N]) {
-        self.tasks.extend(tasks.into_iter().rev());
+        self.tasks.put_all(tasks.into_iter().rev());
     }
 
     fn perform(&mut self, task: Task<'a>) {
         match task {
             Task::Text(text) => self.write([text]),
             Task::Line(depth) => {
-                self.text.push('\n');
-                self.text.extend(std::iter::repeat_n("  ", depth.min(MAX_INDENT)));
+                self.write(["\n"]);
+                (0..depth.min(MAX_INDENT)).for_each(|_| self.write(["  "]));
             }
             Task::Guard(guard) => self.guard(guard, Binding::Or),
             Task::Block([], _) | Task::Sequence([], _) => self.write(["skip"]),
@@ -135,7 +138,11 @@ impl<'a> Printer<'_, 'a> {
         loop {
             match expr.kind {
                 ExprKind::Variable(variable) => return self.write([self.program.name(variable)]),
-                ExprKind::Integer(literal) => return self.signed(&literal.to_string()),
+                ExprKind::Integer(literal) => {
+                    let mut digits = String::new();
+                    room::write(&mut digits, literal);
+                    return self.signed(&digits);
+                }
                 ExprKind::Negate(operand) => {
                     self.signed("-");
                     (expr, needed) = (operand, Binding::Prefix);

@@ -3,6 +3,7 @@
 
 use super::{Builder, Item};
 use crate::{Diagnostic, DiagnosticKind, Span};
+use ouro_bytecode::room::{Put, Room, filled};
 use ouro_bytecode::{Arg, Instruction, List, Note, Operand, Verified};
 
 /// What assembling learns about a label.
@@ -24,12 +25,14 @@ impl Builder<'_> {
         }
         let entry = std::mem::take(&mut self.items);
         let total = entry.len() + self.bodies.iter().map(|body| body.len()).sum::<usize>();
-        self.program.code.reserve(total);
-        self.program.notes.reserve(total);
-        let mut places = vec![Place { pc: 0, height: u32::MAX }; self.labels.len()];
-        let (mut budget, mut masks) = (super::release::BUDGET, vec![0; self.labels.len()]);
+        self.program.code.room_for(total);
+        self.program.notes.room_for(total);
+        let mut places = filled(Place { pc: 0, height: u32::MAX }, self.labels.len());
+        let (mut budget, mut masks) = (super::release::BUDGET, filled(0, self.labels.len()));
         for index in 0..self.bodies.len() {
             let items = if index == 0 { &entry } else { self.bodies[index] };
+            let unpacked = self.unpack(index, items, &mut masks);
+            let items = unpacked.as_deref().unwrap_or(items);
             let released = self.release(items, &mut budget, &mut masks);
             self.assemble(index, released.as_deref().unwrap_or(items), &mut places);
         }
@@ -40,6 +43,8 @@ impl Builder<'_> {
                 }
             });
         }
+        // The verifier has tables of its own, which need not come on top of these.
+        drop((entry, places, masks, self.labels, self.captured));
         Verified::new(self.program)
             .map_err(|fault| too_large(format!("the program does not fit in bytecode: {fault}")))
     }
@@ -83,16 +88,16 @@ impl Builder<'_> {
                 place.height = place.height.min(after);
             }
             height = instruction.falls_through().then_some(after);
-            self.program.code.push(instruction);
-            self.program.notes.push(note);
+            self.program.code.put(instruction);
+            self.program.notes.put(note);
         }
         self.program.functions[index].code = List::between(start, self.program.code.len());
     }
 
     fn clear(&mut self, registers: std::ops::Range<u32>, note: Note) {
         for dst in registers {
-            self.program.code.push(Instruction::Move { dst, value: Arg::Int(0) });
-            self.program.notes.push(Note { entries: List::default(), ..note });
+            self.program.code.put(Instruction::Move { dst, value: Arg::Int(0) });
+            self.program.notes.put(Note { entries: List::default(), ..note });
         }
     }
 }

@@ -2,6 +2,7 @@
 
 use super::Builder;
 use ouro_bytecode::Arg;
+use ouro_bytecode::room::{Put, Room};
 
 /// With nesting, captures grow as the square of the source. More than this fit no bytecode file.
 const MOST_CAPTURES: usize = 1 << 23;
@@ -37,8 +38,8 @@ impl Builder<'_> {
         for depth in holder + 1..=innermost {
             let function = self.enclosing.get_mut(depth).unwrap_or(&mut self.current);
             let index = function.captures.len() as u32;
-            function.captures.push(value);
-            self.captured.insert((function.index, key), index);
+            function.captures.put(value);
+            self.captured.room_for(1).insert((function.index, key), index);
             value = Arg::Capture(index);
         }
         value

@@ -2,7 +2,11 @@
 
 use super::{Builder, Item};
 use crate::Span;
+use ouro_bytecode::room::Put;
 use ouro_bytecode::{Instruction, List, Operand};
+
+/// A chain of tests that are all decided while compiling would else copy its entries at every link.
+const MOST_ENTRIES_TAKEN_BACK: u32 = 64;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Label(pub(super) u32);
@@ -19,7 +23,7 @@ pub(super) struct LabelState {
 
 impl Builder<'_> {
     pub fn label(&mut self) -> Label {
-        self.labels.push(LabelState::default());
+        self.labels.put(LabelState::default());
         Label(self.labels.len() as u32 - 1)
     }
 
@@ -49,7 +53,7 @@ impl Builder<'_> {
             let (start, mut size) = (self.program.entries.len(), self.current.size);
             for &change in changes {
                 size = size.saturating_add_signed(change);
-                self.program.entries.push(size);
+                self.program.entries.put(size);
             }
             let (entries, approach) =
                 (List::between(start, self.program.entries.len()), self.label());
@@ -80,11 +84,17 @@ impl Builder<'_> {
         if let Some(&Item::Instruction(Instruction::Jump { target }, note)) =
             self.own_items().last()
             && target == label.0
+            && note.entries.length <= MOST_ENTRIES_TAKEN_BACK
         {
             self.items.pop();
             self.state(label).uses -= 1;
             self.current.pending.clear();
-            self.current.pending.extend(&self.program.entries[note.entries.range()]);
+            self.current
+                .pending
+                .put_all(note.entries.range().map(|entry| self.program.entries[entry]));
+            if note.entries.range().end == self.program.entries.len() {
+                self.program.entries.truncate(note.entries.start as usize);
+            }
             (self.current.size, self.current.reachable) = (note.size, true);
         }
         if self.state(label).uses > 0 {
@@ -98,7 +108,7 @@ impl Builder<'_> {
 
     fn mark(&mut self, label: Label) {
         self.flush();
-        self.items.push(Item::Label(label));
+        self.items.put(Item::Label(label));
         (self.current.size, self.current.reachable) = (self.state(label).size, true);
     }
 
@@ -116,7 +126,7 @@ impl Builder<'_> {
         if self.current.reachable {
             self.flush();
             let note = self.take_note(span);
-            self.items.push(Item::Loop(label, self.current.top, note));
+            self.items.put(Item::Loop(label, self.current.top, note));
         }
         label
     }
@@ -127,6 +137,17 @@ impl Builder<'_> {
         self.jump(entrance);
         self.current.reachable = reachable;
         self.start_loop(span)
+    }
+
+    /// For a call or a loop, which may last long, the registers that stay through it.
+    pub(super) fn kept_below(&self, item: Item) -> Option<u32> {
+        match item {
+            Item::Instruction(instruction, _) => instruction.window(),
+            Item::Loop(label, registers, _) => {
+                (self.labels[label.0 as usize].uses > 0).then_some(registers)
+            }
+            Item::Label(_) => None,
+        }
     }
 
     /// Takes a step, and goes back to the start of a loop.

@@ -6,17 +6,21 @@
 
 mod assemble;
 mod captures;
+mod flow;
 mod labels;
 mod moves;
 mod release;
+mod unpack;
 
 pub(crate) use captures::Binding;
 pub(crate) use labels::Label;
 
+use crate::arena::Keep;
 use crate::{Arithmetic, Comparison, Integer, Span};
 use bumpalo::Bump;
 use hashbrown::HashMap;
 use labels::LabelState;
+use ouro_bytecode::room::{Put, Room, owned};
 use ouro_bytecode::{Arg, Function, Instruction, List, Note, Program};
 
 #[derive(Clone, Copy)]
@@ -26,6 +30,20 @@ enum Item {
     Label(Label),
     /// The start of a loop, and the registers that it keeps.
     Loop(Label, u32, Note),
+}
+
+impl Item {
+    /// A move to put in front of it, which stands for nothing in the model.
+    fn move_before(self, dst: u32, value: Arg) -> Item {
+        let note = match self {
+            Item::Instruction(_, note) | Item::Loop(.., note) => note,
+            Item::Label(_) => Note::default(),
+        };
+        Item::Instruction(
+            Instruction::Move { dst, value },
+            Note { entries: List::default(), ..note },
+        )
+    }
 }
 
 /// A function that is being built.
@@ -84,12 +102,12 @@ impl<'a> Builder<'a> {
 
     /// Adds a function, whose code is still to come.
     pub fn declare(&mut self, name: &str, parameters: u32) -> u32 {
-        self.program.functions.push(Function {
-            name: name.into(),
+        self.program.functions.put(Function {
+            name: owned(name),
             parameters,
             ..Function::default()
         });
-        self.bodies.push(&[]);
+        self.bodies.put(&[]);
         self.bodies.len() as u32 - 1
     }
 
@@ -98,14 +116,13 @@ impl<'a> Builder<'a> {
         let top = self.program.functions[index as usize].parameters;
         let open =
             Open { index, first_item: self.items.len(), reachable: true, top, ..Open::default() };
-        self.enclosing.push(std::mem::replace(&mut self.current, open));
+        self.enclosing.put(std::mem::replace(&mut self.current, open));
     }
 
     /// Ends the current function, and gives what a closure of it must capture.
     pub fn close(&mut self) -> Vec<Arg> {
         let closed = std::mem::replace(&mut self.current, self.enclosing.pop().unwrap_or_default());
-        self.bodies[closed.index as usize] =
-            self.arena.alloc_slice_copy(&self.items[closed.first_item..]);
+        self.bodies[closed.index as usize] = self.arena.keep_copy(&self.items[closed.first_item..]);
         self.items.truncate(closed.first_item);
         self.program.functions[closed.index as usize].captures = closed.captures.len() as u32;
         closed.captures
@@ -133,14 +150,14 @@ impl<'a> Builder<'a> {
         }
         if !matches!(instruction, Instruction::Move { dst, value } if value == Arg::Register(dst)) {
             let note = self.take_note(span);
-            self.items.push(Item::Instruction(instruction, note));
+            self.items.put(Item::Instruction(instruction, note));
             self.current.reachable = instruction.falls_through();
         }
     }
 
     fn take_note(&mut self, span: Span) -> Note {
         let start = self.program.entries.len();
-        self.program.entries.append(&mut self.current.pending);
+        self.program.entries.put_all(self.current.pending.drain(..));
         Note {
             entries: List::between(start, self.program.entries.len()),
             size: self.current.size,
@@ -165,7 +182,7 @@ impl<'a> Builder<'a> {
     /// Makes a trace entry.
     pub fn entry(&mut self, size: u32) {
         self.current.size = size;
-        self.current.pending.push(size);
+        self.current.pending.put(size);
     }
 
     /// Makes a trace entry by its change. In unreachable code the size means nothing.
@@ -189,15 +206,15 @@ impl<'a> Builder<'a> {
             return Arg::Int(small);
         }
         let constants = &mut self.program.constants;
-        Arg::Constant(*self.constants.entry(integer).or_insert_with(|| {
-            constants.push(integer.to_ibig());
+        Arg::Constant(*self.constants.room_for(1).entry(integer).or_insert_with(|| {
+            constants.put(integer.to_ibig());
             constants.len() as u32 - 1
         }))
     }
 
     pub fn list(&mut self, args: &[Arg]) -> List {
         let start = self.program.arguments.len();
-        self.program.arguments.extend(args);
+        self.program.arguments.put_all(args.iter().copied());
         List::between(start, self.program.arguments.len())
     }
 

@@ -2,6 +2,7 @@
 
 use super::{Builder, Item};
 use crate::Span;
+use ouro_bytecode::room::{Room, filled};
 use ouro_bytecode::{Arg, Instruction, List, Note, Operand};
 
 /// How far back an argument's instruction is rewritten, which keeps long calls linear.
@@ -20,7 +21,7 @@ impl Builder<'_> {
         let count = sources.len();
         let settled =
             |sources: &[Arg], place: usize| sources[place] == Arg::Register(first + place as u32);
-        let mut readers = vec![0u32; count];
+        let mut readers = filled(0u32, count);
         for place in (0..count).filter(|&place| !settled(sources, place)) {
             place_of(sources[place], count).into_iter().for_each(|read| readers[read] += 1);
         }
@@ -129,7 +130,7 @@ impl Builder<'_> {
                 Item::Instruction(instruction, Note { entries: List::default(), ..note });
             self.rename_reads(origin, sources, old, new);
             let save = Instruction::Move { dst: temporary, value: old };
-            self.items.insert(origin, Item::Instruction(save, note));
+            self.items.room_for(1).insert(origin, Item::Instruction(save, note));
         }
         sources[place] = Arg::Register(parameter);
     }

@@ -4,14 +4,14 @@
 //! value through a call or a loop, so it is cleared first. Exact liveness costs a pass for each 64
 //! registers, which is why huge functions go without.
 
+use super::flow::{forget_labels, live_before};
 use super::{Builder, Item};
-use ouro_bytecode::{Arg, Instruction, List, Note};
+use ouro_bytecode::room::Put;
+use ouro_bytecode::{Arg, Instruction};
 
 const GROUP: u32 = u64::BITS;
 /// The most instructions times groups of registers that one program is analysed for.
 pub(super) const BUDGET: usize = 1 << 22;
-/// Each level of nested loops can take one more sweep.
-const MOST_SWEEPS: usize = 8;
 
 /// 64 registers, from `first` on.
 #[derive(Clone, Copy)]
@@ -37,15 +37,15 @@ impl Builder<'_> {
         budget: &mut usize,
         labels: &mut [u64],
     ) -> Option<Vec<Item>> {
-        let groups = items.iter().filter_map(|&item| kept_below(item)).max()?.div_ceil(GROUP);
+        let groups = items.iter().filter_map(|&item| self.kept_below(item)).max()?.div_ceil(GROUP);
         if groups <= 1 || self.program.shape.has_store() {
             return None;
         }
         *budget = budget.checked_sub(groups as usize * items.len())?;
-        let mut clears = Vec::new();
+        let (items, mut clears) = (&with_operands_passed(items), Vec::new());
         for group in (1..groups).map(|index| Group { first: index * GROUP }) {
-            let live = self.live_before(items, group, labels)?;
-            find_clears(items, group, &live, labels, &mut clears);
+            let live = self.registers_live_before(items, group, labels)?;
+            self.find_clears(items, group, &live, labels, &mut clears);
             // Every branch may have to clear every register.
             if clears.len() > 4 * items.len() {
                 return None;
@@ -55,96 +55,89 @@ impl Builder<'_> {
         let mut clears = clears.into_iter().peekable();
         let mut released = Vec::new();
         for (index, &item) in items.iter().enumerate() {
-            while let (Some((_, dst)), Item::Instruction(_, note) | Item::Loop(.., note)) =
-                (clears.next_if(|clear| clear.0 == index), item)
-            {
-                let clear = Instruction::Move { dst, value: Arg::Int(0) };
-                released.push(Item::Instruction(clear, Note { entries: List::default(), ..note }));
+            while let Some((_, dst)) = clears.next_if(|clear| clear.0 == index) {
+                released.put(item.move_before(dst, Arg::Int(0)));
             }
-            released.push(item);
+            released.put(item);
         }
         Some(released)
     }
 
-    fn live_before(&self, items: &[Item], group: Group, labels: &mut [u64]) -> Option<Vec<u64>> {
+    fn registers_live_before(
+        &self,
+        items: &[Item],
+        group: Group,
+        labels: &mut [u64],
+    ) -> Option<Vec<u64>> {
+        live_before(items, labels, |instruction, after| {
+            let mut live = after & !instruction.written().map_or(0, |dst| group.bit(dst));
+            instruction.inputs(&self.program.arguments, |arg| {
+                live |= arg.register_read().map_or(0, |register| group.bit(register));
+            });
+            let passed = self.program.passed_registers(instruction);
+            live | group.below(passed.end) & !group.below(passed.start)
+        })
+    }
+
+    /// Adds each item's index with the registers to clear before it.
+    fn find_clears(
+        &self,
+        items: &[Item],
+        group: Group,
+        live: &[u64],
+        labels: &mut [u64],
+        clears: &mut Vec<(usize, u32)>,
+    ) {
         forget_labels(items, labels);
-        let mut before = vec![0; items.len()];
-        for _ in 0..MOST_SWEEPS {
-            let (mut live, mut settled) = (0, true);
-            for (index, &item) in items.iter().enumerate().rev() {
-                match item {
-                    Item::Label(label) => labels[label.0 as usize] = live,
-                    Item::Loop(label, ..) => {
-                        settled &= std::mem::replace(&mut labels[label.0 as usize], live) == live
-                    }
-                    Item::Instruction(instruction, _) => {
-                        live = if instruction.falls_through() { live } else { 0 };
-                        live |= instruction.target().map_or(0, |label| labels[label as usize]);
-                        live &= !instruction.written().map_or(0, |dst| group.bit(dst));
-                        instruction.inputs(&self.program.arguments, |arg| {
-                            live |= arg.register_read().map_or(0, |register| group.bit(register));
-                        });
-                        let passed = self.program.passed_registers(instruction);
-                        live |= group.below(passed.end) & !group.below(passed.start);
-                    }
+        // The registers that may hold an object; at first, the parameters.
+        let mut holding = live[0];
+        for (index, &item) in items.iter().enumerate() {
+            let dead =
+                self.kept_below(item).map_or(0, |kept| holding & !live[index] & group.below(kept));
+            if dead != 0 {
+                clears.put_all(
+                    (0..GROUP)
+                        .filter(|bit| dead >> bit & 1 == 1)
+                        .map(|bit| (index, group.first + bit)),
+                );
+            }
+            holding &= !dead;
+            match item {
+                Item::Label(label) => holding |= labels[label.0 as usize],
+                Item::Loop(..) => {}
+                Item::Instruction(instruction, _) => {
+                    holding |= instruction.written().map_or(0, |dst| group.bit(dst));
+                    instruction
+                        .target()
+                        .into_iter()
+                        .for_each(|label| labels[label as usize] |= holding);
+                    holding = if instruction.falls_through() { holding } else { 0 };
                 }
-                before[index] = live;
             }
-            if settled {
-                return Some(before);
-            }
-        }
-        None
-    }
-}
-
-/// For a call or a loop, which may last long, the registers that stay through it.
-fn kept_below(item: Item) -> Option<u32> {
-    match item {
-        Item::Instruction(instruction, _) => instruction.window(),
-        Item::Loop(_, registers, _) => Some(registers),
-        Item::Label(_) => None,
-    }
-}
-
-fn forget_labels(items: &[Item], labels: &mut [u64]) {
-    for item in items {
-        if let Item::Label(label) | Item::Loop(label, ..) = item {
-            labels[label.0 as usize] = 0;
         }
     }
 }
 
-/// Adds each item's index with the registers to clear before it.
-fn find_clears(
-    items: &[Item],
-    group: Group,
-    live: &[u64],
-    labels: &mut [u64],
-    clears: &mut Vec<(usize, u32)>,
-) {
-    forget_labels(items, labels);
-    // The registers that may hold an object; at first, the parameters.
-    let mut holding = live[0];
-    for (index, &item) in items.iter().enumerate() {
-        let dead = kept_below(item).map_or(0, |kept| holding & !live[index] & group.below(kept));
-        if dead != 0 {
-            clears.extend(
-                (0..GROUP).filter(|bit| dead >> bit & 1 == 1).map(|bit| (index, group.first + bit)),
-            );
-        }
-        holding &= !dead;
-        match item {
-            Item::Label(label) => holding |= labels[label.0 as usize],
-            Item::Loop(..) => {}
-            Item::Instruction(instruction, _) => {
-                holding |= instruction.written().map_or(0, |dst| group.bit(dst));
-                instruction
-                    .target()
-                    .into_iter()
-                    .for_each(|label| labels[label as usize] |= holding);
-                holding = if instruction.falls_through() { holding } else { 0 };
+/// Has each application take its operands from past its window, as a call does, so that the
+/// registers which they came from can be cleared before it.
+fn with_operands_passed(items: &[Item]) -> Vec<Item> {
+    let mut passed = Vec::new();
+    for mut item in items.iter().copied() {
+        let original = item;
+        if let Item::Instruction(Instruction::Apply { window, function, argument, .. }, _) =
+            &mut item
+        {
+            let past = |arg: Arg| arg.register_read().map_or(0, |register| register + 1);
+            let spare = past(*function).max(past(*argument)).max(*window);
+            for (dst, operand) in (spare..).zip([function, argument]) {
+                if matches!(*operand, Arg::Register(register) if (GROUP..*window).contains(&register))
+                {
+                    passed.put(original.move_before(dst, *operand));
+                    *operand = Arg::Register(dst);
+                }
             }
         }
+        passed.put(item);
     }
+    passed
 }

@@ -5,6 +5,7 @@ use bumpalo::Bump;
 use super::ast::{Name, Operator, VarId, Variable};
 use crate::Span;
 use crate::names::{Interner, did_you_mean};
+use ouro_bytecode::room::Put;
 
 pub(super) struct Scope<'a> {
     interner: Interner<'a>,
@@ -30,7 +31,7 @@ impl<'a> Scope<'a> {
     fn symbol(&mut self, name: &str) -> usize {
         let symbol = self.interner.intern(name) as usize;
         if symbol == self.meanings.len() {
-            self.meanings.push(None);
+            self.meanings.put(None);
         }
         symbol
     }
@@ -52,12 +53,12 @@ impl<'a> Scope<'a> {
     pub fn bind(&mut self, name: &str, span: Span, is_rec: bool) -> VarId {
         let symbol = self.symbol(name);
         let id = self.add(Variable { name: self.interner.names[symbol], span, is_rec });
-        self.hidden.push((symbol as u32, self.meanings[symbol].replace(Name::Local(id))));
+        self.hidden.put((symbol as u32, self.meanings[symbol].replace(Name::Local(id))));
         id
     }
 
     fn add(&mut self, variable: Variable<'a>) -> VarId {
-        self.variables.push(variable);
+        self.variables.put(variable);
         VarId(self.variables.len() as u32 - 1)
     }
 

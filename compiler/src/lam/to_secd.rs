@@ -1,12 +1,13 @@
 //! Krupička's translation from the simply typed lambda calculus to SECD assembly.
 
-use std::fmt::{Display, Write};
+use std::fmt::Display;
 
 use super::ast::{Expr, ExprKind, Function, Name, Operator, Program};
 use super::types::{TRY_RECURSIVE_TYPES, infer};
 use crate::{
     Arithmetic, Comparison, Diagnostic, DiagnosticKind, MAX_NESTING, Span, TypeSystem, source,
 };
+use ouro_bytecode::room::{self, Put, filled};
 
 /// Deeper blocks are indented no further, which keeps the listing's size linear.
 const MAX_INDENT: u32 = 16;
@@ -29,7 +30,7 @@ pub fn to_secd(program: &Program<'_>) -> Result<String, Diagnostic> {
     let translation = Translation {
         program,
         tasks: vec![Task::Value(program.main)],
-        owners: vec![0; program.variables.len()],
+        owners: filled(0, program.variables.len()),
         functions: 0,
         blocks: 0,
         listing: String::new(),
@@ -112,13 +113,13 @@ impl<'a> Translation<'_, 'a> {
 
     /// Puts `tasks`, in the order given, ahead of all that is waiting.
     fn first_do<const N: usize>(&mut self, tasks: [Task<'a>; N]) {
-        self.tasks.extend(tasks.into_iter().rev());
+        self.tasks.put_all(tasks.into_iter().rev());
     }
 
     fn expression(&mut self, expr: &'a Expr<'a>, is_tail: bool) -> Result<(), Diagnostic> {
         use Task::{Instruction, Value};
         if is_tail && !matches!(expr.kind, ExprKind::If { .. } | ExprKind::Apply { .. }) {
-            self.tasks.push(Instruction("rtn"));
+            self.tasks.put(Instruction("rtn"));
         }
         let refuse = |form: &str, hint| Err(unsupported(expr.span, form, hint));
         match expr.kind {
@@ -150,13 +151,13 @@ impl<'a> Translation<'_, 'a> {
             ExprKind::Arithmetic { first, rest } => {
                 // `a - b + c` is `c b a sub add`.
                 for operation in rest.iter().rev() {
-                    self.tasks.push(Instruction(arithmetic_instruction(
+                    self.tasks.put(Instruction(arithmetic_instruction(
                         operation.operator,
                         operation.span,
                     )?));
                 }
-                self.tasks.push(Value(first));
-                self.tasks.extend(rest.iter().map(|operation| Value(&operation.operand)));
+                self.tasks.put(Value(first));
+                self.tasks.put_all(rest.iter().map(|operation| Value(&operation.operand)));
             }
             ExprKind::List(items) => {
                 items.iter().for_each(|item| self.first_do([Value(item), Instruction("cons")]));
@@ -194,12 +195,12 @@ impl<'a> Translation<'_, 'a> {
         }
         for (position, parameter) in function.parameters.iter().enumerate() {
             if position > 0 {
-                self.tasks.push(Task::Instruction("rtn"));
+                self.tasks.put(Task::Instruction("rtn"));
             }
             self.open_function(span)?;
             self.owners[parameter.index()] = self.functions;
         }
-        self.tasks.push(Task::Tail(&function.body));
+        self.tasks.put(Task::Tail(&function.body));
         Ok(())
     }
 
@@ -217,20 +218,20 @@ impl<'a> Translation<'_, 'a> {
             _ => (function, None, arguments),
         };
         if is_tail && arguments.is_empty() {
-            self.tasks.push(Task::Instruction("rtn"));
+            self.tasks.put(Task::Instruction("rtn"));
         }
         for (from_end, argument) in arguments.iter().rev().enumerate() {
             let apply = if is_tail && from_end == 0 { "rap" } else { "ap" };
             self.first_do([Task::Value(argument), Task::Instruction(apply)]);
         }
-        self.tasks.extend(word.map(Task::Instruction));
-        self.tasks.push(Task::Value(start));
+        self.tasks.put_all(word.map(Task::Instruction));
+        self.tasks.put(Task::Value(start));
         Ok(())
     }
 
     fn open_function(&mut self, span: Span) -> Result<(), Diagnostic> {
         self.functions += 1;
-        self.tasks.push(Task::EndFunction);
+        self.tasks.put(Task::EndFunction);
         self.open("ldf {", span)
     }
 
@@ -252,7 +253,7 @@ impl<'a> Translation<'_, 'a> {
 
     fn line(&mut self, text: impl Display) {
         let indent = 2 * self.blocks.min(MAX_INDENT) as usize;
-        writeln!(self.listing, "{:indent$}{text}", "").expect("writing to a string cannot fail");
+        room::write(&mut self.listing, format_args!("{:indent$}{text}\n", ""));
     }
 }
 

@@ -7,4 +7,5 @@ mod types;
 
 pub(crate) use lower::lower;
 pub use parser::parse;
+pub(crate) use types::check;
 pub use types::infer;

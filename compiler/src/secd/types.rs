@@ -6,6 +6,7 @@
 use super::ast::{Code, Instruction, Op, Program};
 use crate::types::{Conflict, Printer, Reason, Shape, Site, Solver, Stop, Type, TypeSystem};
 use crate::{Diagnostic, DiagnosticKind, Span, descend};
+use ouro_bytecode::room::Put;
 
 /// The type of the program's result, printed; a very large one is cut short with `…`.
 ///
@@ -13,10 +14,21 @@ use crate::{Diagnostic, DiagnosticKind, Span, descend};
 ///
 /// `Type` at the first instruction that does not fit the stack or the functions around it.
 pub fn infer(program: &Program<'_>) -> Result<String, Diagnostic> {
+    let (solver, result) = solve(program);
+    solver.finish(result)
+}
+
+/// As [`infer`], without printing the type.
+pub(crate) fn check(program: &Program<'_>) -> Result<(), Diagnostic> {
+    let (mut solver, result) = solve(program);
+    solver.conclude(result).map(drop)
+}
+
+fn solve(program: &Program<'_>) -> (Solver<Demand>, Result<Type, Stop>) {
     let mut inference =
         Inference { solver: Solver::new(TypeSystem::Simple), functions: Vec::new() };
     let result = inference.program(program.code);
-    inference.solver.finish(result)
+    (inference.solver, result)
 }
 
 /// The types of a function whose code is being checked.
@@ -132,7 +144,7 @@ impl Inference {
 
     fn function(&mut self, at: &Instruction<'_>, body: Code<'_>) -> Result<Type, Stop> {
         let function = self.any_function();
-        self.functions.push(function);
+        self.functions.put(function);
         let found = self.code(body, Type::EMPTY_STACK)?;
         self.functions.pop();
         let expected = self.solver.build(Shape::Stack(function.result, Type::EMPTY_STACK));

@@ -1,6 +1,7 @@
 //! Finding types that contain themselves.
 
 use super::graph::{Graph, Type};
+use ouro_bytecode::room::{Put, filled};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Mark {
@@ -18,10 +19,10 @@ pub(super) enum Visit {
 impl Graph {
     /// Whether any of the first `nodes` types is infinite. They must reach no later one.
     pub(super) fn has_cycle(&mut self, nodes: usize) -> bool {
-        let mut marks = vec![Mark::Unseen; nodes];
+        let mut marks = filled(Mark::Unseen, nodes);
         let mut pending = Vec::new();
         for start in self.all().take(nodes) {
-            pending.push(Visit::Enter(start));
+            pending.put(Visit::Enter(start));
             while let Some(visit) = pending.pop() {
                 match visit {
                     Visit::Leave(ty) => marks[ty.index()] = Mark::Finite,
@@ -32,8 +33,8 @@ impl Graph {
                             Mark::Finite => {}
                             Mark::Unseen => {
                                 marks[ty.index()] = Mark::OnPath;
-                                pending.push(Visit::Leave(ty));
-                                pending.extend(self.node(ty).shape.parts().map(Visit::Enter));
+                                pending.put(Visit::Leave(ty));
+                                pending.put_all(self.node(ty).shape.parts().map(Visit::Enter));
                             }
                         }
                     }

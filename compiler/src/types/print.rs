@@ -6,9 +6,12 @@ use super::graph::{Graph, Shape, Type};
 use super::minimise::representatives;
 use super::{Conflict, Reason};
 use crate::descend;
+use ouro_bytecode::room::{self};
 
 /// How many values of a stack are shown.
 const STACK_ITEMS: usize = 6;
+/// What showing a node takes, in boxes and text that cannot be refused.
+const BYTES_PER_NODE: usize = 256;
 
 /// How tightly a form binds, or must bind to go without brackets.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
@@ -73,6 +76,7 @@ impl<'g> Printer<'g> {
             path: HashMap::new(),
             nodes_left: self.max_nodes,
         };
+        room::ensure(BYTES_PER_NODE * self.max_nodes);
         let tree = unfolding.tree(ty, self.max_depth);
         let mut text = String::new();
         self.write(tree, Tightness::Function, &mut text);

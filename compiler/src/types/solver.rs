@@ -3,6 +3,7 @@
 use super::graph::{Graph, Shape, Time, Type};
 use super::{Printer, TypeSystem};
 use crate::{Diagnostic, DiagnosticKind, Span};
+use ouro_bytecode::room::Put;
 
 /// The nodes that any program may copy or revisit.
 const BASE_WORK: usize = 1 << 21;
@@ -98,7 +99,7 @@ impl<S: Site> Solver<S> {
     pub(crate) fn unify(&mut self, expected: Type, found: Type, site: S) -> Result<(), Stop> {
         let equation = Equation { site, expected, found, time: self.graph.now() };
         let mut may_close_cycle = false;
-        self.pending.push((expected, found));
+        self.pending.put((expected, found));
         while let Some((left, right)) = self.pending.pop() {
             let (left, right) = (self.graph.root(left), self.graph.root(right));
             if left == right {
@@ -114,23 +115,28 @@ impl<S: Site> Solver<S> {
                 (a, b) if std::mem::discriminant(&a) == std::mem::discriminant(&b) => {
                     self.graph.merge(right, left);
                     self.graph.node(left).level = level;
-                    self.pending.extend(a.parts().rev().zip(b.parts().rev()));
+                    self.pending.put_all(a.parts().rev().zip(b.parts().rev()));
                 }
                 _ => return Err(self.blame(equation, Reason::Clash(left, right))),
             }
         }
         if may_close_cycle && self.system == TypeSystem::Simple {
-            self.solved.push(equation);
+            self.solved.put(equation);
         }
         Ok(())
     }
 
     /// Ends inference with the printed `result`, or with the program's first fault.
     pub(crate) fn finish(mut self, result: Result<Type, Stop>) -> Result<String, Diagnostic> {
+        self.conclude(result).map(|ty| Printer::full(&mut self.graph).show(ty))
+    }
+
+    /// Ends inference with `result`, or with the program's first fault.
+    pub(crate) fn conclude(&mut self, result: Result<Type, Stop>) -> Result<Type, Diagnostic> {
         if let Some(equation) = self.first_infinite() {
             return Err(*self.blame(equation, Reason::Infinite));
         }
-        result.map(|ty| Printer::full(&mut self.graph).show(ty)).map_err(|stop| *stop)
+        result.map_err(|stop| *stop)
     }
 
     /// Adds the expression at `span` to the budget, and refuses it if the types have outgrown that.
@@ -163,7 +169,7 @@ impl<S: Site> Solver<S> {
             let node = self.graph.node(ty);
             if node.level > level {
                 node.level = level;
-                pending.extend(node.shape.parts());
+                pending.put_all(node.shape.parts());
                 self.spend();
             }
             next = pending.pop();

@@ -4,6 +4,7 @@ use super::select::capture_slot;
 use super::{Linker, NONE, Path};
 use crate::threaded::Kind::{self, *};
 use crate::threaded::{Application, CallSite, Calling, Op, Payment, Saturation, Slot};
+use ouro_bytecode::room::{Put, gather};
 use ouro_bytecode::{Arg, Instruction, Operand};
 
 /// The most applications that become one call.
@@ -41,7 +42,7 @@ fn is_plain_computation(instruction: Instruction) -> bool {
 }
 
 /// Where a call's frame goes; none for a tail call.
-fn site(instruction: Instruction) -> Option<CallSite> {
+pub(super) fn site(instruction: Instruction) -> Option<CallSite> {
     match instruction {
         Instruction::Call { dst, window, held, .. }
         | Instruction::Apply { dst, window, held, .. } => Some(CallSite::new(dst, window, held)),
@@ -71,7 +72,7 @@ impl Linker<'_> {
             None => self.emit_towards(function, Jump, payment),
         }
         self.subjects.pop();
-        self.subjects.push(at_hand.unwrap_or(NONE));
+        self.subjects.put(at_hand.unwrap_or(NONE));
         self.resume(pc, instruction)
     }
 
@@ -126,7 +127,7 @@ impl Linker<'_> {
         let later = std::iter::successors(self.next_argument(pc), |last| {
             self.next_argument(last.applied_at)
         });
-        let later: Vec<_> = later.take(MOST_SATURATED - 1).collect();
+        let later = gather(later.take(MOST_SATURATED - 1));
         let (Some(last), Some(site), Some((function, argument))) =
             (later.last(), site(first), applied(first))
         else {
@@ -173,7 +174,7 @@ impl Linker<'_> {
         let saturation =
             Saturation { frame_bytes, held, high, cost, resume: 0, function, arguments };
         let op = self.emit(kind, saturation);
-        self.shortcuts.push((last.applied_at, op, saturation));
+        self.shortcuts.put((last.applied_at, op, saturation));
     }
 
     fn select_application(&mut self, instruction: Instruction) {

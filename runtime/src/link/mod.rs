@@ -8,9 +8,11 @@ mod calls;
 mod layout;
 mod outline;
 mod select;
+mod stepped;
 
 use crate::memory::{ClosureInfo, PARTIAL_WORDS, Word, big_object, tag};
 use crate::threaded::{self, CallSite, Dispatch, Kind, Op, Saturation};
+use ouro_bytecode::room::{Put, Room, filled};
 use ouro_bytecode::{Function, Liveness, Verified};
 
 /// Marks an absent index in the tables below, which are too large for `Option`s.
@@ -21,6 +23,20 @@ pub(crate) const SCRATCH: u32 = 4;
 
 /// The operation that barriers return to. The one before it is its call site.
 pub(crate) const BARRIER: usize = 1;
+
+/// How a program is linked.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Linking {
+    pub dispatch: Dispatch,
+    /// The most instructions that get threaded code, which takes up to 400 bytes for each.
+    pub threaded_instructions: u32,
+}
+
+impl Linking {
+    /// What every module gets, unless a test says otherwise.
+    pub const FASTEST: Linking =
+        Linking { dispatch: Dispatch::AVAILABLE[0], threaded_instructions: 1 << 22 };
+}
 
 /// The state of the machine just before an operation.
 #[derive(Clone, Copy, Debug)]
@@ -60,11 +76,11 @@ unsafe impl Send for Code {}
 unsafe impl Sync for Code {}
 
 impl Code {
-    pub fn link(verified: &Verified, liveness: &Liveness, dispatch: Dispatch) -> Code {
+    pub fn link(verified: &Verified, liveness: &Liveness, linking: Linking) -> Code {
         let program = verified.program();
         let mut code = Code {
-            entries: vec![NONE; program.code.len()],
-            resumptions: vec![NONE; program.code.len()],
+            entries: filled(NONE, program.code.len()),
+            resumptions: filled(NONE, program.code.len()),
             ..Code::default()
         };
         code.place_constants(verified);
@@ -72,17 +88,20 @@ impl Code {
         let mut linker = Linker::new(verified, liveness, code);
         linker.emit(Kind::Leave, CallSite::IN_PLACE);
         linker.emit(Kind::Leave, ());
+        let mut allowance = linking.threaded_instructions;
         for function in 0..program.functions.len() as u32 {
             linker.emit_closure_infos(function);
-            let start = linker.lay_out(function);
-            linker.code.starts.push(start);
+            let start = match stepped::is_worth_threading(program, function, &mut allowance) {
+                true => linker.lay_out(function),
+                false => linker.leave_to_stepper(function),
+            };
+            linker.code.starts.put(start);
         }
         let Linker { mut code, kinds, mut targets, subjects, calls, .. } = linker;
         calls
             .iter()
             .for_each(|&(op, function)| targets[op as usize] = code.starts[function as usize]);
 
-        code.ops.shrink_to_fit();
         let first = code.ops.as_ptr();
         let address = |op: u32| first.wrapping_add(op as usize);
         for (op, &target) in code.ops.iter_mut().zip(&targets).filter(|pair| *pair.1 != NONE) {
@@ -99,23 +118,23 @@ impl Code {
                 kind => (next, kind),
             })
         };
-        threaded::bind(&mut code.ops, &kinds, expected, dispatch);
+        threaded::bind(&mut code.ops, &kinds, expected, linking.dispatch);
         code
     }
 
     fn place_constants(&mut self, verified: &Verified) {
         let constants = &verified.program().constants;
         let words = constants.iter().map(|constant| 2 + big_object(constant).1.len()).sum();
-        self.big_constants.reserve_exact(words);
+        self.big_constants.room_for(words);
         for constant in constants {
             let word = Word::from_integer(constant).unwrap_or_else(|| {
                 let (header, limbs) = big_object(constant);
                 let start = self.big_constants.len();
                 self.big_constants
-                    .extend(header.into_iter().chain(limbs.iter().copied().map(Word)));
+                    .put_all(header.into_iter().chain(limbs.iter().copied().map(Word)));
                 Word::pointer(self.big_constants.as_ptr().wrapping_add(start), tag::OTHER)
             });
-            self.constants.push(word);
+            self.constants.put(word);
         }
     }
 
@@ -235,7 +254,7 @@ impl<'a> Linker<'a> {
     /// Emits an operation whose target is the start of a function.
     fn emit_towards<T: Copy>(&mut self, function: u32, kind: Kind, operands: T) {
         let op = self.emit(kind, operands);
-        self.calls.push((op, function));
+        self.calls.put((op, function));
     }
 
     fn next_op(&self) -> u32 {
@@ -251,11 +270,11 @@ impl<'a> Linker<'a> {
     }
 
     fn emit<T: Copy>(&mut self, kind: Kind, operands: T) -> u32 {
-        self.code.ops.push(Op::new(operands));
-        self.code.sides.push(self.side);
-        self.targets.push(NONE);
-        self.subjects.push(self.path.acc.unwrap_or(NONE));
-        self.kinds.push(kind);
+        self.code.ops.put(Op::new(operands));
+        self.code.sides.put(self.side);
+        self.targets.put(NONE);
+        self.subjects.put(self.path.acc.unwrap_or(NONE));
+        self.kinds.put(kind);
         self.next_op() - 1
     }
 }

@@ -1,5 +1,6 @@
 //! What the layout needs to know about a function before it starts.
 
+use ouro_bytecode::room::filled;
 use ouro_bytecode::{Instruction, List, Program};
 
 /// An interrupt is looked for at least this often in code that takes no step.
@@ -46,7 +47,7 @@ pub(super) struct Outline {
 
 impl Outline {
     pub fn of(program: &Program, code: List) -> Outline {
-        let mut facts = vec![Facts::default(); code.length as usize];
+        let mut facts = filled(Facts::default(), code.length as usize);
         let instructions = &program.code[code.range()];
         let successors = |index: usize| {
             let next = instructions[index].falls_through().then_some(index + 1);

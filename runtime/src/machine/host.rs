@@ -3,6 +3,7 @@
 use super::{Machine, Phase, Position, Value};
 use crate::memory::{BOTTOM, PARTIAL_WORDS, Word};
 use crate::{Crash, Error, Status};
+use ouro_bytecode::room::{self, owned};
 use ouro_bytecode::{Instruction, List};
 
 /// Each method fails with [`ErrorKind::Usage`](crate::ErrorKind::Usage) in a state that it does
@@ -127,7 +128,7 @@ impl Machine {
     /// After [`Status::NeedsHost`], ends the run with [`Crash::Host`].
     pub fn fail(&mut self, reason: &str) -> Result<(), Error> {
         self.host_call()?;
-        reason.clone_into(&mut self.failure);
+        self.failure = room::attempt(|| owned(reason))?;
         self.finish(Crash::Host.into());
         Ok(())
     }

@@ -7,20 +7,30 @@ pub use crate::memory::{Ref, View};
 pub use crate::threaded::Dispatch;
 
 use super::{Machine, Phase};
+use crate::link::Linking;
 use crate::{Error, Module, Printed, Status, Value};
 use dashu_int::IBig;
+use ouro_bytecode::room::{self};
 use ouro_bytecode::{Instruction, Verified};
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
 /// A module of a verified program, on the fastest dispatcher.
 pub fn module(verified: Verified) -> Module {
-    Module::from_verified(verified, Dispatch::AVAILABLE[0])
+    Module::from_verified(room::shared(verified), Linking::FASTEST)
 }
 
 /// The same program on another dispatcher.
 pub fn with_dispatch(module: &Module, dispatch: Dispatch) -> Module {
-    Module::from_verified(module.verified().clone(), dispatch)
+    Module::from_verified(module.verified().clone(), Linking { dispatch, ..Linking::FASTEST })
+}
+
+/// The same program, with threaded code for at most so many instructions.
+pub fn partly_threaded(module: &Module, threaded_instructions: u32) -> Module {
+    Module::from_verified(
+        module.verified().clone(),
+        Linking { threaded_instructions, ..Linking::FASTEST },
+    )
 }
 
 /// A module's program.

@@ -1,7 +1,7 @@
 //! Arithmetic on integers of any size.
 
 use super::Machine;
-use crate::memory::{OutOfMemory, Ref, View, Word, big_object, tag};
+use crate::memory::{OutOfMemory, Ref, View, WORD, Word, big_object, probe, tag};
 use crate::{Crash, Limit, Status};
 use dashu_int::IBig;
 use dashu_int::ops::{BitTest, DivRem};
@@ -12,6 +12,8 @@ use std::cmp::Ordering;
 const WORKING_SPACE: usize = 8;
 /// Operands this short need so little that it is not worth counting.
 const UNCOUNTED_LIMBS: usize = 1 << 12;
+/// For operands this short, asking the system first would cost as much as the operation.
+const UNPROBED_LIMBS: usize = 16;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Arithmetic {
@@ -67,12 +69,7 @@ fn magnitude_bits(value: Ref) -> Option<u64> {
 /// Makes sure that the system has room for work on integers of so many limbs: the library for big
 /// integers cannot report a failed allocation.
 pub(super) fn probe_working_space(limbs: usize) -> Result<(), OutOfMemory> {
-    if limbs > UNCOUNTED_LIMBS {
-        let mut trial = Vec::<Word>::new();
-        trial.try_reserve_exact(WORKING_SPACE * limbs).map_err(|_| OutOfMemory)?;
-        std::hint::black_box(&trial);
-    }
-    Ok(())
+    if limbs > UNPROBED_LIMBS { probe(WORKING_SPACE * limbs * WORD) } else { Ok(()) }
 }
 
 pub(super) fn limb_bits(limbs: &[u64]) -> u64 {
@@ -140,8 +137,8 @@ impl Machine {
         let limbs = ((left_bits + right_bits) / 64) as usize;
         if limbs > UNCOUNTED_LIMBS {
             self.make_working_space(WORKING_SPACE * limbs)?;
-            probe_working_space(limbs)?;
         }
+        probe_working_space(limbs)?;
         let integer = |arg| self.read(arg).integer().ok_or(Crash::Type);
         let result = operation.on_big(integer(left)?, integer(right)?)?;
         if limb_bits(result.as_sign_words().1) > most {

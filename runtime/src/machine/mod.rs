@@ -19,7 +19,7 @@ pub use print::Printed;
 pub use values::ValueKind;
 
 use crate::link::{BARRIER, NONE};
-use crate::memory::{BOTTOM, Heap, Stack, Word};
+use crate::memory::{BOTTOM, Heap, OutOfMemory, Stack, Word, probe};
 use crate::module::Linked;
 use crate::threaded::{self, Context, Registers};
 use crate::{Choice, Error, Module, Status};
@@ -119,7 +119,7 @@ impl Machine {
     ///
     /// [`ErrorKind::Memory`](crate::ErrorKind::Memory) if the system has no room for it.
     pub fn new(module: &Module) -> Result<Machine, Error> {
-        let linked = module.linked().clone();
+        let linked = module.linked()?.clone();
         let mut machine = Machine {
             module: module.clone(),
             stack: Stack::new(space::least_stack(&linked))?,
@@ -139,7 +139,7 @@ impl Machine {
             failure: String::new(),
             fuel: 0,
             peak_words: 0,
-            interrupt: Arc::default(),
+            interrupt: new_interrupt_flag()?,
         };
         machine.reset();
         Ok(machine)
@@ -189,7 +189,7 @@ impl Machine {
         match self.at.phase {
             Phase::Finished(status) => return Some(status),
             Phase::WaitingForHost => return Some(Status::NeedsHost),
-            Phase::Fresh if self.is_over_limit() => return Some(crate::memory::OutOfMemory.into()),
+            Phase::Fresh if self.is_over_limit() => return Some(OutOfMemory.into()),
             Phase::Emitted => self.last = Word::ZERO,
             Phase::Fresh | Phase::Running => {}
         }
@@ -361,6 +361,10 @@ impl Machine {
     pub fn set_choice(&mut self, choice: Choice) {
         self.settings.choice = choice;
     }
+}
+
+fn new_interrupt_flag() -> Result<Arc<AtomicBool>, OutOfMemory> {
+    probe(size_of::<([usize; 2], AtomicBool)>()).map(|()| Arc::default())
 }
 
 impl Position {

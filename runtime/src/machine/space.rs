@@ -1,11 +1,11 @@
 //! Sharing the memory limit between the stack and the heap, and finding the collector's roots.
 
-use super::{Handles, Machine, Phase};
+use super::store::OTHER_VARIABLE_BYTES;
+use super::{Handles, Machine, Phase, new_interrupt_flag};
 use crate::Error;
-use crate::memory::{BOTTOM, Census, Collector, OutOfMemory, Ref, Stack, WORD, Word};
+use crate::memory::{BOTTOM, Census, Collector, OutOfMemory, Ref, Stack, WORD, Word, probe};
 use crate::module::Linked;
 use std::collections::VecDeque;
-use std::sync::Arc;
 
 /// Room for a few frames, so that a shallow program never grows its stack.
 const SPARE_STACK_WORDS: usize = 48;
@@ -87,21 +87,33 @@ impl Machine {
         let (heap, relocate) = self.heap.try_clone()?;
         let mut inputs = VecDeque::new();
         inputs.try_reserve_exact(self.inputs.len()).map_err(|_| OutOfMemory)?;
+        let (stack, interrupt) =
+            (self.stack.try_clone(self.stack_written())?, new_interrupt_flag()?);
+        probe(self.host_state_bytes())?;
         inputs.extend(self.inputs.iter().cloned());
         let mut copy = Machine {
             module: self.module.clone(),
             linked: self.linked.clone(),
-            stack: self.stack.try_clone(self.stack_written())?,
+            stack,
             heap,
             handles: Handles::new(),
             inputs,
             other_variables: self.other_variables.clone(),
             failure: self.failure.clone(),
-            interrupt: Arc::default(),
+            interrupt,
             ..*self
         };
         copy.split().1.each(true, relocate);
         Ok(copy)
+    }
+
+    /// About what cloning the queued integers, the other variables and the failure allocates.
+    fn host_state_bytes(&self) -> usize {
+        let integers = self.inputs.iter().chain(self.other_variables.values());
+        let limbs =
+            integers.map(|integer| integer.as_sign_words().1.len()).filter(|&limbs| limbs > 2);
+        let names = self.other_variables.keys().map(|name| name.len() + OTHER_VARIABLE_BYTES);
+        2 * WORD * limbs.sum::<usize>() + names.sum::<usize>() + self.failure.len()
     }
 
     fn split(&mut self) -> (&mut crate::memory::Heap, Roots<'_>) {

@@ -1,9 +1,13 @@
 //! The variables of `.while` and `.imp` programs, and the two settings of `.alloc` ones.
 
+use super::integers::probe_working_space;
 use super::{MAX_SIZE, Machine, Phase, Value};
 use crate::Error;
-use crate::memory::{BOTTOM, Ref, Word};
+use crate::memory::{BOTTOM, Ref, Word, probe};
 use ouro_bytecode::Shape;
+
+/// What a variable beside the store takes in its tree, whose nodes cannot be refused.
+pub(super) const OTHER_VARIABLE_BYTES: usize = 768;
 
 impl Machine {
     /// Whether the program's result is a store instead of a value.
@@ -33,12 +37,11 @@ impl Machine {
                 Word::UNSET => Ok(None),
                 word => self.hold(word).map(Some),
             },
-            None => self
-                .other_variables
-                .get(name)
-                .cloned()
-                .map(|other| self.hold_integer(&other))
-                .transpose(),
+            None => {
+                let Some(other) = self.other_variables.get(name) else { return Ok(None) };
+                probe_working_space(other.as_sign_words().1.len())?;
+                self.hold_integer(&other.clone()).map(Some)
+            }
         }
     }
 
@@ -57,7 +60,10 @@ impl Machine {
             (_, Some(&index)) => {
                 self.stack.words_mut()[BOTTOM + index as usize] = self.handles.get(value)?;
             }
-            (_, None) => drop(self.other_variables.insert(name.into(), integer)),
+            (_, None) => {
+                probe(2 * OTHER_VARIABLE_BYTES + name.len())?;
+                self.other_variables.insert(name.into(), integer);
+            }
         }
         Ok(())
     }

@@ -1,9 +1,12 @@
 //! Building and reading values from the host.
 
+use super::integers::probe_working_space;
 use super::{Machine, Value};
 use crate::Error;
 use crate::memory::{Ref, View, Word, tag};
 use dashu_int::IBig;
+
+const DIGITS_PER_LIMB: usize = 19;
 
 /// What a [`Value`] is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -38,6 +41,7 @@ impl Machine {
     pub fn parse_integer(&mut self, text: &str) -> Result<Value, Error> {
         let digits = text.strip_prefix(['+', '-']).unwrap_or(text);
         let well_formed = !digits.is_empty() && digits.bytes().all(|byte| byte.is_ascii_digit());
+        probe_working_space(digits.len() / DIGITS_PER_LIMB)?;
         match well_formed.then(|| text.parse::<IBig>()) {
             Some(Ok(integer)) => self.hold_integer(&integer),
             _ => Err(Error::usage("an integer is decimal digits, after an optional sign")),
@@ -138,7 +142,11 @@ impl Machine {
     }
 
     pub(super) fn held_integer(&self, value: Value) -> Result<IBig, Error> {
-        self.held(value)?.integer().ok_or_else(|| Error::usage("the value is not an integer"))
+        let value = self.held(value)?;
+        if let View::Big(_, limbs) = value.view() {
+            probe_working_space(limbs.len())?;
+        }
+        value.integer().ok_or_else(|| Error::usage("the value is not an integer"))
     }
 
     fn hold_both(&mut self, [left, right]: [Word; 2]) -> Result<(Value, Value), Error> {

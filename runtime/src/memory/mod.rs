@@ -12,7 +12,7 @@ mod work_list;
 pub(crate) use census::Census;
 pub(crate) use collector::Collector;
 pub(crate) use heap::{Heap, MAX_SPECULATIVE_WORDS};
-pub(crate) use region::{OutOfMemory, Region};
+pub(crate) use region::{OutOfMemory, Region, probe};
 pub(crate) use stack::{BOTTOM, Stack};
 pub use view::{Ref, View};
 pub(crate) use word::{ClosureInfo, PARTIAL_WORDS, Word, big_object, tag};

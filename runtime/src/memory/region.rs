@@ -15,6 +15,11 @@ const HUGE_PAGES_FROM_BYTES: usize = 2 << 20;
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct OutOfMemory;
 
+/// Makes sure that the system has `bytes` for allocations that cannot be refused.
+pub(crate) fn probe(bytes: usize) -> Result<(), OutOfMemory> {
+    if ouro_bytecode::room::is_there(bytes) { Ok(()) } else { Err(OutOfMemory) }
+}
+
 /// Initialised words with no meaning of their own.
 #[derive(Debug)]
 pub(crate) struct Region {

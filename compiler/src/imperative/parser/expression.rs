@@ -4,10 +4,12 @@
 //! of its operands. That needs no backtracking. Only parentheses recurse.
 
 use super::Parser;
+use crate::arena::Keep;
 use crate::cursor::{Parsed, chained_comparison, seal, syntax_error};
 use crate::imperative::ast::{Expr, ExprKind, Guard, GuardKind, Operation};
 use crate::lexer::Token;
 use crate::{Comparison, Span, descend};
+use ouro_bytecode::room::Put;
 
 enum Term<'a> {
     Number(Expr<'a>),
@@ -40,7 +42,7 @@ impl<'a> Term<'a> {
 
 impl<'a> Parser<'a, '_> {
     pub(super) fn expression(&mut self) -> Parsed<&'a Expr<'a>> {
-        Ok(self.arena.alloc(self.disjunction()?.number()?))
+        Ok(self.arena.keep(self.disjunction()?.number()?))
     }
 
     pub(super) fn guard(&mut self) -> Parsed<&'a Guard<'a>> {
@@ -50,7 +52,7 @@ impl<'a> Parser<'a, '_> {
         if matches!(self.cursor.token, Assign | BadCharacter | BadNumber | ForeignComment) {
             return Err(self.cursor.unexpected("a comparison", Some("`=` compares; `:=` assigns")));
         }
-        Ok(self.arena.alloc(term.truth()?))
+        Ok(self.arena.keep(term.truth()?))
     }
 
     fn disjunction(&mut self) -> Parsed<Term<'a>> {
@@ -71,10 +73,10 @@ impl<'a> Parser<'a, '_> {
         if self.cursor.token != token {
             return Ok(first);
         }
-        self.guards.push(first.truth()?);
+        self.guards.put(first.truth()?);
         while self.cursor.eat(token) {
             let next = operand(self)?.truth()?;
-            self.guards.push(next);
+            self.guards.put(next);
         }
         let kind = kind(seal(self.arena, &mut self.guards, base));
         Ok(Term::Truth(Guard { kind, span: start.to(self.cursor.previous) }))
@@ -85,7 +87,7 @@ impl<'a> Parser<'a, '_> {
     fn prefixes(&mut self, token: Token) -> Vec<Span> {
         let mut places = Vec::new();
         while self.cursor.token == token {
-            places.push(self.cursor.advance());
+            places.put(self.cursor.advance());
         }
         places
     }
@@ -97,7 +99,7 @@ impl<'a> Parser<'a, '_> {
         let prefixes = self.prefixes(Token::Not);
         let operand = self.comparison()?.truth()?;
         Ok(Term::Truth(prefixes.into_iter().rfold(operand, |guard, prefix| Guard {
-            kind: GuardKind::Not(self.arena.alloc(guard)),
+            kind: GuardKind::Not(self.arena.keep(guard)),
             span: prefix.to(guard.span),
         })))
     }
@@ -113,9 +115,9 @@ impl<'a> Parser<'a, '_> {
     fn comparison(&mut self) -> Parsed<Term<'a>> {
         let left = self.sum()?;
         let Some(comparison) = self.comparison_operator() else { return Ok(left) };
-        let left = &*self.arena.alloc(left.number()?);
+        let left = self.arena.keep(left.number()?);
         self.cursor.advance();
-        let right = &*self.arena.alloc(self.sum()?.number()?);
+        let right = self.arena.keep(self.sum()?.number()?);
         if self.comparison_operator().is_some() {
             return Err(chained_comparison(self.cursor.span));
         }
@@ -138,11 +140,11 @@ impl<'a> Parser<'a, '_> {
         if link(self.cursor.token).is_none() {
             return Ok(first);
         }
-        let (first, base) = (&*self.arena.alloc(first.number()?), self.operations.len());
+        let (first, base) = (self.arena.keep(first.number()?), self.operations.len());
         while let Some(operator) = link(self.cursor.token) {
             let span = self.cursor.advance();
             let operand = operand(self)?.number()?;
-            self.operations.push(Operation { operator, span, operand });
+            self.operations.put(Operation { operator, span, operand });
         }
         let kind =
             ExprKind::Arithmetic { first, rest: seal(self.arena, &mut self.operations, base) };
@@ -156,7 +158,7 @@ impl<'a> Parser<'a, '_> {
         let prefixes = self.prefixes(Token::Minus);
         let operand = self.atom()?.number()?;
         Ok(Term::Number(prefixes.into_iter().rfold(operand, |expr, prefix| Expr {
-            kind: ExprKind::Negate(self.arena.alloc(expr)),
+            kind: ExprKind::Negate(self.arena.keep(expr)),
             span: prefix.to(expr.span),
         })))
     }

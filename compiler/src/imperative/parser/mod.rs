@@ -5,10 +5,12 @@ mod expression;
 use bumpalo::Bump;
 
 use super::ast::{Block, Guard, Operation, Program, Statement, StatementKind, VarId};
+use crate::arena::Keep;
 use crate::cursor::{Cursor, Parsed, seal};
 use crate::lexer::Token;
 use crate::names::{Interner, did_you_mean};
 use crate::{Diagnostic, Span};
+use ouro_bytecode::room::Put;
 
 /// Parses [decoded](crate::source) text in either dialect.
 ///
@@ -26,7 +28,7 @@ pub fn parse<'a>(arena: &'a Bump, text: &str) -> Result<Program<'a>, Diagnostic>
         guards: Vec::new(),
     };
     let body = parser.program().map_err(|error| *error)?;
-    Ok(Program { body, names: arena.alloc_slice_copy(&parser.interner.names) })
+    Ok(Program { body, names: arena.keep_copy(&parser.interner.names) })
 }
 
 fn keyword(word: &str) -> Token {
@@ -109,7 +111,7 @@ impl<'a> Parser<'a, '_> {
             self.cursor.enter(opener)?;
         }
         let (statements, alternatives) = (self.statements.len(), self.alternatives.len());
-        self.open.push(Open { owner, opener, nests, statements, alternatives });
+        self.open.put(Open { owner, opener, nests, statements, alternatives });
         Ok(())
     }
 
@@ -176,7 +178,7 @@ impl<'a> Parser<'a, '_> {
         let had_semicolon = self.cursor.eat(Token::Semicolon);
         if self.cursor.eat(Token::TripleBar) {
             let base = self.open.last().map_or(0, |block| block.statements);
-            self.alternatives.push(seal(self.arena, &mut self.statements, base));
+            self.alternatives.put(seal(self.arena, &mut self.statements, base));
             return true;
         }
         use Token::{CloseParen, Else, End, EndOfText, Until};
@@ -188,7 +190,7 @@ impl<'a> Parser<'a, '_> {
         for left in self.alternatives.drain(block.alternatives..).rev() {
             let right = seal(self.arena, &mut self.statements, block.statements);
             let span = left[0].span.to(self.cursor.previous);
-            self.statements.push(Statement { kind: StatementKind::Choice(left, right), span });
+            self.statements.put(Statement { kind: StatementKind::Choice(left, right), span });
         }
     }
 
@@ -228,7 +230,7 @@ impl<'a> Parser<'a, '_> {
     }
 
     fn push(&mut self, kind: StatementKind<'a>, start: Span) {
-        self.statements.push(Statement { kind, span: start.to(self.cursor.previous) });
+        self.statements.put(Statement { kind, span: start.to(self.cursor.previous) });
     }
 
     fn variable(&mut self) -> Parsed<VarId> {

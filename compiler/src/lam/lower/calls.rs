@@ -5,6 +5,7 @@ use super::{Activation, Known, Lowering};
 use crate::lam::TailCalls;
 use crate::lam::ast::{Expr, ExprKind, Name};
 use crate::{Span, descend};
+use ouro_bytecode::room::{Put, filled, gather};
 use ouro_bytecode::{Arg, Instruction};
 
 /// A function that is called directly, with all its arguments.
@@ -123,8 +124,7 @@ impl<'a> Lowering<'a> {
     fn call_def(&mut self, index: u32, arguments: &'a [Expr<'a>], site: Site) {
         let function = self.indices[index as usize];
         if self.program.defs[index as usize].body.is_none() {
-            let arguments: Vec<Arg> =
-                arguments.iter().map(|argument| self.operand(argument)).collect();
+            let arguments = gather(arguments.iter().map(|argument| self.operand(argument)));
             let (change, arguments) = (1 - arguments.len() as i32, self.ir.list(&arguments));
             self.ir.emit(Instruction::Step, site.span);
             self.ir.set_top(site.top);
@@ -148,13 +148,13 @@ impl<'a> Lowering<'a> {
         if looping.is_none() && !site.reuses_frame() {
             return self.call_in_window(callee, arguments, site);
         }
-        let mut sources: Vec<Arg> = callee.closure.into_iter().collect();
-        let mut origins = vec![None; sources.len()];
+        let mut sources = gather(callee.closure);
+        let mut origins = filled(None, sources.len());
         for (index, argument) in arguments.iter().enumerate() {
             self.take_partial_step(callee, index, site);
             let value = self.operand(argument);
-            sources.push(value);
-            origins.push(self.ir.origin(value, site.top));
+            sources.put(value);
+            origins.put(self.ir.origin(value, site.top));
         }
         let first = looping.map_or(0, |activation| activation.first_parameter);
         self.ir.pass_arguments(first, &mut sources, &origins, site.top, site.span);

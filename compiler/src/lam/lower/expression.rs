@@ -4,6 +4,7 @@ use super::goal::{Context, Goal, Test};
 use super::{Known, Lowering};
 use crate::lam::ast::{Expr, ExprKind, Name, Operation, Operator};
 use crate::{Span, descend, ir};
+use ouro_bytecode::room::Put;
 use ouro_bytecode::{Arg, Instruction};
 
 impl<'a> Lowering<'a> {
@@ -147,7 +148,7 @@ impl<'a> Lowering<'a> {
         let mut items: Vec<(Arg, u32, Span)> = Vec::new();
         let mut add = |this: &mut Self, item, span| {
             let top = this.ir.top();
-            items.push((this.operand(item), top, span));
+            items.put((this.operand(item), top, span));
         };
         while let ExprKind::Cons(head, tail) = expr.kind {
             add(self, head, expr.span);

@@ -3,8 +3,10 @@
 use super::goal::{Context, Goal};
 use super::{Activation, Known, Lowering, Variable};
 use crate::Span;
+use crate::arena::Keep;
 use crate::lam::ast::{Expr, ExprKind, Function, Name, VarId};
 use ouro_bytecode::Arg;
+use ouro_bytecode::room::{Put, Room, gather};
 
 impl<'a> Lowering<'a> {
     /// Opens a function and lowers its body. Its named parameters start at register `first`.
@@ -24,7 +26,7 @@ impl<'a> Lowering<'a> {
             self.bind(parameter, Arg::Register(register), None);
         }
         let tail_of = Some(self.activations.len());
-        self.activations.push(Activation {
+        self.activations.put(Activation {
             function,
             start: self.ir.start_loop(body.span),
             first_parameter: 0,
@@ -42,9 +44,10 @@ impl<'a> Lowering<'a> {
         span: Span,
     ) -> (Arg, Known) {
         // `\x. \y. e` is `\x y. e`, which needs no closure in between.
-        let (mut parameters, mut body) = (function.parameters.to_vec(), &function.body);
+        let (mut parameters, mut body) =
+            (gather(function.parameters.iter().copied()), &function.body);
         while let ExprKind::Function(inner @ Function { rec: None, .. }) = body.kind {
-            parameters.extend(inner.parameters);
+            parameters.put_all(inner.parameters.iter().copied());
             body = &inner.body;
         }
         let name = function.rec.map_or("", |id| self.program.variable(id).name);
@@ -70,13 +73,12 @@ impl<'a> Lowering<'a> {
         }
         let first = self.variables.len();
         self.variables
+            .room_for(arity)
             .resize(first + arity, Variable { binding: self.ir.bind(Arg::Nil), known: None });
-        let parameters =
-            &*self.arena.alloc_slice_fill_with(arity, |place| VarId((first + place) as u32));
+        let parameters = self.arena.keep_each((first as u32..(first + arity) as u32).map(VarId));
         let use_of = |name| Expr { kind: ExprKind::Name(name), span };
-        let arguments =
-            self.arena.alloc_slice_fill_iter(parameters.iter().map(|&id| use_of(Name::Local(id))));
-        let kind = ExprKind::Apply { function: self.arena.alloc(use_of(name)), arguments };
+        let arguments = self.arena.keep_each(parameters.iter().map(|&id| use_of(Name::Local(id))));
+        let kind = ExprKind::Apply { function: self.arena.keep(use_of(name)), arguments };
         let function = Function { rec: None, parameters, body: Expr { kind, span } };
         let (_, known) = self.closure(&function, 0, span);
         if let Name::Def(index) = name {

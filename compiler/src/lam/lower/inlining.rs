@@ -6,6 +6,7 @@ use super::{Activation, Lowering};
 use crate::lam::TailCalls;
 use crate::lam::ast::{Expr, ExprKind, Name};
 use crate::{Span, descend};
+use ouro_bytecode::room::{Put, filled};
 use ouro_bytecode::{Arg, Instruction};
 
 /// The most expressions in a body that is inlined, counting those inlined into it.
@@ -34,7 +35,7 @@ pub(super) struct Inliner {
 
 impl Inliner {
     pub fn new(defs: usize) -> Inliner {
-        Inliner { verdicts: vec![Verdict::Unknown; defs], budget: BUDGET, site: None }
+        Inliner { verdicts: filled(Verdict::Unknown, defs), budget: BUDGET, site: None }
     }
 }
 
@@ -138,7 +139,7 @@ impl<'a> Lowering<'a> {
         };
         self.inliner.budget -= size;
 
-        let mut values = Vec::with_capacity(arguments.len());
+        let mut values = Vec::new();
         for argument in arguments {
             let register = self.ir.top();
             let mut value = self.known_operand(argument);
@@ -148,7 +149,7 @@ impl<'a> Lowering<'a> {
                 self.ir.set_top(register + 1);
                 value = (Arg::Register(register), None);
             }
-            values.push(value);
+            values.put(value);
         }
         for (&parameter, (value, known)) in def.parameters.iter().zip(values) {
             self.bind(parameter, value, known);
@@ -157,7 +158,7 @@ impl<'a> Lowering<'a> {
 
         let own = self.activations.len();
         let (function, start) = (self.indices[index as usize], self.ir.start_loop(body.span));
-        self.activations.push(Activation { function, start, first_parameter: site.top });
+        self.activations.put(Activation { function, start, first_parameter: site.top });
         self.ir.entry(site.held());
         if site.context.tail_of.is_some() {
             descend(|| self.lower(body, site.context));

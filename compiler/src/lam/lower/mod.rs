@@ -14,6 +14,7 @@ use super::ast::{Program, VarId};
 use crate::ir::{Binding, Builder, Label};
 use bumpalo::Bump;
 use goal::{Context, Goal};
+use ouro_bytecode::room::{Put, filled, owned};
 use ouro_bytecode::{Arg, Extern};
 
 /// A closure whose function is known.
@@ -57,16 +58,16 @@ pub(crate) fn lower<'a>(
     program: Program<'a>,
     tail_calls: TailCalls,
 ) -> Builder<'a> {
-    let mut indices = Vec::with_capacity(program.defs.len());
+    let mut indices = Vec::new();
     for def in program.defs {
         let arity = def.arity() as u32;
         if def.body.is_some() {
             let function = ir.declare(def.name, arity);
             ir.program.functions[function as usize].exported = true;
-            indices.push(function);
+            indices.put(function);
         } else {
-            indices.push(ir.program.externs.len() as u32);
-            ir.program.externs.push(Extern { name: def.name.into(), arity });
+            indices.put(ir.program.externs.len() as u32);
+            ir.program.externs.put(Extern { name: owned(def.name), arity });
         }
     }
     let unbound = Variable { binding: ir.bind(Arg::Nil), known: None };
@@ -75,9 +76,9 @@ pub(crate) fn lower<'a>(
         arena,
         program,
         tail_calls,
-        variables: vec![unbound; program.variables.len()],
+        variables: filled(unbound, program.variables.len()),
         indices,
-        curried: vec![None; program.defs.len()],
+        curried: filled(None, program.defs.len()),
         inliner: inlining::Inliner::new(program.defs.len()),
         activations: Vec::new(),
     };

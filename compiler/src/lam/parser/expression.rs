@@ -4,11 +4,13 @@
 //! atom, and [`Parser::finish`] closes them until one wants a further operand.
 
 use super::Parser;
+use crate::arena::Keep;
 use crate::cursor::{Parsed, chained_comparison, seal, syntax_error};
 use crate::lam::ast::{Expr, ExprKind, Function, Name, Operation, VarId};
 use crate::lexer::Token;
 use crate::source::quote;
 use crate::{Arithmetic, Comparison, Diagnostic, DiagnosticKind, Span};
+use ouro_bytecode::room::Put;
 
 /// A construct that waits for an expression.
 #[derive(Clone, Copy)]
@@ -119,7 +121,7 @@ impl<'a> Parser<'a, '_> {
     }
 
     fn wait(&mut self, start: Span, form: Form<'a>) {
-        self.pending.push(Pending { start, form });
+        self.pending.put(Pending { start, form });
     }
 
     fn atom(&mut self) -> Parsed<Expr<'a>> {
@@ -243,13 +245,13 @@ impl<'a> Parser<'a, '_> {
         let form = match next {
             Next::Ends => return Some(value),
             Next::Infix(infix) => {
-                Form::Infix { infix, span: self.cursor.advance(), left: arena.alloc(value) }
+                Form::Infix { infix, span: self.cursor.advance(), left: arena.keep(value) }
             }
             Next::Arithmetic(operator) => {
                 let (span, base) = (self.cursor.advance(), self.operations.len());
-                Form::Chain { operator, span, first: arena.alloc(value), base }
+                Form::Chain { operator, span, first: arena.keep(value), base }
             }
-            Next::Argument => Form::Apply { function: arena.alloc(value), base: self.items.len() },
+            Next::Argument => Form::Apply { function: arena.keep(value), base: self.items.len() },
         };
         self.wait(value.span, form);
         None
@@ -265,7 +267,7 @@ impl<'a> Parser<'a, '_> {
         next: Next,
     ) -> Parsed<Option<ExprKind<'a>>> {
         let arena = self.arena;
-        let stored = || &*arena.alloc(value);
+        let stored = || arena.keep(value);
         let form = match form {
             Form::Paren if self.cursor.eat(Token::Comma) => Form::Pair { first: stored() },
             Form::Paren => {
@@ -281,7 +283,7 @@ impl<'a> Parser<'a, '_> {
                 return Ok(Some(ExprKind::Pair(first, stored())));
             }
             Form::List { base } => {
-                self.items.push(value);
+                self.items.put(value);
                 if !self.cursor.eat(Token::Comma) {
                     self.close_bracket(Token::CloseBracket, "`]`", *start)?;
                     return Ok(Some(ExprKind::List(seal(arena, &mut self.items, base))));
@@ -312,7 +314,7 @@ impl<'a> Parser<'a, '_> {
                 self.scope.unbind(parameters.len() + usize::from(rec.is_some()));
                 self.cursor.leave();
                 let function = Function { rec, parameters, body: value };
-                return Ok(Some(ExprKind::Function(arena.alloc(function))));
+                return Ok(Some(ExprKind::Function(arena.keep(function))));
             }
             Form::Infix { infix, span, left } => {
                 if let (Infix::Compare(_), Next::Infix(Infix::Compare(_))) = (infix, next) {
@@ -321,7 +323,7 @@ impl<'a> Parser<'a, '_> {
                 return Ok(Some(self.infix(infix, span, left, stored())));
             }
             Form::Chain { operator, span, first, base } => {
-                self.operations.push(Operation { operator, span, operand: value });
+                self.operations.put(Operation { operator, span, operand: value });
                 match next {
                     Next::Arithmetic(more) if more.is_additive() == operator.is_additive() => {
                         Form::Chain { operator: more, span: self.cursor.advance(), first, base }
@@ -334,7 +336,7 @@ impl<'a> Parser<'a, '_> {
             }
             Form::Negate => return Ok(Some(ExprKind::Negate(stored()))),
             Form::Apply { function, base } => {
-                self.items.push(value);
+                self.items.put(value);
                 self.shed_parentheses(start);
                 if !matches!(Next::of(self.cursor.token), Next::Argument) {
                     let arguments = seal(arena, &mut self.items, base);
@@ -370,7 +372,7 @@ impl<'a> Parser<'a, '_> {
         right: &'a Expr<'a>,
     ) -> ExprKind<'a> {
         let arena = self.arena;
-        let constant = |truth| &*arena.alloc(Expr { kind: ExprKind::Boolean(truth), span });
+        let constant = |truth| arena.keep(Expr { kind: ExprKind::Boolean(truth), span });
         match infix {
             Infix::Sequence => {
                 ExprKind::Let { variable: self.scope.unnamed(span), value: left, body: right }

@@ -6,10 +6,12 @@ use bumpalo::Bump;
 
 use super::ast::{Def, Expr, Name, Operation, Program, VarId};
 use super::scope::Scope;
+use crate::arena::Keep;
 use crate::cursor::{Cursor, Parsed, syntax_error};
 use crate::lexer::{Lexer, Token};
 use crate::source::{line_and_column, quote};
 use crate::{Diagnostic, DiagnosticKind, Span};
+use ouro_bytecode::room::Put;
 
 /// Parses [decoded](crate::source) text into a tree whose names are resolved.
 ///
@@ -77,9 +79,9 @@ impl<'a> Parser<'a, '_> {
             main
         };
         Ok(Program {
-            defs: self.arena.alloc_slice_copy(&defs),
-            main: self.arena.alloc(main),
-            variables: self.arena.alloc_slice_copy(&self.scope.variables),
+            defs: self.arena.keep_copy(&defs),
+            main: self.arena.keep(main),
+            variables: self.arena.keep_copy(&self.scope.variables),
         })
     }
 
@@ -106,7 +108,7 @@ impl<'a> Parser<'a, '_> {
         let mut main = None;
         loop {
             match self.cursor.token {
-                Token::Def | Token::Extern => defs.push(self.def(defs)?),
+                Token::Def | Token::Extern => defs.put(self.def(defs)?),
                 Token::Main => {
                     let span = self.cursor.advance();
                     if let Some((first, _)) = main {
@@ -150,10 +152,10 @@ impl<'a> Parser<'a, '_> {
         let mut body = None;
         if has_body {
             self.cursor.close(Token::Equals, "`=`", opener)?;
-            body = Some(&*self.arena.alloc(self.expression()?));
+            body = Some(self.arena.keep(self.expression()?));
         }
         self.scope.unbind(parameters.len());
-        Ok(Def { name: self.arena.alloc_str(name), span, parameters, body })
+        Ok(Def { name: self.arena.keep_text(name), span, parameters, body })
     }
 
     /// Parses one or more parameters and brings them into scope.
@@ -165,7 +167,7 @@ impl<'a> Parser<'a, '_> {
         while self.cursor.token == Token::Name {
             self.scope.bind(self.cursor.word(), self.cursor.advance(), false);
         }
-        Ok(self.arena.alloc_slice_fill_iter((first..self.scope.variables.len() as u32).map(VarId)))
+        Ok(self.arena.keep_each((first..self.scope.variables.len() as u32).map(VarId)))
     }
 
     fn defined_twice(&mut self, span: Span, first: Span) {

@@ -1,6 +1,7 @@
 //! The order in which `def`s are inferred: each group of mutually recursive ones after all it uses.
 
 use crate::lam::ast::{Def, Expr, ExprKind, Name};
+use ouro_bytecode::room::{Put, filled, gather};
 
 /// The strongly connected components of the `def`s, users last, each in source order.
 ///
@@ -8,7 +9,7 @@ use crate::lam::ast::{Def, Expr, ExprKind, Name};
 pub(super) fn in_dependency_order(defs: &[Def<'_>]) -> Vec<Vec<usize>> {
     const GROUPED: usize = usize::MAX;
     // For a `def` in `open`, the lowest place there that it is known to reach.
-    let mut lowest: Vec<Option<usize>> = vec![None; defs.len()];
+    let mut lowest: Vec<Option<usize>> = filled(None, defs.len());
     let mut open = Vec::new();
     let mut groups = Vec::new();
     // The `def`s being searched: each with its place in `open` and the uses yet to follow.
@@ -18,8 +19,8 @@ pub(super) fn in_dependency_order(defs: &[Def<'_>]) -> Vec<Vec<usize>> {
         loop {
             if let Some(def) = entering.take() {
                 lowest[def] = Some(open.len());
-                path.push((def, open.len(), uses(defs[def].body)));
-                open.push(def);
+                path.put((def, open.len(), uses(defs[def].body)));
+                open.put(def);
             }
             let Some(&mut (def, place, ref mut used)) = path.last_mut() else { break };
             match used.last() {
@@ -31,10 +32,10 @@ pub(super) fn in_dependency_order(defs: &[Def<'_>]) -> Vec<Vec<usize>> {
                 None => {
                     path.pop();
                     if lowest[def] == Some(place) {
-                        let mut group = open.split_off(place);
+                        let mut group = gather(open.drain(place..));
                         group.iter().for_each(|&member| lowest[member] = Some(GROUPED));
                         group.sort_unstable();
-                        groups.push(group);
+                        groups.put(group);
                     }
                 }
             }
@@ -49,25 +50,25 @@ fn uses(body: Option<&Expr<'_>>) -> Vec<usize> {
     let mut pending = Vec::from_iter(body);
     while let Some(expr) = pending.pop() {
         match expr.kind {
-            ExprKind::Name(Name::Def(def)) => found.push(def as usize),
+            ExprKind::Name(Name::Def(def)) => found.put(def as usize),
             ExprKind::Name(_) | ExprKind::Integer(_) | ExprKind::Boolean(_) | ExprKind::Input => {}
-            ExprKind::Function(function) => pending.push(&function.body),
+            ExprKind::Function(function) => pending.put(&function.body),
             ExprKind::Apply { function, arguments } => {
-                pending.push(function);
-                pending.extend(arguments);
+                pending.put(function);
+                pending.put_all(arguments);
             }
-            ExprKind::If { test, then, otherwise } => pending.extend([test, then, otherwise]),
+            ExprKind::If { test, then, otherwise } => pending.put_all([test, then, otherwise]),
             ExprKind::Let { value: a, body: b, .. }
             | ExprKind::Choice(a, b)
             | ExprKind::Compare(_, a, b)
             | ExprKind::Cons(a, b)
-            | ExprKind::Pair(a, b) => pending.extend([a, b]),
+            | ExprKind::Pair(a, b) => pending.put_all([a, b]),
             ExprKind::Arithmetic { first, rest } => {
-                pending.push(first);
-                pending.extend(rest.iter().map(|operation| &operation.operand));
+                pending.put(first);
+                pending.put_all(rest.iter().map(|operation| &operation.operand));
             }
-            ExprKind::Negate(operand) => pending.push(operand),
-            ExprKind::List(items) => pending.extend(items),
+            ExprKind::Negate(operand) => pending.put(operand),
+            ExprKind::List(items) => pending.put_all(items),
         }
     }
     found

@@ -11,6 +11,7 @@ use explain::{Role, Use};
 use super::ast::{Expr, ExprKind, Function, Name, Operator, Program, VarId};
 use crate::types::{Shape, Solver, Stop, Type, TypeSystem};
 use crate::{Comparison, Diagnostic, Span, descend};
+use ouro_bytecode::room::{Put, filled};
 
 /// The type of `main`, printed; a very large one is cut short with `…`.
 ///
@@ -25,8 +26,8 @@ pub fn infer(program: &Program<'_>, system: TypeSystem) -> Result<String, Diagno
     let mut inference = Inference {
         program,
         solver: Solver::new(system),
-        variables: vec![Type::INT; program.variables.len()],
-        defs: vec![Type::INT; program.defs.len()],
+        variables: filled(Type::INT, program.variables.len()),
+        defs: filled(Type::INT, program.defs.len()),
     };
     let main = inference.program();
     inference.solver.finish(main)
@@ -57,12 +58,12 @@ impl Inference<'_, '_> {
         if is_polymorphic {
             self.solver.enter();
         }
-        let mut results = Vec::with_capacity(group.len());
+        let mut results = Vec::new();
         for &def in group {
             let result = self.solver.variable();
             self.bind_parameters(defs[def].parameters);
             self.defs[def] = self.curried(defs[def].parameters, result);
-            results.push(result);
+            results.put(result);
         }
         for (&def, result) in group.iter().zip(results) {
             if let Some(body) = defs[def].body {

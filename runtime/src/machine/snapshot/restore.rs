@@ -2,12 +2,14 @@
 
 use super::{PHASES, SNAPSHOT, object, value};
 use crate::machine::space::least_stack;
+use crate::machine::store::OTHER_VARIABLE_BYTES;
 use crate::machine::{MAX_SIZE, Machine, Phase, Position, Settings};
 use crate::memory::{
     BOTTOM, OutOfMemory, PARTIAL_WORDS, Region, View, WORD, Word, big_object, tag,
 };
 use crate::{Choice, Error, ErrorKind, Module};
 use ouro_bytecode::codec::Reader;
+use ouro_bytecode::room::{self, filled};
 use ouro_bytecode::{Instruction, Malformed};
 use std::iter;
 
@@ -49,7 +51,7 @@ impl Machine {
     /// [`ErrorKind::Snapshot`] for anything that is not a whole, valid snapshot of a version that
     /// this release reads, and [`ErrorKind::Memory`] if it does not fit.
     pub fn restore(bytes: &[u8], max_memory: u64) -> Result<Machine, Error> {
-        restore(bytes, max_memory).map_err(|refusal| match refusal {
+        room::attempt(|| restore(bytes, max_memory))?.map_err(|refusal| match refusal {
             Refusal::Malformed(fault) => Error::new(ErrorKind::Snapshot, fault.0),
             Refusal::Other(error) => error,
         })
@@ -59,8 +61,12 @@ impl Machine {
 fn restore(bytes: &[u8], max_memory: u64) -> Result<Machine, Refusal> {
     let (_, mut input) = SNAPSHOT.open(bytes)?;
     let module = Module::load(input.blob()?);
-    let module = module.map_err(|error| Malformed(format!("its program: {error}")))?;
-    if (least_stack(module.linked()) * WORD) as u64 > max_memory {
+    let module = module.map_err(|error| match error.kind() {
+        ErrorKind::Memory => Refusal::Other(error),
+        _ => Malformed(format!("its program: {error}")).into(),
+    })?;
+    let linked = module.linked().map_err(|refusal| Refusal::Other(refusal.into()))?;
+    if (least_stack(linked) * WORD) as u64 > max_memory {
         return Err(OutOfMemory.into());
     }
     let machine = Machine::new(&module).map_err(Refusal::Other)?;
@@ -151,6 +157,7 @@ impl Restorer<'_> {
         let others = input.items(|input| Ok((input.text()?, input.integer()?)))?;
         let allowed = |name| machine.has_store() && !machine.linked.variables.contains_key(name);
         let valid = others.iter().all(|(name, _)| allowed(name));
+        room::ensure(others.len() * OTHER_VARIABLE_BYTES);
         machine.other_variables.extend(others);
         self.ensure(valid, "a variable does not belong beside the store")
     }
@@ -205,8 +212,10 @@ impl Restorer<'_> {
         self.ensure(captures > 0, "a closure in the heap captures nothing")?;
         self.input.expect_room(captures)?;
         self.check_room(1 + captures)?;
-        let captures: Vec<Word> =
-            (0..captures).map(|_| self.read_value()).collect::<Result<_, _>>()?;
+        let mut captures = filled(Word::ZERO, captures);
+        for capture in &mut captures {
+            *capture = self.read_value()?;
+        }
         let header = self.machine.linked.code.header(function);
         Ok(self.machine.heap.allocate(tag::CLOSURE, &[header], captures.into_iter()))
     }

@@ -1,16 +1,16 @@
 //! Writing a snapshot.
 
 use super::{PHASES, SNAPSHOT, object, value};
+use crate::machine::integers::probe_working_space;
 use crate::machine::{Machine, Position, Settings, inspect};
 use crate::memory::{OutOfMemory, Ref, View, WorkList};
 use crate::{Choice, Error, ErrorKind};
-use dashu_int::IBig;
+use ouro_bytecode::room::{self, Room, filled};
+
 use hashbrown::HashMap;
 use ouro_bytecode::MAX_FILE_BYTES;
 use ouro_bytecode::codec::Writer;
 
-/// The most bytes that one write adds.
-const FIELD_BYTES: usize = 32;
 /// The most bytes that a value takes.
 const VALUE_BYTES: usize = 11;
 
@@ -33,32 +33,29 @@ impl Machine {
     /// [`ErrorKind::Memory`] if the system has no room for them, and [`ErrorKind::TooLarge`] if
     /// the program's bytecode is past its limit.
     pub fn save(&self) -> Result<Vec<u8>, Error> {
+        room::attempt(|| self.write_snapshot())?
+    }
+
+    fn write_snapshot(&self) -> Result<Vec<u8>, Error> {
         let bytecode = self.module.to_bytes();
         if bytecode.len() > MAX_FILE_BYTES {
             return Err(Error::new(ErrorKind::TooLarge, "the program's bytecode is over 64 MiB"));
         }
-        let mut places = Vec::new();
-        places.try_reserve_exact(self.heap.numbers()).map_err(|_| OutOfMemory)?;
-        places.resize(self.heap.numbers(), 0);
-        let constants = self.linked.code.constants.iter().map(|word| word.0).zip(0..).collect();
+        let places = filled(0, self.heap.numbers());
+        let (words, mut constants) = (&self.linked.code.constants, HashMap::new());
+        constants.room_for(words.len()).extend(words.iter().map(|word| word.0).zip(0..));
         let mut saver =
             Saver { machine: self, out: SNAPSHOT.writer(), places, written: 0, constants };
-        saver.reserve(FIELD_BYTES + bytecode.len())?;
         saver.out.blob(&bytecode);
-        saver.write_settings()?;
+        drop(bytecode);
+        saver.write_settings();
         saver.write_state()?;
-        saver.reserve(FIELD_BYTES)?;
         Ok(saver.out.seal())
     }
 }
 
 impl<'m> Saver<'m> {
-    fn reserve(&mut self, bytes: usize) -> Result<(), OutOfMemory> {
-        self.out.bytes.try_reserve(bytes).map_err(|_| OutOfMemory)
-    }
-
-    fn write_settings(&mut self) -> Result<(), OutOfMemory> {
-        self.reserve(12 * FIELD_BYTES + self.machine.failure.len())?;
+    fn write_settings(&mut self) {
         let (machine, out) = (self.machine, &mut self.out);
         let Settings { max_memory, max_integer_bits, choice, size_limit } = machine.settings;
         out.unsigned(max_memory);
@@ -83,40 +80,37 @@ impl<'m> Saver<'m> {
         out.blob(machine.failure.as_bytes());
 
         out.count(machine.inputs.len());
-        machine.inputs.iter().try_for_each(|input| self.write_integer(input))?;
-        self.out.count(machine.other_variables.len());
+        machine.inputs.iter().for_each(|input| out.integer(input));
+        out.count(machine.other_variables.len());
         for (name, integer) in &machine.other_variables {
-            self.reserve(FIELD_BYTES + name.len())?;
-            self.out.blob(name.as_bytes());
-            self.write_integer(integer)?;
+            out.blob(name.as_bytes());
+            out.integer(integer);
         }
-        Ok(())
-    }
-
-    /// Leaves room for a field after it.
-    fn write_integer(&mut self, integer: &IBig) -> Result<(), OutOfMemory> {
-        self.reserve(size_of_val(integer.as_sign_words().1) + 2 * FIELD_BYTES)?;
-        self.out.integer(integer);
-        Ok(())
     }
 
     fn write_state(&mut self) -> Result<(), OutOfMemory> {
         // Growing a large buffer would hold it twice, while pages that stay unused cost nothing.
-        _ = self.reserve(VALUE_BYTES * (2 * self.places.len() + self.machine.at.frame));
+        _ = self
+            .out
+            .bytes
+            .try_reserve(VALUE_BYTES * (2 * self.places.len() + self.machine.at.frame));
         let mut waiting = WorkList::new();
-        self.each_root(|_, _| Ok(()), |saver, root| saver.write_objects(root, &mut waiting))?;
+        self.each_root(|_, _| {}, |saver, root| saver.write_objects(root, &mut waiting))?;
         drop(waiting);
-        self.reserve(FIELD_BYTES)?;
-        self.out.bytes.push(object::END);
-        let write_call =
-            |saver: &mut Self, pc| saver.reserve(FIELD_BYTES).map(|()| saver.out.unsigned(pc));
-        self.each_root(write_call, Self::write_value)
+        self.out.byte(object::END);
+        self.each_root(
+            |saver, pc| saver.out.unsigned(pc),
+            |saver, root| {
+                saver.write_value(root);
+                Ok(())
+            },
+        )
     }
 
     /// Visits the roots in the order of the file, and each waiting frame's position before its own.
     fn each_root(
         &mut self,
-        mut call: impl FnMut(&mut Self, u32) -> Result<(), OutOfMemory>,
+        mut call: impl FnMut(&mut Self, u32),
         mut root: impl FnMut(&mut Self, Ref<'m>) -> Result<(), OutOfMemory>,
     ) -> Result<(), OutOfMemory> {
         let machine = self.machine;
@@ -125,7 +119,10 @@ impl<'m> Saver<'m> {
             return machine.store_values().try_for_each(|value| root(self, value));
         }
         for (depth, frame) in inspect::frames(machine).enumerate() {
-            let mut result = if depth == 0 { Ok(()) } else { call(self, frame.pc) };
+            if depth > 0 {
+                call(self, frame.pc);
+            }
+            let mut result = Ok(());
             frame.values(|value| result = result.and_then(|()| root(self, value)));
             result?;
         }
@@ -164,21 +161,21 @@ impl<'m> Saver<'m> {
     }
 
     fn write_object(&mut self, value: Ref<'m>) -> Result<(), OutOfMemory> {
-        self.reserve(FIELD_BYTES)?;
         match value.view() {
-            View::Cons(_) => self.out.bytes.push(object::CONS),
-            View::Pair(_) => self.out.bytes.push(object::PAIR),
+            View::Cons(_) => self.out.byte(object::CONS),
+            View::Pair(_) => self.out.byte(object::PAIR),
             View::Closure(function, _) => {
-                self.out.bytes.push(object::CLOSURE);
+                self.out.byte(object::CLOSURE);
                 self.out.unsigned(function);
             }
-            View::Big(..) => {
-                self.out.bytes.push(object::BIG);
-                self.write_integer(&value.integer().unwrap_or_default())?;
+            View::Big(_, limbs) => {
+                probe_working_space(limbs.len())?;
+                self.out.byte(object::BIG);
+                self.out.integer(&value.integer().unwrap_or_default());
             }
-            _ => self.out.bytes.push(object::PARTIAL),
+            _ => self.out.byte(object::PARTIAL),
         }
-        value.children().iter().try_for_each(|&child| self.write_value(child))?;
+        value.children().iter().for_each(|&child| self.write_value(child));
         self.written = self.written.checked_add(1).ok_or(OutOfMemory)?;
         if let Some(number) = self.machine.heap.number(value.word()) {
             self.places[number] = self.written;
@@ -186,14 +183,12 @@ impl<'m> Saver<'m> {
         Ok(())
     }
 
-    fn write_value(&mut self, value: Ref) -> Result<(), OutOfMemory> {
-        self.reserve(FIELD_BYTES)?;
+    fn write_value(&mut self, value: Ref) {
         let (kind, index) = match (self.machine.heap.number(value.word()), value.view()) {
             (Some(number), _) => (value::OBJECT, Some(self.written - self.places[number])),
             (_, View::Small(integer)) => {
-                self.out.bytes.push(value::SMALL);
-                self.out.signed(integer);
-                return Ok(());
+                self.out.byte(value::SMALL);
+                return self.out.signed(integer);
             }
             (_, View::Nil) => (value::NIL, None),
             (_, View::Bool(truth)) => (if truth { value::TRUE } else { value::FALSE }, None),
@@ -201,8 +196,7 @@ impl<'m> Saver<'m> {
             (_, View::Closure(function, _)) => (value::FUNCTION, Some(function)),
             _ => (value::CONSTANT, self.constants.get(&value.identity()).copied()),
         };
-        self.out.bytes.push(kind);
+        self.out.byte(kind);
         index.into_iter().for_each(|index| self.out.unsigned(index));
-        Ok(())
     }
 }

@@ -1,0 +1,37 @@
+//! Putting things in an arena, where the system may [refuse](room) the memory.
+
+use bumpalo::Bump;
+use ouro_bytecode::room;
+
+pub(crate) trait Keep {
+    fn keep<T>(&self, item: T) -> &T;
+
+    fn keep_copy<T: Copy>(&self, items: &[T]) -> &[T];
+
+    fn keep_each<T>(&self, items: impl ExactSizeIterator<Item = T>) -> &[T];
+
+    fn keep_text(&self, text: &str) -> &str;
+}
+
+impl Keep for Bump {
+    #[inline]
+    fn keep<T>(&self, item: T) -> &T {
+        self.try_alloc(item).unwrap_or_else(|_| room::give_up(size_of::<T>()))
+    }
+
+    #[inline]
+    fn keep_copy<T: Copy>(&self, items: &[T]) -> &[T] {
+        self.try_alloc_slice_copy(items).unwrap_or_else(|_| room::give_up(size_of_val(items)))
+    }
+
+    #[inline]
+    fn keep_each<T>(&self, items: impl ExactSizeIterator<Item = T>) -> &[T] {
+        let bytes = items.len() * size_of::<T>();
+        self.try_alloc_slice_fill_iter(items).unwrap_or_else(|_| room::give_up(bytes))
+    }
+
+    #[inline]
+    fn keep_text(&self, text: &str) -> &str {
+        self.try_alloc_str(text).unwrap_or_else(|_| room::give_up(text.len()))
+    }
+}

@@ -1,0 +1,48 @@
+//! What is still to be read at each item of a function, for up to 64 things at a time.
+
+use super::Item;
+use ouro_bytecode::Instruction;
+use ouro_bytecode::room::filled;
+
+/// Each level of nested loops can take one more sweep.
+const MOST_SWEEPS: usize = 8;
+
+/// The set that is live before each item, unless loops nest too deeply to tell. `before` gives it
+/// for one instruction from the set after it, and `labels` is working space.
+pub(super) fn live_before(
+    items: &[Item],
+    labels: &mut [u64],
+    before: impl Fn(Instruction, u64) -> u64,
+) -> Option<Vec<u64>> {
+    forget_labels(items, labels);
+    let mut sets = filled(0, items.len());
+    for _ in 0..MOST_SWEEPS {
+        let (mut live, mut settled) = (0, true);
+        for (index, &item) in items.iter().enumerate().rev() {
+            match item {
+                Item::Label(label) => labels[label.0 as usize] = live,
+                Item::Loop(label, ..) => {
+                    settled &= std::mem::replace(&mut labels[label.0 as usize], live) == live
+                }
+                Item::Instruction(instruction, _) => {
+                    live = if instruction.falls_through() { live } else { 0 };
+                    live |= instruction.target().map_or(0, |label| labels[label as usize]);
+                    live = before(instruction, live);
+                }
+            }
+            sets[index] = live;
+        }
+        if settled {
+            return Some(sets);
+        }
+    }
+    None
+}
+
+pub(super) fn forget_labels(items: &[Item], labels: &mut [u64]) {
+    for item in items {
+        if let Item::Label(label) | Item::Loop(label, ..) = item {
+            labels[label.0 as usize] = 0;
+        }
+    }
+}
