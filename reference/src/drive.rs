@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 use crate::delay::{Continuation, Delay, Event};
 use crate::host::{Answer, Entry, Host};
 use crate::imperative::Store;
-use crate::limits::Limits;
+use crate::limits::{Limits, or_limit};
 use crate::outcome::{Fault, Outcome};
 use crate::settings::Choice;
 use crate::splitmix::SplitMix64;
@@ -32,7 +32,12 @@ impl<'p, 'h> Driver<'p, 'h> {
     }
 
     /// Runs `computation` to its result, or to the reason it stops.
-    pub fn run<A>(&mut self, mut computation: Delay<'p, A>) -> Result<A, Outcome> {
+    pub fn run<A>(&mut self, computation: Delay<'p, A>) -> Result<A, Outcome> {
+        obey(self.host.start())?;
+        or_limit(|| self.bounce(computation))
+    }
+
+    fn bounce<A>(&mut self, mut computation: Delay<'p, A>) -> Result<A, Outcome> {
         let mut pending: Vec<Continuation<'p, A, A>> = Vec::new();
         let mut charge = self.limits.charge(0);
         loop {
@@ -47,7 +52,7 @@ impl<'p, 'h> Driver<'p, 'h> {
                 },
                 Delay::Bind(first, rest) => {
                     charge.resize(charge.bytes() + footprint(&rest));
-                    pending.push(rest);
+                    self.limits.push(&mut pending, rest);
                     *first
                 }
                 Delay::Stop(outcome) => return Err(outcome),

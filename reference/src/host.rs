@@ -10,6 +10,11 @@ use crate::outcome::Printed;
 
 /// Feeds a run and watches it as it happens. `Break` ends the run as interrupted.
 pub trait Host {
+    /// The program has been parsed and prepared, and is about to run.
+    fn start(&mut self) -> ControlFlow<()> {
+        ControlFlow::Continue(())
+    }
+
     /// The next input. `None` ends the run with `needs-input`.
     fn input(&mut self) -> Option<IBig> {
         None

@@ -13,6 +13,10 @@ use crate::outcome::{Fault, Outcome, Printed};
 /// Any operation on integers of this size is quick.
 const QUICK_BITS: u64 = 1 << 22;
 
+/// The working space of arithmetic, and of converting to and from decimal, in sizes of the operands.
+const ARITHMETIC_SPACE: usize = 8;
+const CONVERSION_SPACE: usize = 20;
+
 /// A shared integer that counts towards the memory limit.
 #[derive(Clone)]
 pub(crate) struct Integer(Rc<(IBig, Charge)>);
@@ -32,6 +36,18 @@ impl Limits<'_> {
         Integer(Rc::new((number, self.charge(bytes))))
     }
 
+    pub fn literal(&self, literal: ouro_compiler::Integer<'_>) -> Integer {
+        if let ouro_compiler::Integer::Big(digits) = literal {
+            self.expect(CONVERSION_SPACE * digits.len() / 2);
+        }
+        self.integer(literal.to_ibig())
+    }
+
+    pub fn digits(&self, number: &IBig) -> String {
+        self.expect(CONVERSION_SPACE * number.bit_len() / 8);
+        number.to_string()
+    }
+
     pub fn arithmetic(
         &self,
         operator: Arithmetic,
@@ -41,6 +57,7 @@ impl Limits<'_> {
     ) -> Result<Integer, Outcome> {
         // Literals and inputs may be so long that finding the result would take minutes.
         let (bits, most) = ([left, right].map(magnitude_bits), self.settings.max_integer_bits);
+        self.expect(ARITHMETIC_SPACE * (left.bit_len() + right.bit_len()) / 8);
         let result = match operator {
             Arithmetic::Multiply if !bits.contains(&0) && bits[0] + bits[1] - 1 > most => {
                 return Err(Outcome::IntegerLimit(span));
@@ -58,6 +75,7 @@ impl Limits<'_> {
     }
 
     pub fn negate(&self, operand: &IBig, span: Span) -> Result<Integer, Outcome> {
+        self.expect(operand.bit_len() / 8);
         self.result(-operand, span)
     }
 
@@ -74,7 +92,7 @@ impl Limits<'_> {
         if self.leaves_out(number) {
             return Printed::left_out();
         }
-        Printed::within(number.to_string(), self.settings.max_printed_bytes)
+        Printed::within(self.digits(number), self.settings.max_printed_bytes)
     }
 
     /// Whether printing stops before an integer, whose first digits would take too long to find.

@@ -1,16 +1,47 @@
 //! The settings of a run, with its estimate of live memory.
+//!
+//! The interpreters allocate in many small pieces, none of which can be refused. So they say what
+//! they are about to take, and the system is asked ahead. If it refuses, they unwind to [`or_limit`].
 
 use std::cell::Cell;
 use std::rc::Rc;
 use std::sync::atomic::Ordering;
 
+use ouro_bytecode::room::{self, Put};
+
 use crate::outcome::Outcome;
 use crate::settings::Settings;
+
+/// The bytes that may be allocated before the system is asked again.
+const STRIDE: usize = 256 << 10;
+/// What it is asked for, which also covers the pieces that are not counted and the allocator's own.
+const HEADROOM: usize = 8 * STRIDE;
+
+/// Does `work`, which ends at the memory limit if the system has no more.
+pub(crate) fn or_limit<T>(work: impl FnOnce() -> Result<T, Outcome>) -> Result<T, Outcome> {
+    room::attempt(work).unwrap_or(Err(Outcome::MemoryLimit))
+}
+
+#[derive(Default)]
+struct Account {
+    live: Cell<usize>,
+    /// What is left of the stride.
+    assured: Cell<usize>,
+}
+
+impl Account {
+    fn expect(&self, bytes: usize) {
+        self.assured.set(self.assured.get().checked_sub(bytes).unwrap_or_else(|| {
+            room::ensure(bytes.saturating_add(HEADROOM));
+            STRIDE
+        }));
+    }
+}
 
 /// What every interpreter of one run shares.
 pub(crate) struct Limits<'p> {
     pub settings: &'p Settings<'p>,
-    live_bytes: Rc<Cell<usize>>,
+    account: Rc<Account>,
 }
 
 impl<'p> Limits<'p> {
@@ -18,21 +49,34 @@ impl<'p> Limits<'p> {
     pub const PER_ALLOCATION: usize = 32;
 
     pub fn new(settings: &'p Settings<'p>) -> Self {
-        Limits { settings, live_bytes: Rc::default() }
+        Limits { settings, account: Rc::default() }
     }
 
     /// Counts `bytes` as live until the charge is dropped.
     pub fn charge(&self, bytes: usize) -> Charge {
-        let mut charge = Charge { live_bytes: Rc::clone(&self.live_bytes), bytes: 0 };
+        let mut charge = Charge { account: Rc::clone(&self.account), bytes: 0 };
         charge.resize(bytes);
         charge
+    }
+
+    /// Gives up unless the system has about `bytes`, which the caller is going to allocate.
+    pub fn expect(&self, bytes: usize) {
+        self.account.expect(bytes);
+    }
+
+    /// Appends an item, and leaves the headroom free if the vector has to grow.
+    pub fn push<T>(&self, items: &mut Vec<T>, item: T) {
+        if items.len() == items.capacity() {
+            self.expect(2 * size_of_val(&items[..]));
+        }
+        items.put(item);
     }
 
     /// Stops a run that is interrupted or out of memory.
     pub fn poll(&self) -> Result<(), Outcome> {
         if self.settings.interrupt.is_some_and(|flag| flag.load(Ordering::Relaxed)) {
             Err(Outcome::Interrupted)
-        } else if self.live_bytes.get() > self.settings.max_memory {
+        } else if self.account.live.get() > self.settings.max_memory {
             Err(Outcome::MemoryLimit)
         } else {
             Ok(())
@@ -42,7 +86,7 @@ impl<'p> Limits<'p> {
 
 /// One object's share of the live memory.
 pub(crate) struct Charge {
-    live_bytes: Rc<Cell<usize>>,
+    account: Rc<Account>,
     bytes: usize,
 }
 
@@ -52,7 +96,8 @@ impl Charge {
     }
 
     pub fn resize(&mut self, bytes: usize) {
-        self.live_bytes.set(self.live_bytes.get() - self.bytes + bytes);
+        self.account.expect(bytes.saturating_sub(self.bytes));
+        self.account.live.update(|live| live - self.bytes + bytes);
         self.bytes = bytes;
     }
 }

@@ -1,5 +1,6 @@
 //! How a run ended, and what it left.
 
+use ouro_bytecode::room::Room;
 use ouro_compiler::Span;
 
 /// Why a run stopped.
@@ -109,7 +110,7 @@ impl Printed {
         let cut = text.len() > limit;
         if cut {
             text.truncate(limit);
-            text.push('…');
+            text.room_for('…'.len_utf8()).push('…');
         }
         Printed { text, cut }
     }

@@ -1,6 +1,7 @@
 //! From source text to a report, for every language and engine.
 
 use bumpalo::Bump;
+use ouro_bytecode::room::{self, NoRoom};
 use ouro_compiler::imperative::Dialect;
 use ouro_compiler::lam::TailCalls;
 use ouro_compiler::{self as compiler, Diagnostic, DiagnosticKind, Language, Span};
@@ -11,7 +12,7 @@ use crate::host::Host;
 use crate::imperative::{self, Store, big_step, imp, small_step};
 use crate::lam::compiler::Code;
 use crate::lam::{Terms, definitional, instrumented, machine};
-use crate::limits::Limits;
+use crate::limits::{Limits, or_limit};
 use crate::outcome::{Outcome, Printed, Report};
 use crate::settings::{Engine, Settings};
 use crate::value::Value;
@@ -22,8 +23,25 @@ use crate::{alloc, secd};
 /// # Errors
 ///
 /// Refuses, before anything runs, a program that does not parse, `.secd` code that has no type,
-/// and an engine or a preset that the language does not have.
+/// an engine or a preset that the language does not have, and a program that is too large for the
+/// engine or for the system's memory.
 pub fn run(
+    language: Language,
+    source: &str,
+    engine: Engine,
+    settings: &Settings<'_>,
+    host: &mut dyn Host,
+) -> Result<Report, Diagnostic> {
+    room::attempt(|| prepare_and_run(language, source, engine, settings, host))
+        .map_err(too_large)?
+}
+
+fn too_large(_: NoRoom) -> Diagnostic {
+    let message = "the system has not enough memory for this program";
+    Diagnostic::new(DiagnosticKind::TooLarge, Span::default(), message)
+}
+
+fn prepare_and_run(
     language: Language,
     source: &str,
     engine: Engine,
@@ -40,7 +58,7 @@ pub fn run(
     let (arena, limits) = (&Bump::new(), &Limits::new(settings));
     Ok(match language {
         Language::Lam => {
-            let terms = &Terms::new(limits, &compiler::lam::parse(arena, source)?);
+            let terms = &Terms::new(limits, &compiler::lam::parse(arena, source)?, source)?;
             match engine {
                 Engine::Definitional => evaluate(limits, definitional::run(terms), host),
                 Engine::Instrumented => evaluate(limits, instrumented::run(terms), host),
@@ -64,7 +82,10 @@ pub fn run(
             let mut driver = Driver::new(limits, host);
             driver.store = Some(store);
             let ending = driver.run(imperative::finish(computation)).map(|()| None);
-            Report { store: Some(store.printed()), ..report(&driver, ending) }
+            match or_limit(|| Ok(store.printed())) {
+                Ok(store) => Report { store: Some(store), ..report(&driver, ending) },
+                Err(limit) => report(&driver, Err(limit)),
+            }
         }
         Language::Alloc => {
             let computation = alloc::run(&compiler::alloc::parse(arena, source)?, settings)?;
@@ -80,12 +101,15 @@ pub fn run(
 ///
 /// # Errors
 ///
-/// Refuses a program that does not parse.
+/// Refuses a program that does not parse, or is too large.
 pub fn model_listing(source: &str, tail_calls: TailCalls) -> Result<String, Diagnostic> {
     let settings = Settings { tail_calls, ..Settings::default() };
     let (arena, limits) = (Bump::new(), Limits::new(&settings));
-    let terms = Terms::new(&limits, &compiler::lam::parse(&arena, source)?);
-    Ok(Code::new(&terms).to_string())
+    let list = || {
+        let terms = Terms::new(&limits, &compiler::lam::parse(&arena, source)?, source)?;
+        Ok(Code::new(&terms).listing())
+    };
+    room::attempt(list).map_err(too_large)?
 }
 
 fn evaluate<'p, C>(
@@ -94,7 +118,8 @@ fn evaluate<'p, C>(
     host: &mut dyn Host,
 ) -> Report {
     let mut driver = Driver::new(limits, host);
-    let ending = driver.run(computation).and_then(|value| value.print(limits)).map(Some);
+    let ending =
+        driver.run(computation).and_then(|value| or_limit(|| value.print(limits))).map(Some);
     Report { stack: driver.size, ..report(&driver, ending) }
 }
 

@@ -60,7 +60,7 @@ impl<'p> Activation<'p> {
     }
 
     fn push(mut self: Box<Self>, value: Value<'p>) -> Computation<'p> {
-        self.stack.push(value);
+        self.limits.push(&mut self.stack, value);
         self.traced(Self::run)
     }
 
@@ -77,7 +77,7 @@ impl<'p> Activation<'p> {
             return self.stack.pop().map_or_else(|| self.stuck(), now);
         };
         match instruction.op {
-            Op::Integer(number) => self.push(Value::Int(limits.integer(number.to_ibig()))),
+            Op::Integer(number) => self.push(Value::Int(limits.literal(number))),
             Op::Boolean(truth) => self.push(Value::Bool(truth)),
             Op::Nil => self.push(Value::Nil),
             Op::Ld(index) => self.load(2 * index as usize),

@@ -15,10 +15,10 @@ impl Store<'_> {
         let value = loop {
             match expr.kind {
                 ExprKind::Negate(operand) => {
-                    negations.push(expr.span);
+                    limits.push(&mut negations, expr.span);
                     expr = operand;
                 }
-                ExprKind::Integer(number) => break limits.integer(number.to_ibig()),
+                ExprKind::Integer(number) => break limits.literal(number),
                 ExprKind::Variable(variable) => {
                     let value = self.values.borrow()[variable.index()].clone();
                     break value.ok_or(Fault::Uninitialised.at(expr.span))?;

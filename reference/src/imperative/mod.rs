@@ -11,6 +11,7 @@ pub(crate) mod small_step;
 use std::cell::RefCell;
 
 use hashbrown::HashMap;
+use ouro_bytecode::room::{Put, Room, filled, gather};
 use ouro_compiler::imperative::Dialect;
 use ouro_compiler::imperative::ast::{Block, Expr, Guard, Program, Statement, VarId};
 
@@ -40,6 +41,7 @@ impl<'p> Store<'p> {
         let (values, mut bytes) = (self.values.borrow(), 0);
         let print = |&(name, place): &(&str, usize)| {
             let value = values[place].as_ref()?;
+            self.limits.expect(name.len() + 2 * Limits::PER_ALLOCATION);
             if i64::try_from(&**value).is_ok() {
                 return Some((name.to_owned(), self.limits.print_integer(value)));
             }
@@ -50,21 +52,25 @@ impl<'p> Store<'p> {
             bytes += printed.text.len();
             Some((name.to_owned(), printed))
         };
-        self.names.iter().filter_map(print).collect()
+        let mut printed = Vec::new();
+        printed.room_for(self.names.len()).extend(self.names.iter().filter_map(print));
+        printed
     }
 
     pub(crate) fn new(limits: &'p Limits<'p>, dialect: Dialect, program: &Program<'p>) -> Self {
         let unset = (dialect == Dialect::While).then(|| limits.integer(0.into()));
-        let mut values = vec![unset; program.names.len()];
-        let mut places: HashMap<_, _> = program.names.iter().copied().zip(0..).collect();
+        let mut values = filled(unset, program.names.len());
+        let mut places = HashMap::new();
+        places.room_for(values.len() + limits.settings.presets.len());
+        places.extend(program.names.iter().copied().zip(0..));
         for (name, number) in &limits.settings.presets {
             let place = *places.entry(name.as_str()).or_insert_with(|| {
-                values.push(None);
+                values.put(None);
                 values.len() - 1
             });
             values[place] = Some(limits.integer(number.clone()));
         }
-        let mut names: Vec<_> = places.into_iter().collect();
+        let mut names = gather(places);
         names.sort_unstable();
         Store { limits, dialect, names, values: RefCell::new(values) }
     }

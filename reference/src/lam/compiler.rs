@@ -3,6 +3,7 @@
 //! The paper's code is a tree. Here it is laid out flat, and an instruction that holds code
 //! says where that code ends.
 
+use ouro_bytecode::room::{Put, gather};
 use ouro_compiler::Span;
 
 use super::term::{Term, TermId};
@@ -77,10 +78,10 @@ impl<'p> Code<'p> {
     pub fn new(program: &'p Terms<'p>) -> Self {
         let mut code = Code { program, instructions: Vec::new(), defs: Vec::new(), main: 0 };
         for def in &program.defs {
-            code.defs.push(code.instructions.len());
+            code.defs.put(code.instructions.len());
             if let Some(body) = def.body {
                 code.append(Task::Term(body, true));
-                code.instructions.push(Instruction::Ret);
+                code.instructions.put(Instruction::Ret);
             }
         }
         code.main = code.instructions.len();
@@ -94,7 +95,7 @@ impl<'p> Code<'p> {
         while let Some(task) = tasks.pop() {
             match task {
                 Task::Term(term, tail) => {
-                    tasks.extend(comp(self.program, term, tail).into_iter().rev());
+                    tasks.put_all(comp(self.program, term, tail).into_iter().rev());
                 }
                 Task::Emit(instruction) => self.emit(instruction, &mut open_blocks),
             }
@@ -108,9 +109,9 @@ impl<'p> Code<'p> {
             *self.instructions[opener].block_end().expect("it opened a block") = here + 1;
         }
         if instruction.block_end().is_some() {
-            open_blocks.push(here);
+            open_blocks.put(here);
         }
-        self.instructions.push(instruction);
+        self.program.limits.push(&mut self.instructions, instruction);
     }
 }
 
@@ -135,7 +136,7 @@ fn comp(program: &Terms<'_>, term: TermId, tail: bool) -> Vec<Task> {
     let operand = |term| Task::Term(term, false);
     let result = |term| Task::Term(term, tail);
     let after_operands = |operands: &[TermId], instruction| {
-        operands.iter().copied().map(operand).chain([Emit(instruction)]).collect()
+        gather(operands.iter().copied().map(operand).chain([Emit(instruction)]))
     };
     let either = |fork, first, second| {
         [Emit(fork), result(first), Emit(Else { after: UNKNOWN }), result(second), Emit(End)]

@@ -1,7 +1,8 @@
 //! The stack machine's code as text.
 
-use std::fmt::{self, Display, Formatter};
 use std::ops::Range;
+
+use ouro_bytecode::room::Room;
 
 use super::Value;
 use super::compiler::{Address, Code, Instruction};
@@ -9,29 +10,29 @@ use super::compiler::{Address, Code, Instruction};
 /// Deeper blocks are not indented further, so that a listing is linear in its program.
 const DEEPEST_INDENT: usize = 24;
 
-impl Display for Code<'_> {
-    fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
+impl Code<'_> {
+    pub fn listing(&self) -> String {
+        let mut text = String::new();
         for (index, def) in self.program.defs.iter().enumerate() {
             let keyword = if def.body.is_some() { "def" } else { "extern" };
-            writeln!(out, "{keyword} {}/{}", def.name, def.arity)?;
+            self.program.limits.expect(2 * def.name.len());
+            add_line(&mut text, 0, &format!("{keyword} {}/{}", def.name, def.arity));
             let end = self.defs.get(index + 1).unwrap_or(&self.main);
-            self.list(self.defs[index]..*end, out)?;
+            self.list(self.defs[index]..*end, &mut text);
         }
-        writeln!(out, "main")?;
-        self.list(self.main..self.instructions.len(), out)
+        add_line(&mut text, 0, "main");
+        self.list(self.main..self.instructions.len(), &mut text);
+        text
     }
-}
 
-impl Code<'_> {
-    fn list(&self, addresses: Range<Address>, out: &mut Formatter<'_>) -> fmt::Result {
+    fn list(&self, addresses: Range<Address>, text: &mut String) {
         let mut depth = 1;
         for instruction in &self.instructions[addresses] {
             depth -= usize::from(instruction.closes_block());
-            let (line, indent) = (self.line(instruction), 2 * depth.min(DEEPEST_INDENT));
-            writeln!(out, "{:indent$}{line}", "")?;
+            let line = self.line(instruction);
+            add_line(text, 2 * depth.min(DEEPEST_INDENT), &line);
             depth += usize::from(line.ends_with('{'));
         }
-        Ok(())
     }
 
     fn line(&self, instruction: &Instruction) -> String {
@@ -45,7 +46,9 @@ impl Code<'_> {
             Instruction::Ret => "ret".into(),
             Instruction::Cal { def, tail: false } => format!("cal {}", name(def)),
             Instruction::Cal { def, tail: true } => format!("tcl {}", name(def)),
-            Instruction::Con(Value::Int(ref number)) => format!("con {}", **number),
+            Instruction::Con(Value::Int(ref number)) => {
+                format!("con {}", self.program.limits.digits(number))
+            }
             Instruction::Con(Value::Bool(truth)) => format!("con {truth}"),
             Instruction::Con(_) => "con []".into(),
             Instruction::Bra { .. } => "bra {".into(),
@@ -59,4 +62,9 @@ impl Code<'_> {
             Instruction::End => "}".into(),
         }
     }
+}
+
+fn add_line(text: &mut String, indent: usize, line: &str) {
+    text.room_for(indent + line.len() + 1).extend(std::iter::repeat_n(' ', indent));
+    text.extend([line, "\n"]);
 }

@@ -1,5 +1,7 @@
 //! The paper's stack machine. Only applications and calls take a step.
 
+use ouro_bytecode::room::gather;
+
 use super::compiler::{Address, Code, Instruction};
 use super::term::Lambda;
 use super::{Computation, Env, Value};
@@ -105,7 +107,8 @@ impl<'p> State<'p> {
     fn enter(mut self: Box<Self>, body: Address, env: Env, tail: bool) -> Computation<'p> {
         later(move || {
             if !tail {
-                self.stack.push(Element::Ret(self.next, self.env.clone()));
+                let frame = Element::Ret(self.next, self.env.clone());
+                self.code.program.limits.push(&mut self.stack, frame);
             }
             (self.next, self.env) = (body, env);
             self.exec()
@@ -119,7 +122,7 @@ impl<'p> State<'p> {
     }
 
     fn push(mut self: Box<Self>, value: Value) -> Computation<'p> {
-        self.stack.push(Element::Val(value));
+        self.code.program.limits.push(&mut self.stack, Element::Val(value));
         self.exec()
     }
 
@@ -132,7 +135,7 @@ impl<'p> State<'p> {
 
     /// The top `count` values, in the order they were pushed.
     fn pop_operands(&mut self, count: usize) -> Vec<Value> {
-        let mut operands: Vec<_> = (0..count).map(|_| self.pop()).collect();
+        let mut operands = gather((0..count).map(|_| self.pop()));
         operands.reverse();
         operands
     }

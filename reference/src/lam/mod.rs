@@ -12,6 +12,7 @@ use ouro_compiler::lam::TailCalls;
 
 use crate::delay::{Delay, Request, attempt, later};
 use crate::limits::Limits;
+use crate::outcome::Printed;
 use term::{Lambda, TermId};
 
 pub(crate) use term::Terms;
@@ -55,6 +56,7 @@ impl<'p> Terms<'p> {
         rest: impl FnOnce(Value) -> Computation<'p> + 'p,
     ) -> Computation<'p> {
         later(move || {
+            self.limits.expect(2 * arguments.len() * size_of::<Printed>());
             let printed = arguments.iter().map(|argument| argument.print(self.limits));
             attempt(printed.collect(), |arguments| {
                 let request = Box::new(Request { name: self.defs[def].name, arguments, span });

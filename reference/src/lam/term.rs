@@ -1,11 +1,15 @@
 //! The paper's terms, with de Bruijn indices, and the translation to them from the syntax tree.
 
-use ouro_compiler::Span;
+use ouro_bytecode::room::{filled, gather};
 use ouro_compiler::lam::ast::{self, Expr, ExprKind, Name};
+use ouro_compiler::{Diagnostic, DiagnosticKind, Span};
 
 use super::Value;
 use crate::limits::Limits;
 use crate::value::Primitive;
+
+/// The terms that any program may have, and how many more for each byte of its source.
+const MAX_TERMS: (usize, usize) = (1 << 20, 4);
 
 /// A place in [`Terms::terms`].
 pub(crate) type TermId = usize;
@@ -69,8 +73,14 @@ pub(crate) struct Terms<'p> {
 }
 
 impl<'p> Terms<'p> {
-    pub fn new(limits: &'p Limits<'p>, program: &ast::Program<'p>) -> Self {
-        let levels = vec![0; program.variables.len()];
+    /// A `def` without its arguments is written out at each mention, which could take quadratic
+    /// space. Such a program is refused.
+    pub fn new(
+        limits: &'p Limits<'p>,
+        program: &ast::Program<'p>,
+        source: &str,
+    ) -> Result<Self, Diagnostic> {
+        let levels = filled(0, program.variables.len());
         let mut translator =
             Translator { limits, program, levels, terms: Vec::new(), holes: Vec::new() };
         let defs = program.defs.iter().map(|def| {
@@ -80,12 +90,17 @@ impl<'p> Terms<'p> {
             let body = def.body.map(|body| translator.hole(body, def.arity()));
             Def { name: def.name, arity: def.arity(), body }
         });
-        let defs = defs.collect();
+        let defs = gather(defs);
         let main = translator.hole(program.main, 0);
         while let Some((hole, expr, depth)) = translator.holes.pop() {
             translator.terms[hole] = translator.translate(expr, depth);
+            if translator.terms.len() > MAX_TERMS.0 + MAX_TERMS.1 * source.len() {
+                let message = "the paper's terms would be too large: they spell out a `def`'s \
+                               parameters wherever it is used without all its arguments";
+                return Err(Diagnostic::new(DiagnosticKind::TooLarge, expr.span, message));
+            }
         }
-        Terms { limits, terms: translator.terms, defs, main }
+        Ok(Terms { limits, terms: translator.terms, defs, main })
     }
 }
 
@@ -102,13 +117,15 @@ struct Translator<'t, 'p> {
 
 impl<'p> Translator<'_, 'p> {
     fn add(&mut self, term: Term) -> TermId {
-        self.terms.push(term);
+        // It may be an operand, in a small vector of its own.
+        self.limits.expect(Limits::PER_ALLOCATION);
+        self.limits.push(&mut self.terms, term);
         self.terms.len() - 1
     }
 
     fn hole(&mut self, expr: &'p Expr<'p>, depth: usize) -> TermId {
         let hole = self.add(Term::Con(Value::Nil));
-        self.holes.push((hole, expr, depth));
+        self.limits.push(&mut self.holes, (hole, expr, depth));
         hole
     }
 
@@ -125,15 +142,13 @@ impl<'p> Translator<'_, 'p> {
             ExprKind::Cons(head, tail) => operator(Primitive::Cons, &[head, tail]),
             ExprKind::Pair(first, second) => operator(Primitive::Pair, &[first, second]),
             ExprKind::Negate(operand) => operator(Primitive::Negate, &[operand]),
-            ExprKind::Integer(number) => {
-                Term::Con(Value::Int(self.limits.integer(number.to_ibig())))
-            }
+            ExprKind::Integer(number) => Term::Con(Value::Int(self.limits.literal(number))),
             ExprKind::Boolean(truth) => Term::Con(Value::Bool(truth)),
             ExprKind::Input => Term::Input,
             ExprKind::Name(Name::Local(id)) => Term::Var(depth - 1 - self.levels[id.index()]),
             ExprKind::Name(name) => {
                 let arity = self.arity(name);
-                let arguments = (0..arity).rev().map(|index| self.add(Term::Var(index))).collect();
+                let arguments = gather((0..arity).rev().map(|index| self.add(Term::Var(index))));
                 let call = saturated(name, arguments, span);
                 let body = self.add(call);
                 self.curried(false, arity, body)
@@ -183,7 +198,7 @@ impl<'p> Translator<'_, 'p> {
             {
                 let (given, further) = arguments.split_at(self.arity(name));
                 let span = head.span.to(given[given.len() - 1].span);
-                let given = given.iter().map(|argument| self.hole(argument, depth)).collect();
+                let given = gather(given.iter().map(|argument| self.hole(argument, depth)));
                 let call = saturated(name, given, span);
                 if further.is_empty() {
                     return call;

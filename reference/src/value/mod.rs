@@ -7,6 +7,7 @@ mod print;
 use std::mem;
 use std::rc::Rc;
 
+use ouro_bytecode::room::gather;
 use ouro_compiler::descend;
 
 use crate::host::Datum;
@@ -109,7 +110,7 @@ impl<C: Clone> Env<C> {
 
     /// The values, oldest first.
     pub fn values(&self) -> Vec<Value<C>> {
-        (0..self.length()).rev().map(|index| self.index(index)).collect()
+        gather((0..self.length()).rev().map(|index| self.index(index)))
     }
 
     /// The value `index` places from the newest, which scope checking has shown to exist.
@@ -147,14 +148,16 @@ impl<C> Garbage<C> {
 
     fn take_value(&mut self, value: &mut Value<C>) {
         match mem::replace(value, Value::Nil) {
-            Value::Cons(cell) | Value::Pair(cell) => self.cells.extend(Rc::into_inner(cell)),
+            Value::Cons(cell) | Value::Pair(cell) => {
+                set_aside(&mut self.cells, Rc::into_inner(cell))
+            }
             Value::Closure(_, mut env) => self.take_env(&mut env),
             Value::Int(_) | Value::Bool(_) | Value::Nil => {}
         }
     }
 
     fn take_env(&mut self, env: &mut Env<C>) {
-        self.bindings.extend(env.0.take().and_then(Rc::into_inner));
+        set_aside(&mut self.bindings, env.0.take().and_then(Rc::into_inner));
     }
 
     fn empty_cell(&mut self, cell: &mut Cell<C>) {
@@ -178,6 +181,14 @@ impl<C> Garbage<C> {
                 return;
             }
         }
+    }
+}
+
+/// Without memory to note it in, an object is leaked: a destructor can neither recurse nor give up.
+fn set_aside<T>(garbage: &mut Vec<T>, object: Option<T>) {
+    match object {
+        Some(object) if garbage.try_reserve(1).is_ok() => garbage.push(object),
+        object => mem::forget(object),
     }
 }
 

@@ -1,5 +1,7 @@
 //! Printing, which stops at the byte limit since a shared value can be exponentially long.
 
+use ouro_bytecode::room::{Put, Room};
+
 use super::Value;
 use crate::limits::Limits;
 use crate::outcome::{Outcome, Printed};
@@ -18,27 +20,45 @@ impl<C> Value<C> {
         let mut pending = vec![Piece::Value(self)];
         while let Some(piece) = pending.pop().filter(|_| text.len() <= limit) {
             limits.poll()?;
-            match piece {
-                Piece::Text(piece) => text += piece,
+            let digits;
+            let next = match piece {
+                Piece::Text(piece) => piece,
                 Piece::Value(Value::Int(number)) if limits.leaves_out(number) => {
-                    return Ok(Printed { text: text + "…", cut: true });
+                    append(&mut text, "…", usize::MAX);
+                    return Ok(Printed { text, cut: true });
                 }
-                Piece::Value(Value::Int(number)) => text += &number.to_string(),
-                Piece::Value(Value::Bool(truth)) => text += if *truth { "true" } else { "false" },
-                Piece::Value(Value::Closure(..)) => text += "<function>",
-                Piece::Value(Value::Nil) => text += "[]",
+                Piece::Value(Value::Int(number)) => {
+                    digits = limits.digits(number);
+                    &digits
+                }
+                Piece::Value(Value::Bool(true)) => "true",
+                Piece::Value(Value::Bool(false)) => "false",
+                Piece::Value(Value::Closure(..)) => "<function>",
+                Piece::Value(Value::Nil) => "[]",
                 Piece::Value(Value::Pair(cell)) => {
-                    text += "(";
-                    pending.extend([Piece::Text(")"), Piece::Value(&cell.second)]);
-                    pending.extend([Piece::Text(", "), Piece::Value(&cell.first)]);
+                    pending.put_all([Piece::Text(")"), Piece::Value(&cell.second)]);
+                    pending.put_all([Piece::Text(", "), Piece::Value(&cell.first)]);
+                    "("
                 }
                 Piece::Value(Value::Cons(cell)) | Piece::Tail(Value::Cons(cell)) => {
-                    text += if matches!(piece, Piece::Tail(_)) { ", " } else { "[" };
-                    pending.extend([Piece::Tail(&cell.second), Piece::Value(&cell.first)]);
+                    pending.put_all([Piece::Tail(&cell.second), Piece::Value(&cell.first)]);
+                    if matches!(piece, Piece::Tail(_)) { ", " } else { "[" }
                 }
-                Piece::Tail(_) => text += "]",
-            }
+                Piece::Tail(_) => "]",
+            };
+            append(&mut text, next, limit);
         }
         Ok(Printed::within(text, limit))
     }
+}
+
+/// Appends ASCII up to one byte past the limit. A long text gets all its room at once, since
+/// growing would hold two copies and pages that stay empty cost nothing.
+fn append(text: &mut String, piece: &str, limit: usize) {
+    const LONG: usize = 1 << 20;
+    let piece = &piece[..piece.len().min((limit - text.len()).saturating_add(1))];
+    if text.len() > LONG && text.capacity() - text.len() < piece.len() {
+        _ = text.try_reserve_exact((limit - text.len()).saturating_add('…'.len_utf8()));
+    }
+    text.room_for(piece.len()).push_str(piece);
 }
