@@ -5,7 +5,7 @@
 //! what happened since will happen again. Only a step can start a frame, so an activation that
 //! returns is always seen at a lower level when the next step is due.
 
-use super::state::{Exhausted, Interner, same_layer};
+use super::state::{Exhausted, Interner, same_layer, try_push};
 use ouro_bytecode::Instruction;
 use ouro_runtime::inspect::{self, Ref};
 use ouro_runtime::{Choice, Limit, Machine, Status, Value};
@@ -236,16 +236,13 @@ impl Detector {
 }
 
 /// Compares outer layers, and adds the pair to `open` if its children are still in question.
+/// Without memory for that, the two count as different.
 #[inline]
 fn may_be_equal<'m>(then: Ref<'m>, now: Ref<'m>, open: &mut Vec<(Ref<'m>, Ref<'m>)>) -> bool {
     if then.identity() == now.identity() {
         return true;
     }
-    let alike = same_layer(then, now);
-    if alike && !then.children().is_empty() {
-        open.push((then, now));
-    }
-    alike
+    same_layer(then, now) && (then.children().is_empty() || try_push(open, (then, now)).is_ok())
 }
 
 impl Checkpoint {

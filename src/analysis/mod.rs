@@ -25,3 +25,13 @@ pub use equiv::{Equivalence, Proof, Run, Witness, equiv};
 pub use explore::{Exploration, Observation, Obstacle, Search, explore};
 pub use sample::{Outline, Sample, Sampler};
 pub use verdict::{Cycle, Judge, Verdict, judge};
+
+use crate::{Error, ErrorKind};
+use ouro_bytecode::room;
+
+/// Does a search, which ends in an error if the system refuses memory for its tables.
+fn within_room<T>(search: impl FnOnce() -> Result<T, Error>) -> Result<T, Error> {
+    let message = "the system has not enough memory for the search";
+    room::attempt(search)
+        .unwrap_or_else(|_| Err(ouro_runtime::inspect::error(ErrorKind::Memory, message, None)))
+}

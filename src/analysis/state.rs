@@ -113,12 +113,12 @@ impl Interner {
 
     /// The identity of a row of identities.
     pub fn tuple(&mut self, parts: &[Id]) -> Result<Id, Exhausted> {
-        self.intern(&[&[Kind::Tuple.with(0)], &parts.iter().map(|id| id.0).collect::<Vec<_>>()])
+        self.intern(&[&[Kind::Tuple.with(0)], &try_gather(parts.iter().map(|id| Ok(id.0)))?])
     }
 
     /// The identity of a row of numbers.
     pub fn plain(&mut self, words: impl IntoIterator<Item = u64>) -> Result<Id, Exhausted> {
-        self.intern(&[&[Kind::Plain.with(0)], &Vec::from_iter(words)])
+        self.intern(&[&[Kind::Plain.with(0)], &try_gather(words.into_iter().map(Ok))?])
     }
 
     /// The identity of a text.
@@ -142,7 +142,9 @@ impl Interner {
         let mut above = self.row(&[Kind::Machine.with(0), inspect::base(machine) as u64], [])?;
         let mut values = Vec::new();
         for frame in inspect::frames(machine) {
-            frame.values(|value| values.push(value));
+            let mut pushed = Ok(());
+            frame.values(|value| pushed = pushed.and_then(|()| try_push(&mut values, value)));
+            pushed?;
             above = self.row(&[Kind::Frame.with(frame.pc), above.0], values.drain(..))?;
         }
         Ok(above)
@@ -168,7 +170,8 @@ impl Interner {
             return Ok(id);
         }
         // Each object on the way down, and where the `Id`s of its children start.
-        let (mut path, mut ids) = (vec![(value, 0)], Vec::new());
+        let (mut path, mut ids) = (Vec::new(), Vec::new());
+        try_push(&mut path, (value, 0))?;
         while let Some(&(object, first)) = path.last() {
             let name = match (&mut naming, object.view()) {
                 (Some(naming), View::Closure(function, _)) => Some(naming(self, function)?),
@@ -177,10 +180,10 @@ impl Interner {
             let children = if name == Some(None) { &[] } else { object.children() };
             if let Some(&child) = children.get(ids.len() - first) {
                 match self.recall(child) {
-                    Some(id) => ids.push(id.0),
+                    Some(id) => try_push(&mut ids, id.0)?,
                     None => {
                         self.spend(1, 2 * (size_of_val(&path[..]) + size_of_val(&ids[..])))?;
-                        path.push((child, ids.len()));
+                        try_push(&mut path, (child, ids.len()))?;
                     }
                 }
                 continue;
@@ -200,7 +203,7 @@ impl Interner {
             self.known.insert(object.identity(), id);
             path.pop();
             ids.truncate(first);
-            ids.push(id.0);
+            try_push(&mut ids, id.0)?;
         }
         Ok(Id(ids[0]))
     }
@@ -223,7 +226,7 @@ impl Interner {
         values: impl IntoIterator<Item = Ref<'m>>,
     ) -> Result<Id, Exhausted> {
         let ids = values.into_iter().map(|value| Ok(self.unmoved_value(value)?.0));
-        let ids = ids.collect::<Result<Vec<u64>, Exhausted>>()?;
+        let ids = try_gather(ids)?;
         self.intern(&[head, &ids])
     }
 
@@ -255,6 +258,20 @@ impl Interner {
         }
         Ok(Id((at as u64) << 1 | 1))
     }
+}
+
+/// `push`, for work that can do without the memory.
+#[inline]
+pub(crate) fn try_push<T>(items: &mut Vec<T>, item: T) -> Result<(), Exhausted> {
+    items.try_reserve(1).map(|()| items.push(item)).map_err(|_| Exhausted)
+}
+
+fn try_gather(
+    mut words: impl Iterator<Item = Result<u64, Exhausted>>,
+) -> Result<Vec<u64>, Exhausted> {
+    let mut gathered = Vec::new();
+    gathered.try_reserve(words.size_hint().0).map_err(|_| Exhausted)?;
+    words.try_for_each(|word| try_push(&mut gathered, word?)).map(|()| gathered)
 }
 
 fn key_at(keys: &[u64], at: usize) -> &[u64] {

@@ -11,6 +11,7 @@ use crate::analysis::explore::subject::Subject;
 use crate::analysis::explore::walk::{Plan, Purpose, walk};
 use crate::analysis::explore::{Obstacle, Search};
 use crate::analysis::state::Interner;
+use ouro_bytecode::room::Room;
 use std::cmp::Reverse;
 use std::collections::{BTreeSet, BinaryHeap};
 
@@ -62,14 +63,14 @@ pub(super) fn decide(
         match contest.attempt(trial, &trials.script(trial), work)? {
             Attempt::Decided(answer) => return Ok(answer),
             Attempt::WantsWork => {
-                queue.push(entry(trial, allowance.saturating_mul(ALLOWANCE_GROWTH)))
+                queue.room_for(1).push(entry(trial, allowance.saturating_mul(ALLOWANCE_GROWTH)))
             }
             Attempt::Undecided(met) => obstacles.extend(met),
         }
         if trial == latest && contest.uses != Uses::default() && latest < search.trials as usize {
             latest += 1;
             // With less than it took to come to what a script varies, all trials are the same.
-            queue.push(entry(latest, *least_useful.get_or_insert(allowance)));
+            queue.room_for(1).push(entry(latest, *least_useful.get_or_insert(allowance)));
         }
     }
     let Uses { inputs, answers, functions } = contest.uses;

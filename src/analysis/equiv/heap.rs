@@ -5,6 +5,7 @@
 
 use crate::Crash;
 use crate::analysis::Observation;
+use ouro_bytecode::room::Put;
 use ouro_bytecode::{Arg, Instruction, Program};
 
 /// The largest heap or limit that a machine accepts.
@@ -45,7 +46,7 @@ impl Summary {
         let (mut change, mut from_empty, mut allocations) = (0, 0i64, 0);
         let mut changes = Vec::new();
         for (pc, &instruction) in code.iter().enumerate() {
-            changes.push(change);
+            changes.put(change);
             let fate = match instruction {
                 I::Nop | I::Step | I::Loop { .. } => continue,
                 I::Grow => {

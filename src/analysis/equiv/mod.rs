@@ -11,6 +11,7 @@ pub use witness::{Run, Witness};
 use super::explore::subject::Subject;
 use super::explore::{Obstacle, Search, code};
 use super::state::Interner;
+use super::within_room;
 use crate::{Error, Module};
 use heap::Summary;
 use ouro_bytecode::{Program, Shape};
@@ -88,9 +89,12 @@ impl fmt::Display for Proof {
 ///
 /// # Errors
 ///
-/// [`ErrorKind::Usage`](crate::ErrorKind::Usage) if an input or a variable is not valid.
+/// Those of [`explore`](crate::analysis::explore()).
 pub fn equiv(first: &Module, second: &Module, search: &Search) -> Result<Equivalence, Error> {
-    let modules = [first, second];
+    within_room(|| answer([first, second], search))
+}
+
+fn answer(modules @ [first, second]: [&Module; 2], search: &Search) -> Result<Equivalence, Error> {
     let programs = modules.map(|module| inspect::verified(module).program());
     let shapes = programs.map(|program| program.shape);
     let subjects = [0, 1].map(|side| {

@@ -8,12 +8,16 @@ use crate::analysis::explore::script::{Script, Tape};
 use crate::analysis::explore::subject::Subject;
 use crate::analysis::explore::walk::{Plan, Purpose, walk};
 use crate::analysis::state::Interner;
-use crate::analysis::{Observation, Obstacle, Search};
+use crate::analysis::{Observation, Obstacle, Search, within_room};
 use crate::{Choice, Error, Module};
+use ouro_bytecode::room::{self, Put, gather};
 use ouro_runtime::inspect;
 
 /// The most mixed choices for which a seed is looked for. It takes about 2^n tries.
 const SEEDED_CHOICES: usize = 20;
+
+/// More than a small piece of memory, so that its being there vouches for pieces of any size.
+const SPARE_BYTES: usize = 64 << 10;
 
 /// A run of each program. They are alike up to their last observations, and no run of one program
 /// goes as the other's does.
@@ -53,7 +57,7 @@ impl Witness {
     ) -> Result<Witness, Obstacle> {
         let count = difference.shared.len() + 1;
         let plot = |side: usize| {
-            let labels = [&difference.shared[..], &[difference.next[side]]].concat();
+            let labels = gather(difference.shared.iter().copied().chain([difference.next[side]]));
             let choices = compare::choices(&graphs[side], &labels).ok_or(Obstacle::States)?;
             Ok::<_, Obstacle>(Run {
                 script: Script { choices, ..script.clone() },
@@ -133,21 +137,28 @@ impl Run {
     ///
     /// # Errors
     ///
-    /// [`ErrorKind::Usage`](crate::ErrorKind::Usage) if the program cannot have the variables.
+    /// [`ErrorKind::Usage`](crate::ErrorKind::Usage) if the program cannot have the variables, and
+    /// [`ErrorKind::Memory`](crate::ErrorKind::Memory) if the system has no memory to go on with.
     pub fn replay(&self, module: &Module) -> Result<Vec<Observation>, Error> {
         let count = self.observations.len();
-        let graph = self.walk(&Subject::new(module, self.search.clone(), false), count)?;
-        Ok(observations(&graph, count))
+        let subject = Subject::new(module, self.search.clone(), false);
+        within_room(|| Ok(observations(&self.walk(&subject, count)?, count)))
     }
 
     fn walk(&self, subject: &Subject, count: usize) -> Result<Graph, Error> {
         let mut search = self.search.clone().with_max_states(u64::MAX);
         search.fuel = None;
-        let mut script = self.script.clone();
+        let Script { inputs, answers, probes, choices } = &self.script;
+        let mut script = Script {
+            inputs: inputs.clone(),
+            answers: answers.clone(),
+            probes: probes.clone(),
+            choices: Tape { items: gather(choices.items.iter().copied()), ..*choices },
+        };
         if script.choices.restart.is_none() {
             // Another program may have more choices to make.
             script.choices.restart = Some(script.choices.items.len());
-            script.choices.items.push(false);
+            script.choices.items.put(false);
         }
         let plan = Plan {
             subject,
@@ -168,11 +179,17 @@ fn observations(graph: &Graph, count: usize) -> Vec<Observation> {
     while found.len() < count {
         match graph.node(id) {
             Node::Event(_, next) => {
-                found.extend(graph.described.get(&id).cloned());
+                found.put_all(graph.described.get(&id).map(|seen| {
+                    room::ensure(2 * seen.bytes() + SPARE_BYTES);
+                    seen.clone()
+                }));
                 id = next;
             }
             Node::Same(earlier) if earlier != id => id = earlier,
-            Node::Same(_) => return [found, vec![Observation::Diverge]].concat(),
+            Node::Same(_) => {
+                found.put(Observation::Diverge);
+                break;
+            }
             _ => break,
         }
     }

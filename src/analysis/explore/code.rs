@@ -2,6 +2,7 @@
 
 use crate::analysis::state::{Exhausted, Id, Interner};
 use hashbrown::HashMap;
+use ouro_bytecode::room::{Put, Room};
 use ouro_bytecode::{Arg, Operand, Program};
 
 /// Numbers things in the order of their first mention.
@@ -13,8 +14,8 @@ struct Mentions {
 
 impl Mentions {
     fn place(&mut self, index: u32) -> u32 {
-        *self.places.entry(index).or_insert_with(|| {
-            self.order.push(index);
+        *self.places.room_for(1).entry(index).or_insert_with(|| {
+            self.order.put(index);
             self.order.len() as u32 - 1
         })
     }
@@ -44,10 +45,11 @@ pub(crate) fn identity(
     }
     let mut parts = vec![interner.plain(listing.words.into_iter().map(u64::from))?];
     for constant in listing.constants.order {
-        parts.push(interner.text(&format!("{:x}", program.constants[constant as usize]))?);
+        let (sign, limbs) = program.constants[constant as usize].as_sign_words();
+        parts.put(interner.plain([sign as u64].into_iter().chain(limbs.iter().copied()))?);
     }
     for import in listing.externs.order {
-        parts.push(interner.text(&program.externs[import as usize].name)?);
+        parts.put(interner.text(&program.externs[import as usize].name)?);
     }
     interner.tuple(&parts)
 }
@@ -56,36 +58,36 @@ impl Listing<'_> {
     fn function(&mut self, index: u32) {
         let program = self.program;
         let function = &program.functions[index as usize];
-        self.words.extend([function.parameters, function.captures, function.code.length]);
+        self.words.put_all([function.parameters, function.captures, function.code.length]);
         for mut instruction in program.code[function.code.range()].iter().copied() {
-            self.words.push(instruction.info().opcode.into());
+            self.words.put(instruction.info().opcode.into());
             instruction.operands(|operand| match operand {
                 Operand::Out(number) | Operand::Window(number) | Operand::Count(number) => {
-                    self.words.push(*number);
+                    self.words.put(*number);
                 }
                 Operand::In(arg) => self.arg(*arg),
                 Operand::Ins(list) => {
-                    self.words.push(list.length);
+                    self.words.put(list.length);
                     program.arguments[list.range()].iter().for_each(|&arg| self.arg(arg));
                 }
-                Operand::Target(target) => self.words.push(*target - function.code.start),
-                Operand::Callee(callee) => self.words.push(self.functions.place(*callee)),
-                Operand::Import(import) => self.words.push(self.externs.place(*import)),
-                Operand::Test(test) => self.words.push(*test as u32),
-                Operand::Flag(flag) => self.words.push((*flag).into()),
+                Operand::Target(target) => self.words.put(*target - function.code.start),
+                Operand::Callee(callee) => self.words.put(self.functions.place(*callee)),
+                Operand::Import(import) => self.words.put(self.externs.place(*import)),
+                Operand::Test(test) => self.words.put(*test as u32),
+                Operand::Flag(flag) => self.words.put((*flag).into()),
             });
         }
     }
 
     fn arg(&mut self, arg: Arg) {
         match arg {
-            Arg::Register(register) => self.words.extend([0, register]),
-            Arg::Int(integer) => self.words.extend([1, integer as u32]),
-            Arg::Capture(index) => self.words.extend([2, index]),
-            Arg::Bool(truth) => self.words.extend([3, truth.into()]),
-            Arg::Nil => self.words.push(4),
-            Arg::Constant(index) => self.words.extend([5, self.constants.place(index)]),
-            Arg::Function(index) => self.words.extend([6, self.functions.place(index)]),
+            Arg::Register(register) => self.words.put_all([0, register]),
+            Arg::Int(integer) => self.words.put_all([1, integer as u32]),
+            Arg::Capture(index) => self.words.put_all([2, index]),
+            Arg::Bool(truth) => self.words.put_all([3, truth.into()]),
+            Arg::Nil => self.words.put(4),
+            Arg::Constant(index) => self.words.put_all([5, self.constants.place(index)]),
+            Arg::Function(index) => self.words.put_all([6, self.functions.place(index)]),
         }
     }
 }

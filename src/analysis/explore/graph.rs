@@ -4,6 +4,7 @@ use super::Obstacle;
 use crate::Crash;
 use crate::analysis::state::Id;
 use hashbrown::HashMap;
+use ouro_bytecode::room::{Put, Room, gather};
 use std::collections::BTreeMap;
 use std::fmt;
 
@@ -61,7 +62,7 @@ impl Observation {
         }
     }
 
-    pub(super) fn bytes(&self) -> usize {
+    pub(crate) fn bytes(&self) -> usize {
         let text = |text: &String| text.len() + size_of::<String>();
         2 * size_of::<Self>()
             + match self {
@@ -76,7 +77,10 @@ impl Observation {
 
 /// A store as `x = 1, y = 2`.
 pub(super) fn store_text(store: &[(String, String)]) -> String {
-    store.iter().map(|(name, value)| format!("{name} = {value}")).collect::<Vec<_>>().join(", ")
+    let pieces = || store.iter().flat_map(|(name, value)| [", ", name, " = ", value]).skip(1);
+    let mut text = String::new();
+    text.room_for(pieces().map(str::len).sum()).extend(pieces());
+    text
 }
 
 /// As words that can follow the program's name.
@@ -216,13 +220,13 @@ impl Graph {
         if let [only] = *starts
             && let Node::Event(labels, next) = self.node(only)
         {
-            return Front { events: vec![(labels, next)], visited: 1, ..front };
+            return Front { events: gather([(labels, next)]), visited: 1, ..front };
         }
         let mut under_way = HashMap::new();
-        let mut path = vec![(None, starts.iter())];
+        let mut path = gather([(None, starts.iter())]);
         while let Some((from, rest)) = path.last_mut() {
             let Some(&id) = rest.next() else {
-                under_way.extend(from.map(|from| (from, false)));
+                under_way.room_for(1).extend(from.map(|from| (from, false)));
                 path.pop();
                 continue;
             };
@@ -230,10 +234,10 @@ impl Graph {
                 front.diverges |= is_cycle;
                 continue;
             }
-            under_way.insert(id, true);
-            path.push((Some(id), self.silent(id).iter()));
+            under_way.room_for(1).insert(id, true);
+            path.put((Some(id), self.silent(id).iter()));
             match self.node(id) {
-                Node::Event(labels, next) => front.events.push((labels, next)),
+                Node::Event(labels, next) => front.events.put((labels, next)),
                 Node::Unknown => front.open = true,
                 _ => {}
             }

@@ -14,9 +14,11 @@ pub use graph::Observation;
 pub use options::{Obstacle, Search};
 
 use super::state::Interner;
+use super::within_room;
 use crate::{Error, Module};
 use dashu_int::IBig;
 use graph::{Graph, Label, Node};
+use ouro_bytecode::room::{Put, gather};
 use script::{Script, Tape};
 use std::cell::RefCell;
 use subject::Subject;
@@ -65,7 +67,9 @@ impl Exploration {
 ///
 /// # Errors
 ///
-/// [`ErrorKind::Usage`](crate::ErrorKind::Usage) if an input or a variable is not valid.
+/// [`ErrorKind::Usage`](crate::ErrorKind::Usage) if an input or a variable is not valid, and
+/// [`ErrorKind::Memory`](crate::ErrorKind::Memory) if the system has no memory to go on with. Where
+/// it refuses only one path's, that path is cut short with [`Obstacle::Memory`].
 pub fn explore(module: &Module, search: &Search) -> Result<Exploration, Error> {
     explore_reading(module, search, || Err(Obstacle::NeedsInput))
 }
@@ -80,11 +84,19 @@ pub fn explore_reading(
     search: &Search,
     read: impl FnMut() -> Result<IBig, Obstacle>,
 ) -> Result<Exploration, Error> {
+    within_room(|| follow_all(module, search, read))
+}
+
+fn follow_all(
+    module: &Module,
+    search: &Search,
+    read: impl FnMut() -> Result<IBig, Obstacle>,
+) -> Result<Exploration, Error> {
     let source = RefCell::new((search.inputs()?.unwrap_or_default(), read));
     let input_at = |position: u32| {
         let (inputs, read) = &mut *source.borrow_mut();
         if position as usize == inputs.len() {
-            inputs.push(read()?);
+            inputs.put(read()?);
         }
         Ok(inputs[position as usize].clone())
     };
@@ -117,6 +129,6 @@ pub fn explore_reading(
         endless_choices: graph.front(&[Graph::ROOT]).diverges,
         states: graph.states,
         obstacles: graph.cuts.into_iter().collect(),
-        values: graph.described.into_values().filter_map(text).collect(),
+        values: gather(graph.described.into_values().filter_map(text)),
     })
 }

@@ -8,10 +8,14 @@ use crate::analysis::state::{Exhausted, Id, Interner};
 use crate::{Crash, Machine, Value};
 use dashu_int::ops::BitTest;
 use hashbrown::HashMap;
+use ouro_bytecode::room::{self, Put, Room, gather, owned};
 use ouro_runtime::inspect::{self, Ref, View};
 
 /// The bytes at which a replay cuts a printed value.
 const REPLAY_PRINTED: usize = 1 << 16;
+
+/// The working space of printing an integer, in sizes of it.
+const DECIMAL_SPACE: usize = 20;
 
 impl<'a> Walk<'a> {
     /// Prints the values of one event, which together must fit in memory and in time.
@@ -52,7 +56,8 @@ impl<'a> Walk<'a> {
             if !code.contains_key(&function) {
                 interrupted = plan.search.poll();
                 interrupted.map_err(|_| Exhausted)?;
-                code.insert(function, code::identity(interner, plan.subject.program(), function)?);
+                code.room_for(1)
+                    .insert(function, code::identity(interner, plan.subject.program(), function)?);
             }
             Ok(code.get(&function).copied())
         });
@@ -88,23 +93,26 @@ impl<'a> Walk<'a> {
     }
 
     fn show_store(&mut self, path: &mut Path) -> Result<(), Obstacle> {
-        let names: Vec<_> = path.machine.variables().into_iter().map(str::to_owned).collect();
+        let names = gather(path.machine.variables().into_iter().map(owned));
         let (mut store, mut coarse, mut fine) = (Vec::new(), Vec::new(), Vec::new());
         for name in names {
             let Some(held) = path.machine.get(&name)? else { continue };
             let value = inspect::held(&path.machine, held)?;
             if !(self.plan.subject.zero_is_absent && matches!(value.view(), View::Small(0))) {
                 let (key, ids) = (self.interner.text(&name)?, self.identify(value)?.0);
-                coarse.extend([key, ids[0]]);
-                fine.extend([key, ids[1]]);
+                coarse.put_all([key, ids[0]]);
+                fine.put_all([key, ids[1]]);
             }
-            store.push((name, held));
+            store.put((name, held));
         }
         let (labels, mut print) =
             (labels(self.interner, Label::Store, &coarse, &fine)?, self.printer());
         self.event(path, labels, |path| {
-            let entry = |(name, held)| Ok((name, print(inspect::held(&path.machine, held)?)?));
-            store.into_iter().map(entry).collect::<Result<_, _>>().map(Observation::Store)
+            let mut printed = Vec::new();
+            for (name, held) in store {
+                printed.put((name, print(inspect::held(&path.machine, held)?)?));
+            }
+            Ok(Observation::Store(printed))
         })
     }
 
@@ -190,7 +198,10 @@ impl<'a> Walk<'a> {
                 return Err(Obstacle::NeedsInput);
             }
         };
-        self.event(path, Label::Input, |_| Ok(Observation::Input(integer.to_string())))?;
+        self.event(path, Label::Input, |_| {
+            room::ensure(DECIMAL_SPACE * integer.bit_len() / 8);
+            Ok(Observation::Input(integer.to_string()))
+        })?;
         let value = inspect::integer(&mut path.machine, integer)?;
         path.machine.push_input(value)?;
         path.machine.release(value)?;
@@ -213,18 +224,20 @@ impl<'a> Walk<'a> {
         for index in 0..import.arity as usize {
             let argument = path.machine.host_argument(index)?;
             let (ids, _) = self.identify(inspect::held(&path.machine, argument)?)?;
-            coarse.push(ids[0]);
-            fine.push(ids[1]);
-            arguments.push(argument);
+            coarse.put(ids[0]);
+            fine.put(ids[1]);
+            arguments.put(argument);
         }
         let (labels, mut print) =
             (labels(self.interner, Label::Host, &coarse, &fine)?, self.printer());
         self.event(path, labels, |path| {
-            let printed = arguments.iter().map(|&held| print(inspect::held(&path.machine, held)?));
-            let arguments = printed.collect::<Result<_, _>>()?;
+            let mut printed = Vec::new();
+            for &held in &arguments {
+                printed.put(print(inspect::held(&path.machine, held)?)?);
+            }
             Ok(Observation::Host {
-                name: import.name.clone(),
-                arguments,
+                name: owned(&import.name),
+                arguments: printed,
                 answer: answer.to_string(),
             })
         })?;
@@ -265,9 +278,9 @@ fn route(root: Ref, pick: u32) -> Vec<&'static str> {
         }
         match [0, 1].map(|side| count(&counts, value.children()[side])) {
             [Some(first), Some(second)] => {
-                counts.insert(value.identity(), first.saturating_add(second));
+                counts.room_for(1).insert(value.identity(), first.saturating_add(second));
             }
-            _ => pending.extend(value.children()),
+            _ => pending.put_all(value.children().iter().copied()),
         }
     }
     let (mut value, mut route) = (root, Vec::new());
@@ -281,7 +294,7 @@ fn route(root: Ref, pick: u32) -> Vec<&'static str> {
         let in_first = count(&counts, parts[0]).unwrap_or(0);
         let side = usize::from(pick >= in_first);
         pick -= in_first * side as u32;
-        route.push(names[side]);
+        route.put(names[side]);
         value = parts[side];
     }
 }

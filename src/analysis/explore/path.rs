@@ -5,6 +5,7 @@ use super::script::Cursor;
 use crate::analysis::cycle::{Detector, Event, Recurrence};
 use crate::{Machine, Status};
 use ouro_bytecode::Instruction;
+use ouro_bytecode::room::Put;
 use ouro_runtime::inspect;
 
 /// The steps at the start of a stretch that are all watched for a cycle.
@@ -66,7 +67,7 @@ impl Path {
 
     pub fn note_output(&mut self, event: NodeId) {
         if self.detector.is_some() {
-            self.outputs.push(event);
+            self.outputs.put(event);
         }
     }
 

@@ -4,6 +4,7 @@ use super::Obstacle;
 use crate::{Machine, Module, Status, Value};
 use dashu_int::IBig;
 use ouro_bytecode::Arg::{Int, Register};
+use ouro_bytecode::room::{self, Put, Room};
 use ouro_bytecode::{Arg, Function, Instruction, List, Note, Program, Verified};
 use ouro_runtime::inspect;
 use std::fmt;
@@ -43,7 +44,7 @@ fn export(index: usize) -> String {
 
 /// The module with [`FUNCTIONS`] added, since a machine runs only its own module's code.
 pub(crate) fn with_functions(module: &Module) -> Option<Module> {
-    let mut program = inspect::verified(module).program().clone();
+    let mut program = copy(inspect::verified(module).program());
     // No search calls them, and their names might be ours.
     program.functions.iter_mut().for_each(|function| function.exported = false);
     for (index, &(_, arity, body)) in FUNCTIONS.iter().enumerate() {
@@ -56,11 +57,27 @@ pub(crate) fn with_functions(module: &Module) -> Option<Module> {
     Verified::new(program).ok().map(inspect::module)
 }
 
+/// `clone` cannot be refused, so the system is asked first for twice what the tables hold.
+fn copy(program: &Program) -> Program {
+    const PER_NAME: usize = 64;
+    let names = program.functions.iter().map(|function| &function.name);
+    let names = names.chain(program.externs.iter().map(|import| &import.name));
+    let constants = program.constants.iter().map(|it| PER_NAME + size_of_val(it.as_sign_words().1));
+    let bytes = size_of_val(&program.code[..])
+        + size_of_val(&program.notes[..])
+        + size_of_val(&program.arguments[..])
+        + size_of_val(&program.functions[..])
+        + program.source.len()
+        + names.map(|name| PER_NAME + name.len()).chain(constants).sum::<usize>();
+    room::ensure(2 * bytes);
+    program.clone()
+}
+
 fn append(program: &mut Program, function: Function, code: &[Instruction]) {
     let start = program.code.len();
-    program.code.extend(code);
-    program.notes.resize(program.code.len(), Note::default());
-    program.functions.push(Function { code: List::between(start, program.code.len()), ..function });
+    program.code.room_for(code.len()).extend(code);
+    program.notes.room_for(code.len()).resize(program.code.len(), Note::default());
+    program.functions.put(Function { code: List::between(start, program.code.len()), ..function });
 }
 
 impl Sample {

@@ -13,6 +13,7 @@ use crate::analysis::state::{Id, Interner};
 use crate::{Crash, Error, Limit, Status};
 use dashu_int::IBig;
 use hashbrown::{HashMap, HashSet};
+use ouro_bytecode::room::{self, Room};
 use ouro_runtime::inspect;
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
@@ -22,6 +23,11 @@ pub(super) const WORD_WORK: u64 = 10;
 const FRAME_WORK: u64 = 48;
 const NODE_WORK: u64 = 96;
 const MACHINE_WORK: u64 = 256;
+
+/// Paths and descriptions take memory in small pieces that cannot be refused. So whenever the bytes
+/// in use have grown by this much, the system is asked for several times as many.
+const STRIDE: u64 = 128 << 10;
+const HEADROOM: usize = 16 * STRIDE as usize;
 
 /// What the graph is for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -67,6 +73,8 @@ pub(super) struct Walk<'a> {
     waiting: BTreeMap<(u64, Reverse<NodeId>), Box<Path>>,
     waiting_bytes: u64,
     interner_work: u64,
+    /// The fewest bytes in use since the system was last asked.
+    asked_at: u64,
 }
 
 /// The graph of a plan. Its labels compare with those of others from the same interner.
@@ -82,6 +90,7 @@ pub(crate) fn walk(plan: Plan, interner: &mut Interner) -> Result<Graph, Error> 
         states: HashMap::new(),
         waiting: BTreeMap::new(),
         waiting_bytes: 0,
+        asked_at: 0,
     };
     walk.postpone(Box::new(Path::new(machine, Graph::ROOT, Cursor::default(), 0)));
     while let Some((_, path)) = walk.waiting.pop_first() {
@@ -107,15 +116,29 @@ impl Walk<'_> {
     }
 
     fn postpone(&mut self, path: Box<Path>) {
+        self.keep_headroom(&path);
         self.waiting_bytes += path.bytes();
         self.waiting.insert((path.steps, Reverse(path.node)), path);
     }
 
     /// The bytes that are free, if the running path counts for nothing.
     pub fn room(&self) -> u64 {
+        self.plan.max_memory.saturating_sub(self.used())
+    }
+
+    fn used(&self) -> u64 {
         // What the interner outgrows stays with the allocator for a while.
-        let used = self.waiting_bytes + self.graph.bytes() + 2 * self.interner.bytes() as u64;
-        self.plan.max_memory.saturating_sub(used)
+        self.waiting_bytes + self.graph.bytes() + 2 * self.interner.bytes() as u64
+    }
+
+    /// Gives up the search unless the system has room for what the running path does next.
+    fn keep_headroom(&mut self, path: &Path) {
+        let used = self.used() + path.bytes();
+        if used > self.asked_at + STRIDE {
+            room::ensure(HEADROOM);
+            self.asked_at = used;
+        }
+        self.asked_at = self.asked_at.min(used);
     }
 
     /// Takes a path on until it is over, or another has fewer steps.
@@ -132,6 +155,7 @@ impl Walk<'_> {
             }
             path.machine.set_max_memory(self.room());
             let pause = path.advance(fuel - path.steps, &mut self.graph.work);
+            self.keep_headroom(&path);
             self.graph.longest = self.graph.longest.max(path.steps);
             let spare = self.room().saturating_sub(path.bytes());
             self.interner.set_max_bytes(self.interner.bytes().saturating_add(spare as usize / 2));
@@ -207,8 +231,9 @@ impl Walk<'_> {
         if let Some(observation) = observation {
             self.graph.described_bytes += observation.bytes();
             self.graph.work += 4 * observation.bytes() as u64;
+            self.keep_headroom(path);
             self.graph.described.insert(path.node, observation);
-            self.endings.insert(labels.coarse);
+            self.endings.room_for(1).insert(labels.coarse);
         }
         self.close(path, Node::Event(labels, next));
         path.node = next;
