@@ -9,11 +9,12 @@ use super::input::Input;
 use super::out::Out;
 use super::program::{Program, ProgramsArgs};
 use super::progress::Progress;
-use super::{Exit, json, numbers, stop};
+use super::{Exit, json, loading, numbers, stop};
 use clap::Args;
 use dashu_int::IBig;
 use indicatif::BinaryBytes;
 use ouro::{Machine, Status};
+use ouro_bytecode::room::Put;
 use ouro_compiler::neutralise;
 use std::time::{Duration, Instant};
 
@@ -49,8 +50,8 @@ pub struct Bench {
 /// What every run of one program does.
 struct Work {
     fuel: u64,
-    /// What the first run took from standard input.
-    inputs: Vec<IBig>,
+    /// How many integers standard input had given by the end of the first run.
+    inputs: usize,
     status: Status,
     steps: u64,
     peak_memory: u64,
@@ -66,8 +67,11 @@ struct Measurement<'a> {
 
 impl Bench {
     pub fn execute(self, json: bool) -> Result<Exit> {
-        let programs = self.programs.load()?;
-        let modules = programs.iter().map(Program::module).collect::<Result<Vec<_>>>()?;
+        let names = self.programs.names();
+        let lines = names.into_iter().take(1).map(|name| interrupted(&name));
+        loading::begin(self.budget.timeout, json, move || loading::nothing_ran(json, lines));
+        let mut programs = self.programs.load()?;
+        let modules = programs.iter_mut().map(Program::compile).collect::<Result<Vec<_>>>()?;
         let machines = self.machine.machines(&modules)?;
         stop::watch(self.budget.timeout)?;
         let mut input = Input::new(&self.machine);
@@ -76,7 +80,7 @@ impl Bench {
         for (program, start) in programs.iter().zip(&machines) {
             let mut progress = Progress::new(&program.name, None);
             let work = self.first_run(start, (&mut input, &mut inputs), &mut progress)?;
-            let seconds = self.repeat(start, &work, &mut progress)?;
+            let seconds = self.repeat(start, &work, &inputs[..work.inputs], &mut progress)?;
             drop(progress);
             if seconds.is_empty() {
                 break;
@@ -90,10 +94,7 @@ impl Bench {
         if !json {
             write_table(&measurements)?;
         } else if let Some(program) = programs.get(measurements.len()) {
-            json::object(|object| {
-                object.field("file", program.name.as_str())?;
-                Ok(object.field("outcome", Status::Interrupted.outcome())?)
-            })?;
+            Out::line(&interrupted(&program.name))?;
         }
         if stop::requested() {
             say("interrupted before all the runs were made");
@@ -132,7 +133,7 @@ impl Bench {
                     match input.next() {
                         Ok(integer) => {
                             flags::push_input(&mut machine, &integer)?;
-                            inputs.push(integer);
+                            inputs.put(integer);
                         }
                         Err(status) => break status,
                     }
@@ -145,7 +146,7 @@ impl Bench {
         };
         Ok(Work {
             fuel: if status == Status::OutOfFuel { machine.steps() } else { fuel },
-            inputs: inputs.clone(),
+            inputs: inputs.len(),
             status,
             steps: machine.steps(),
             peak_memory: machine.peak_memory(),
@@ -154,13 +155,19 @@ impl Bench {
     }
 
     /// Makes the other runs, and gives the times of the repeats that a stop did not cut short.
-    fn repeat(&self, start: &Machine, work: &Work, progress: &mut Progress) -> Result<Vec<f64>> {
+    fn repeat(
+        &self,
+        start: &Machine,
+        work: &Work,
+        inputs: &[IBig],
+        progress: &mut Progress,
+    ) -> Result<Vec<f64>> {
         let mut seconds = Vec::new();
         let all = self.warm_up.saturating_add(self.repeats);
         for round in 1..all {
             let (began, mut running, mut runs) = (Instant::now(), Duration::ZERO, 0u32);
             while runs == 0 || began.elapsed() < SHORTEST_REPEAT {
-                let mut machine = copy(start, &work.inputs)?;
+                let mut machine = copy(start, inputs)?;
                 running += timed(&mut machine, work.fuel, progress, (round + 1, all));
                 runs += 1;
             }
@@ -168,12 +175,17 @@ impl Bench {
                 break;
             }
             if round >= self.warm_up {
-                seconds.push(running.as_secs_f64().max(1e-9) / f64::from(runs));
+                seconds.put(running.as_secs_f64().max(1e-9) / f64::from(runs));
             }
         }
         seconds.sort_by(f64::total_cmp);
         Ok(seconds)
     }
+}
+
+/// The line of JSON for the program whose runs a stop has cut short.
+fn interrupted(name: &str) -> String {
+    format!(r#"{{"file":{},"outcome":"interrupted"}}"#, serde_json::Value::from(name))
 }
 
 fn copy(start: &Machine, inputs: &[IBig]) -> Result<Machine> {

@@ -9,6 +9,7 @@ use clap::{Args, ValueEnum};
 use dashu_int::IBig;
 use ouro::{Language, Machine, Source};
 use ouro_compiler::{Diagnostic, Level, TypeSystem, imperative, lam, neutralise, secd};
+use std::io::Write;
 
 const EXAMPLES: &str = "Examples:
   ouro check sort.lam --types simple
@@ -68,7 +69,10 @@ impl Check {
                 Ok(object.field("warnings", warnings.len())?)
             })?;
         } else {
-            Out::line(&inferred.map_or("ok".into(), |inferred| format!("ok: {inferred}")))?;
+            match inferred {
+                Some(inferred) => writeln!(Out, "ok: {inferred}")?,
+                None => Out::line("ok")?,
+            }
         }
         Ok(Exit::Done)
     }

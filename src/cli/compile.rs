@@ -10,8 +10,9 @@ use clap::{Args, ValueEnum, ValueHint};
 use ouro::internal::compiler_tail_calls;
 use ouro::{ErrorKind, Language};
 use ouro_bytecode::MAX_FILE_BYTES;
-use ouro_compiler::{lam, neutralise};
+use ouro_compiler::lam;
 use ouro_runtime::inspect;
+use std::fmt::Display;
 use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
@@ -46,12 +47,12 @@ enum Emit {
 
 impl Compile {
     pub fn execute(self, json: bool) -> Result<Exit> {
-        let program = self.program.load()?;
+        let mut program = self.program.load()?;
         let output = self.output.as_deref();
         if self.emit != Emit::Bytecode {
             return deliver(&self.listing(&program)?, &program, output, json);
         }
-        let bytes = program.module()?.to_bytes();
+        let bytes = program.compile()?.to_bytes();
         if bytes.len() > MAX_FILE_BYTES {
             let message = "the bytecode would be larger than the limit of 64 MiB";
             return Err(Failure::new(ErrorKind::TooLarge, message));
@@ -93,7 +94,7 @@ pub struct Disasm {
 impl Disasm {
     pub fn execute(self, json: bool) -> Result<Exit> {
         let module = self.program.load()?.module()?;
-        print_listing(&ouro_bytecode::disassemble(inspect::verified(&module)).to_string(), json)
+        print_listing(ouro_bytecode::disassemble(inspect::verified(&module)), json)
     }
 }
 
@@ -106,11 +107,14 @@ pub fn deliver(text: &str, program: &Program, output: Option<&Path>, json: bool)
 }
 
 /// Prints lines of text, or an object that holds them.
-pub fn print_listing(text: &str, json: bool) -> Result<Exit> {
+pub fn print_listing(text: impl Display, json: bool) -> Result<Exit> {
     if json {
-        json::object(|object| Ok(object.field("ok", true).and(object.field("text", text))?))?;
+        json::object(|object| {
+            object.field("ok", true)?;
+            Ok(object.name("text")?.text(text)?)
+        })?;
     } else {
-        text.split_terminator('\n').try_for_each(|line| Out::line(&neutralise(line)))?;
+        Out::lines_of_text(text)?;
     }
     Ok(Exit::Done)
 }

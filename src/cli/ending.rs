@@ -6,6 +6,7 @@ use super::json::Object;
 use super::out::Out;
 use super::{Exit, numbers, out, stop};
 use ouro::{Crash, Limit, Machine, Status};
+use ouro_bytecode::room::{gather, owned};
 use ouro_compiler::source::line_and_column;
 use ouro_compiler::{Level, Span, neutralise, render};
 use ouro_runtime::inspect;
@@ -170,7 +171,7 @@ impl Printer {
         &mut self,
         machine: &mut Machine,
     ) -> impl Iterator<Item = Result<(String, String)>> {
-        let names: Vec<String> = machine.variables().into_iter().map(String::from).collect();
+        let names = gather(machine.variables().into_iter().map(owned));
         names.into_iter().filter_map(|name| {
             let value = self.variable(machine, &name).transpose()?;
             Some(value.map(|value| (name, value)))

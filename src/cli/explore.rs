@@ -5,12 +5,11 @@ use super::flags::{Budget, MachineFlags};
 use super::input::Input;
 use super::out::Out;
 use super::program::ProgramArgs;
-use super::{Exit, json, numbers, stop};
+use super::{Exit, json, loading, numbers, stop};
 use clap::Args;
 use ouro::analysis::{Exploration, Obstacle, Search};
 use ouro::{Module, Status};
 use ouro_bytecode::Instruction;
-use ouro_compiler::neutralise;
 use ouro_runtime::inspect;
 use std::time::Duration;
 
@@ -23,6 +22,12 @@ const EXAMPLES: &str = "Examples:
 /// The timeout if neither it nor fuel is given. The default work takes far less, unless single
 /// steps are slow, as on huge values.
 const DEFAULT_TIMEOUT: Duration = Duration::from_secs(5);
+
+/// What is known of a program that was still loading when a stop came.
+const UNLOADED: &str = concat!(
+    r#"{"values":[],"complete":false,"finished":0,"crashed":0,"unfinished":1,"diverging":0,"#,
+    r#""endless_choices":false,"states":0,"reasons":["interrupted"]}"#
+);
 
 // How far a search goes. As a doc comment, this would replace its commands' descriptions.
 #[derive(Args)]
@@ -38,6 +43,11 @@ pub struct SearchFlags {
 }
 
 impl SearchFlags {
+    /// Lets a stop end the loading of the programs, with this line of JSON.
+    pub fn begin(&self, json: bool, line: &'static str) {
+        loading::begin(self.budget.timeout, json, move || loading::nothing_ran(json, [line]));
+    }
+
     /// The settings for these programs. From here on a request to stop ends the search.
     pub fn start(&self, modules: &[Module], waits_for_user: bool) -> Result<Search> {
         let MachineFlags { inputs, presets, choice, max_memory, max_integer_bits } = &self.machine;
@@ -96,6 +106,7 @@ pub struct Explore {
 
 impl Explore {
     pub fn execute(self, json: bool) -> Result<Exit> {
+        self.search.begin(json, UNLOADED);
         let module = self.program.load()?.module()?;
         let code = &inspect::verified(&module).program().code;
         let reads = code.iter().any(|instruction| matches!(instruction, Instruction::Input { .. }));
@@ -118,9 +129,7 @@ impl Explore {
 
 fn write_json(found: &Exploration) -> Result<()> {
     json::object(|object| {
-        object.name("values")?.begin_array();
-        found.values.iter().try_for_each(|value| object.item(value.as_str()))?;
-        object.end();
+        object.texts("values", &found.values)?;
         object.field("complete", found.is_complete())?;
         object.field("finished", found.finished)?;
         object.field("crashed", found.crashed)?;
@@ -134,7 +143,7 @@ fn write_json(found: &Exploration) -> Result<()> {
 }
 
 fn write_text(found: &Exploration) -> Result<()> {
-    found.values.iter().try_for_each(|value| Out::line(&neutralise(value)))?;
+    found.values.iter().try_for_each(|value| Out::line_of_text(value))?;
     let Exploration { finished, crashed, unfinished, diverging, .. } = found;
     let extent = if found.is_complete() { "complete" } else { "incomplete" };
     say(format_args!(

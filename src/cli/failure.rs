@@ -1,8 +1,9 @@
 //! Refusals, and messages on standard error.
 
 use super::json::Object;
-use super::{Exit, out};
+use super::{Exit, out, stop};
 use ouro::{Error, ErrorKind};
+use ouro_bytecode::room;
 use ouro_compiler::neutralise;
 use ouro_runtime::inspect;
 use std::fmt::Display;
@@ -15,13 +16,17 @@ pub type Result<T, E = Failure> = std::result::Result<T, E>;
 /// How many warnings of one kind are shown.
 pub const MAX_WARNINGS: usize = 20;
 
+const NO_MEMORY: &str = "the system has not enough memory";
+
 /// Why a command ended without its answer.
 #[derive(Debug)]
 pub enum Failure {
     /// A refusal that has not been shown yet.
     Refused(Error),
-    /// A refusal that is already part of the JSON on standard output.
-    Reported,
+    /// Memory ran out once something had run, and outside any run that could end in `limit`.
+    Memory(Error),
+    /// One of those that is already part of the JSON on standard output.
+    Reported(Exit),
     /// Nobody reads standard output any more.
     ClosedPipe,
     /// Standard output cannot be written, so it cannot carry the refusal either.
@@ -31,7 +36,7 @@ pub enum Failure {
 impl Failure {
     /// A refusal of this kind.
     pub fn new(kind: ErrorKind, message: impl Display) -> Failure {
-        Failure::Refused(inspect::error(kind, message.to_string(), None))
+        inspect::error(kind, message.to_string(), None).into()
     }
 
     /// A request that makes no sense.
@@ -44,6 +49,26 @@ impl Failure {
         Failure::new(ErrorKind::Io, format_args!("cannot {verb} {}: {cause}", shown(path)))
     }
 
+    /// A file that one cannot read, perhaps for lack of memory.
+    pub fn unreadable(path: &Path, cause: io::Error) -> Failure {
+        match cause.kind() {
+            io::ErrorKind::OutOfMemory => {
+                Failure::new(ErrorKind::Memory, format_args!("{}: {NO_MEMORY}", shown(path)))
+            }
+            _ => Failure::io("read", path, cause),
+        }
+    }
+
+    /// The process's exit code after it.
+    pub fn exit(&self) -> Exit {
+        match self {
+            Failure::ClosedPipe => Exit::Done,
+            Failure::Memory(_) => Exit::Limit,
+            Failure::Reported(exit) => *exit,
+            Failure::Refused(_) | Failure::Output(_) => Exit::Refused,
+        }
+    }
+
     /// A usage error that the argument parser has laid out.
     pub fn from_report(report: &str) -> Failure {
         Failure::usage(report.strip_prefix("error: ").unwrap_or(report).trim_end())
@@ -51,20 +76,27 @@ impl Failure {
 
     /// Shows it, and gives the exit code.
     pub fn report(self, json: bool) -> Exit {
+        let exit = self.exit();
         match self {
-            Failure::ClosedPipe => return Exit::Done,
-            Failure::Reported => {}
+            Failure::ClosedPipe | Failure::Reported(_) => {}
             Failure::Output(cause) => say(format_args!("error: cannot write the output: {cause}")),
-            Failure::Refused(_) if json => {
+            Failure::Refused(_) | Failure::Memory(_) if json => {
                 if let Err(failure @ Failure::Output(_)) = Object::new().close(Err::<(), _>(self)) {
                     failure.report(false);
                 }
             }
             Failure::Refused(error) if error.position().is_some() => say(error.report()),
-            Failure::Refused(error) => say(format_args!("error: {}", error.message())),
+            Failure::Refused(error) | Failure::Memory(error) => {
+                say(format_args!("error: {}", error.message()))
+            }
         }
-        Exit::Refused
+        exit
     }
+}
+
+/// Does `work`, which fails if the system refuses memory on the way.
+pub fn within_room<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
+    room::attempt(work).unwrap_or_else(|_| Err(Failure::new(ErrorKind::Memory, NO_MEMORY)))
 }
 
 /// An error about a file that does not name it, with the name in front.
@@ -75,7 +107,10 @@ pub fn about(name: &str, error: &Error) -> Failure {
 
 impl From<Error> for Failure {
     fn from(error: Error) -> Failure {
-        Failure::Refused(error)
+        match error.kind() {
+            ErrorKind::Memory if stop::is_watching() => Failure::Memory(error),
+            _ => Failure::Refused(error),
+        }
     }
 }
 
@@ -97,6 +132,13 @@ pub fn shown(path: &Path) -> String {
 /// Writes lines to standard error, after all that standard output has been given.
 pub fn say(message: impl Display) {
     out::catch_up();
-    let lines = message.to_string().split('\n').map(neutralise).collect::<Vec<_>>();
-    out::to_stderr(&(lines.join("\n") + "\n"));
+    let mut text = String::new();
+    _ = out::in_pieces(format_args!("{message}\n"), |piece| {
+        text += &out::harmless(piece);
+        if text.len() >= out::PIPE_BYTES {
+            out::to_stderr(&std::mem::take(&mut text));
+        }
+        Ok(())
+    });
+    out::to_stderr(&text);
 }

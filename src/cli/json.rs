@@ -1,24 +1,30 @@
 //! One JSON object on one line of standard output, written as its parts become known.
 
-use super::failure::{Failure, Result};
+use super::Exit;
+use super::failure::{Failure, Result, within_room};
 use super::out::{self, Out};
 use ouro::ErrorKind;
 use serde_json::Value;
+use std::fmt::Display;
 use std::io::{self, Write};
+
+const LONG_BYTES: usize = 64 << 10;
 
 /// An object that is being written. Nothing is written before its first field.
 pub struct Object {
-    /// The bracket that closes each open level.
+    /// What closes each open level, or a text.
     closers: Vec<u8>,
     needs_comma: bool,
-    /// Each call reaches standard output as one write.
+    /// A name has been written, and no value for it.
+    lacks_value: bool,
+    /// Each call reaches standard output as one write, unless it is long.
     piece: Vec<u8>,
 }
 
 impl Object {
     /// An object with no fields.
     pub fn new() -> Object {
-        Object { closers: vec![b'}'], needs_comma: false, piece: vec![b'{'] }
+        Object { closers: vec![b'}'], needs_comma: false, lacks_value: false, piece: vec![b'{'] }
     }
 
     /// Adds a field to the innermost object.
@@ -34,17 +40,38 @@ impl Object {
 
     /// Adds an item to the innermost array.
     pub fn item(&mut self, value: impl Into<Value>) -> io::Result<()> {
-        self.separate();
-        serde_json::to_writer(&mut self.piece, &value.into())?;
-        self.send()
+        match value.into() {
+            Value::String(text) => self.text(text),
+            value => {
+                self.separate();
+                serde_json::to_writer(&mut self.piece, &value)?;
+                self.send()
+            }
+        }
+    }
+
+    /// Adds a string of any length, as an item or after a [name](Object::name).
+    pub fn text(&mut self, text: impl Display) -> io::Result<()> {
+        self.quote(text).and_then(|()| self.send())
+    }
+
+    /// Adds a field that is an array of strings.
+    pub fn texts(
+        &mut self,
+        name: &str,
+        texts: impl IntoIterator<Item = impl Display>,
+    ) -> io::Result<()> {
+        self.name(name)?.begin_array();
+        texts.into_iter().try_for_each(|text| self.text(text))?;
+        self.end();
+        Ok(())
     }
 
     /// Starts a field whose value comes next.
     pub fn name(&mut self, name: &str) -> io::Result<&mut Object> {
-        self.separate();
-        serde_json::to_writer(&mut self.piece, name)?;
+        self.quote(name)?;
         self.piece.push(b':');
-        self.needs_comma = false;
+        (self.needs_comma, self.lacks_value) = (false, true);
         Ok(self)
     }
 
@@ -64,17 +91,31 @@ impl Object {
         self.needs_comma = true;
     }
 
-    /// Ends the line, and passes on the `result` of filling it. A refusal becomes the object's last
-    /// fields, so that standard output is one object whenever the command fails.
-    pub fn close<T>(mut self, result: Result<T>) -> Result<T> {
+    /// Closes all that is open inside the outermost object, wherever writing has stopped.
+    pub fn end_field(&mut self) {
+        if self.lacks_value {
+            self.separate();
+            self.piece.extend(b"null");
+        }
         while self.closers.len() > 1 {
             self.end();
         }
+    }
+
+    /// Ends the line, and passes on the `result` of filling it. A refusal becomes the object's last
+    /// fields, so that standard output is one object whenever the command fails.
+    pub fn close<T>(mut self, result: Result<T>) -> Result<T> {
+        self.end_field();
         let result = match result {
             // Standard error is the only way left to tell of it.
-            Err(failure @ Failure::Refused(_)) if out::is_broken() => {
-                failure.report(false);
-                return Err(Failure::Reported);
+            Err(failure @ (Failure::Refused(_) | Failure::Memory(_))) if out::is_broken() => {
+                return Err(Failure::Reported(failure.report(false)));
+            }
+            Err(Failure::Memory(error)) => {
+                self.field("outcome", "limit")?;
+                self.field("error", "memory")?;
+                self.field("message", error.message())?;
+                Err(Failure::Reported(Exit::Limit))
             }
             Err(Failure::Refused(error)) => {
                 let kind = match error.kind() {
@@ -83,11 +124,11 @@ impl Object {
                 };
                 self.field("ok", false)?;
                 self.field("error", kind.name())?;
-                self.field("message", error.to_string())?;
+                self.name("message")?.text(&error)?;
                 self.optional("line", error.position().map(|(line, _)| line))?;
                 self.optional("column", error.position().map(|(_, column)| column))?;
                 self.optional("hint", error.hint())?;
-                Err(Failure::Reported)
+                Err(Failure::Reported(Exit::Refused))
             }
             other => other,
         };
@@ -107,7 +148,22 @@ impl Object {
         self.needs_comma = false;
     }
 
+    fn quote(&mut self, text: impl Display) -> io::Result<()> {
+        self.begin(*b"\"\"");
+        out::in_pieces(text, |piece| {
+            // Each piece is escaped as a string of its own, and then loses its quotes.
+            let start = self.piece.len();
+            serde_json::to_writer(&mut self.piece, piece)?;
+            self.piece.pop();
+            self.piece.remove(start);
+            if self.piece.len() >= LONG_BYTES { self.send() } else { Ok(()) }
+        })?;
+        self.end();
+        Ok(())
+    }
+
     fn separate(&mut self) {
+        self.lacks_value = false;
         if std::mem::replace(&mut self.needs_comma, true) {
             self.piece.push(b',');
         }
@@ -123,7 +179,7 @@ impl Object {
 /// Writes one object that `fill` gives its fields.
 pub fn object<T>(fill: impl FnOnce(&mut Object) -> Result<T>) -> Result<T> {
     let mut object = Object::new();
-    let result = fill(&mut object);
+    let result = within_room(|| fill(&mut object));
     object.close(result)
 }
 

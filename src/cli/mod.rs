@@ -15,6 +15,7 @@ mod failure;
 mod flags;
 mod input;
 mod json;
+mod loading;
 mod numbers;
 mod opt;
 mod out;
@@ -105,7 +106,7 @@ impl Command {
             Self::Completions { shell } => {
                 let mut script = Vec::new();
                 clap_complete::generate(shell, &mut Cli::command(), "ouro", &mut script);
-                compile::print_listing(&String::from_utf8_lossy(&script), json)
+                compile::print_listing(String::from_utf8_lossy(&script), json)
             }
         }
     }
@@ -127,20 +128,28 @@ pub enum Exit {
 }
 
 /// Carries out the process's arguments.
-pub fn main() -> Exit {
+pub fn main() -> ! {
     let (json, result) = match Cli::try_parse() {
-        Ok(Cli { command, json }) => (json, command.execute(json)),
+        Ok(Cli { command, json }) => (json, failure::within_room(|| command.execute(json))),
         Err(error) => {
             let json = std::env::args_os().take_while(|word| word != "--").any(|w| w == "--json");
             (json, help_or_usage(&error))
         }
     };
+    loading::end();
+    leave(result, json)
+}
+
+/// Ends the process with what its command came to.
+fn leave(result: Result<Exit>, json: bool) -> ! {
     let exit = result.unwrap_or_else(|failure| failure.report(json));
-    match out::finish().map_err(Failure::from) {
+    let exit = match out::finish().map_err(Failure::from) {
         Ok(()) => exit,
         Err(Failure::ClosedPipe) if exit == Exit::Refused => exit,
         Err(failure) => failure.report(false),
-    }
+    };
+    // Output is flushed by now, and the allocator's farewell would lengthen every short run.
+    signal_hook::low_level::exit(exit as i32)
 }
 
 fn help_or_usage(error: &clap::Error) -> Result<Exit> {

@@ -4,6 +4,8 @@
 //! empties it many times a second, whatever the program goes on to do.
 
 use super::stop::{self, Stream};
+use ouro_compiler::neutralise;
+use std::fmt::{self, Display};
 use std::io::{self, Write};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::thread;
@@ -13,15 +15,25 @@ const UNBUFFERED_WRITES: u32 = 64;
 const BUFFER_BYTES: usize = 64 << 10;
 const FLUSH_PERIOD: Duration = Duration::from_millis(20);
 /// A pipe that has room at all takes this much without blocking.
-const PIPE_BYTES: usize = 4096;
+pub const PIPE_BYTES: usize = 4096;
 
-static STATE: Mutex<State> =
-    Mutex::new(State { pending: Vec::new(), writes: 0, buffered: false, broken: None });
+static STATE: Mutex<State> = Mutex::new(State {
+    pending: Vec::new(),
+    writes: 0,
+    buffered: false,
+    stalled: false,
+    lost: 0,
+    broken: None,
+});
 
 struct State {
     pending: Vec<u8>,
     writes: u32,
     buffered: bool,
+    /// A stop is requested and the reader lags, so the rest is kept for [`finish`] to wait on.
+    stalled: bool,
+    /// The bytes that could be neither written nor kept, and all after them.
+    lost: usize,
     /// The first error, which every later write gives again.
     broken: Option<io::Error>,
 }
@@ -32,22 +44,67 @@ pub struct Out;
 impl Out {
     /// Writes a line.
     pub fn line(text: &str) -> io::Result<()> {
-        state().accept(&[text.as_bytes(), b"\n"])
+        let mut state = state();
+        state.add(text.as_bytes());
+        state.add(b"\n");
+        state.settle()
+    }
+
+    /// Writes a line that may hold names, so that a terminal obeys nothing in it.
+    pub fn line_of_text(text: impl Display) -> io::Result<()> {
+        let mut state = state();
+        in_pieces(text, |piece| state.go_on_with(neutralise(piece).as_bytes()))?;
+        state.add(b"\n");
+        state.settle()
+    }
+
+    /// Writes whole lines that may hold names or source, so that a terminal obeys only their ends.
+    pub fn lines_of_text(text: impl Display) -> io::Result<()> {
+        let mut state = state();
+        in_pieces(text, |piece| state.go_on_with(harmless(piece).as_bytes())).and(state.settle())
     }
 }
 
 impl Write for Out {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        state().accept(&[bytes]).map(|()| bytes.len())
+        let mut state = state();
+        state.add(bytes);
+        state.settle().map(|()| bytes.len())
     }
 
-    fn write_fmt(&mut self, text: std::fmt::Arguments) -> io::Result<()> {
-        self.write_all(std::fmt::format(text).as_bytes())
+    fn write_fmt(&mut self, text: fmt::Arguments) -> io::Result<()> {
+        let mut state = state();
+        in_pieces(text, |piece| state.go_on_with(piece.as_bytes())).and(state.settle())
     }
 
     fn flush(&mut self) -> io::Result<()> {
         state().drain(Duration::ZERO)
     }
+}
+
+/// Gives `take` the text in short pieces, so that a long one is never copied whole.
+pub fn in_pieces(text: impl Display, take: impl FnMut(&str) -> io::Result<()>) -> io::Result<()> {
+    struct Pieces<F>(F, io::Result<()>);
+    impl<F: FnMut(&str) -> io::Result<()>> fmt::Write for Pieces<F> {
+        fn write_str(&mut self, mut text: &str) -> fmt::Result {
+            while !text.is_empty() && self.1.is_ok() {
+                let (piece, rest) = text.split_at(text.floor_char_boundary(PIPE_BYTES));
+                (self.1, text) = (self.0(piece), rest);
+            }
+            if self.1.is_ok() { Ok(()) } else { Err(fmt::Error) }
+        }
+    }
+    let mut pieces = Pieces(take, Ok(()));
+    _ = fmt::write(&mut pieces, format_args!("{text}"));
+    pieces.1
+}
+
+/// The text with its line breaks, and nothing else that a terminal obeys.
+pub fn harmless(text: &str) -> std::borrow::Cow<'_, str> {
+    if text.bytes().all(|byte| matches!(byte, b' '..=b'~' | b'\n')) {
+        return text.into();
+    }
+    text.split('\n').map(neutralise).collect::<Vec<_>>().join("\n").into()
 }
 
 /// Writes what is left. After a stop, a reader that takes nothing is not waited for.
@@ -58,7 +115,7 @@ pub fn finish() -> io::Result<()> {
         return Ok(());
     }
     state.drain(stop::GRACE)?;
-    let lost = std::mem::take(&mut state.pending).len();
+    let lost = std::mem::take(&mut state.pending).len() + state.lost;
     if lost > 0 {
         to_stderr(&format!("warning: nothing reads the output; its last {lost} bytes are lost\n"));
     }
@@ -80,16 +137,40 @@ fn state() -> MutexGuard<'static, State> {
 }
 
 impl State {
-    fn accept(&mut self, parts: &[&[u8]]) -> io::Result<()> {
-        parts.iter().for_each(|part| self.pending.extend_from_slice(part));
+    /// Takes the next bytes of a write, and sends the buffer whenever it is full.
+    fn add(&mut self, bytes: &[u8]) {
+        for piece in bytes.chunks(BUFFER_BYTES) {
+            if self.lost == 0 && self.pending.try_reserve(piece.len()).is_err() {
+                self.send(stop::GRACE);
+            }
+            if self.lost > 0 || self.pending.try_reserve(piece.len()).is_err() {
+                self.lost += piece.len();
+                continue;
+            }
+            self.pending.extend_from_slice(piece);
+            if self.broken.is_some() {
+                return;
+            }
+            if self.pending.len() >= BUFFER_BYTES && !self.stalled {
+                self.send(Duration::ZERO);
+                self.stalled = !self.pending.is_empty();
+            }
+        }
+    }
+
+    /// As [`State::add`], but tells a long write that it is in vain.
+    fn go_on_with(&mut self, bytes: &[u8]) -> io::Result<()> {
+        self.add(bytes);
+        if self.broken.is_some() { self.drain(Duration::ZERO) } else { Ok(()) }
+    }
+
+    /// Ends a write.
+    fn settle(&mut self) -> io::Result<()> {
         if !self.buffered {
             self.writes = self.writes.saturating_add(1);
-            self.buffered = self.writes == UNBUFFERED_WRITES
-                && thread::Builder::new().spawn(flush_for_ever).is_ok();
+            self.buffered = self.writes == UNBUFFERED_WRITES && stop::spawn(flush_for_ever).is_ok();
         }
-        // After a stop only the last words are written, and `finish` waits for those.
-        let full = self.pending.len() >= BUFFER_BYTES && !stop::requested();
-        if self.buffered && !full && self.broken.is_none() {
+        if (self.buffered || self.stalled) && self.broken.is_none() {
             return Ok(());
         }
         self.drain(Duration::ZERO)

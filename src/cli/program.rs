@@ -1,6 +1,7 @@
 //! Loading a file, standard input or a text, as source or as bytecode.
 
 use super::failure::{Failure, Result, about, shown};
+use super::loading;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{ArgGroup, Args, ValueHint};
 use ouro::{ErrorKind, Language, Module, Source, TailCalls};
@@ -9,7 +10,7 @@ use ouro_compiler::source::MAX_BYTES;
 use ouro_compiler::{Diagnostic, neutralise};
 use ouro_runtime::inspect;
 use std::ffi::OsString;
-use std::fs::File;
+use std::fs::{self, File};
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
@@ -49,6 +50,12 @@ pub struct ProgramsArgs {
 }
 
 impl ProgramsArgs {
+    /// What they are called, in the order of [`ProgramsArgs::load`].
+    pub fn names(&self) -> Vec<String> {
+        let texts = (0..self.texts.len()).map(|index| name_of_text(index, self.texts.len()));
+        self.files.iter().map(|path| name_of(path)).chain(texts).collect()
+    }
+
     /// Reads them: the files, then the texts.
     pub fn load(&self) -> Result<Vec<Program>> {
         self.flags.load(&self.files, &self.texts)
@@ -84,8 +91,8 @@ impl LoadFlags {
             return Err(Failure::usage("standard input can hold only one of the programs"));
         }
         let text = |(index, text): (usize, &OsString)| {
-            let name =
-                if texts.len() > 1 { format!("<text {}>", index + 1) } else { "<text>".into() };
+            let name = name_of_text(index, texts.len());
+            loading::expect(Some(text.len() as u64));
             self.decode(name, None, self.lang.unwrap_or_default(), text.as_encoded_bytes())
         };
         let files = files.iter().map(|path| self.load_file(path));
@@ -119,7 +126,7 @@ impl LoadFlags {
         }
         let mut bytes = Vec::new();
         read_at_most(&mut reader, length, MAX_BYTES as u64 + 1, &mut bytes)
-            .map_err(|cause| Failure::io("read", path, cause))?;
+            .map_err(|cause| Failure::unreadable(path, cause))?;
         if bytes.len() > MAX_BYTES {
             return Err(too_large(&name));
         }
@@ -176,6 +183,8 @@ pub struct Program {
 
 enum Form {
     Source(Source),
+    /// A source that has been compiled. The module has its text.
+    Compiled(Language, Module),
     Bytecode(Module),
 }
 
@@ -184,18 +193,36 @@ impl Program {
     pub fn source(&self, purpose: &str) -> Result<&Source> {
         match &self.form {
             Form::Source(source) => Ok(source),
-            Form::Bytecode(_) => Err(Failure::usage(format!(
+            _ => Err(Failure::usage(format!(
                 "{purpose} needs source, and {} is bytecode",
                 neutralise(&self.name)
             ))),
         }
     }
 
+    /// Its language and text, unless it is bytecode.
+    pub fn text(&self) -> Option<(Language, &str)> {
+        match &self.form {
+            Form::Source(source) => Some((source.language(), source.text())),
+            Form::Compiled(language, module) => Some((*language, module.source())),
+            Form::Bytecode(_) => None,
+        }
+    }
+
+    /// Its [module](Program::module), after which it has no [source](Program::source).
+    pub fn compile(&mut self) -> Result<Module> {
+        let module = self.module()?;
+        if let Form::Source(source) = &self.form {
+            self.form = Form::Compiled(source.language(), module.clone());
+        }
+        Ok(module)
+    }
+
     /// Compiles it, unless it is bytecode.
     pub fn module(&self) -> Result<Module> {
         match &self.form {
             Form::Source(source) => Ok(source.compile()?),
-            Form::Bytecode(module) => Ok(module.clone()),
+            Form::Compiled(_, module) | Form::Bytecode(module) => Ok(module.clone()),
         }
     }
 }
@@ -215,12 +242,21 @@ pub fn name_of(path: &Path) -> String {
     if is_dash(path) { "<stdin>".into() } else { path.to_string_lossy().into_owned() }
 }
 
+fn name_of_text(index: usize, texts: usize) -> String {
+    if texts > 1 { format!("<text {}>", index + 1) } else { "<text>".into() }
+}
+
 /// A file or standard input, and its length if it is a regular file.
 pub fn open(path: &Path) -> Result<(Box<dyn Read>, Option<u64>)> {
     if is_dash(path) {
+        loading::expect(None);
         return Ok((Box::new(io::stdin()), None));
     }
-    let file = File::open(path).map_err(|cause| Failure::io("read", path, cause))?;
+    // Opening a named pipe waits for its writer.
+    let unreadable = |cause| Failure::unreadable(path, cause);
+    let found = fs::metadata(path).map_err(unreadable)?;
+    loading::expect(found.is_file().then_some(found.len()));
+    let file = File::open(path).map_err(unreadable)?;
     let length = file.metadata().ok().filter(|file| file.is_file()).map(|file| file.len());
     Ok((Box::new(file), length))
 }

@@ -2,16 +2,17 @@
 
 use super::ending::Ending;
 use super::failure::{Failure, Result};
-use super::flags::MachineFlags;
+use super::flags::{Budget, MachineFlags};
 use super::input::Input;
 use super::program::{Program, refusal};
 use super::progress::Progress;
-use super::stop;
+use super::{loading, stop};
 use dashu_int::IBig;
 use ouro::internal::{compiler_language, compiler_tail_calls};
 use ouro::{Choice, Crash, Limit, Status};
 use ouro_reference::{self as reference, Engine, Entry, Fault, Outcome, Printed, Report, Settings};
 use std::ops::ControlFlow;
+use std::time::Duration;
 
 /// What a command wants to see of a run. `false` ends the run.
 pub trait Observer {
@@ -26,11 +27,11 @@ pub trait Observer {
     }
 }
 
-/// Runs the program's source on a reference engine.
+/// Runs the program's source on a reference engine, whose parsing is the last of loading.
 pub fn run<'a>(
     program: &'a Program,
     engine: Engine,
-    (flags, fuel): (&MachineFlags, Option<u64>),
+    (flags, &Budget { fuel, timeout }): (&MachineFlags, &Budget),
     input: &mut Input,
     progress: Progress,
     observer: &mut dyn Observer,
@@ -57,12 +58,14 @@ pub fn run<'a>(
         input,
         observer,
         progress,
+        timeout,
         lack: Status::NeedsInput,
         failure: None,
     };
     let language = compiler_language(source.language());
-    let report = reference::run(language, source.text(), engine, &settings, &mut host)
-        .map_err(refusal(source))?;
+    let report = reference::run(language, source.text(), engine, &settings, &mut host);
+    loading::end();
+    let report = report.map_err(refusal(source))?;
     host.failure.map_or(Ok(()), Err)?;
     let ending = Ending {
         status: status(report.outcome, host.lack),
@@ -106,6 +109,7 @@ struct Host<'a> {
     input: &'a mut Input,
     observer: &'a mut dyn Observer,
     progress: Progress,
+    timeout: Option<Duration>,
     /// Why there was no input.
     lack: Status,
     failure: Option<Failure>,
@@ -123,6 +127,10 @@ impl Host<'_> {
 }
 
 impl reference::Host for Host<'_> {
+    fn start(&mut self) -> ControlFlow<()> {
+        self.obey(stop::watch(self.timeout).map(|()| true))
+    }
+
     fn input(&mut self) -> Option<IBig> {
         self.given.next().cloned().or_else(|| {
             self.progress.hide();

@@ -1,7 +1,7 @@
 //! `run` and `resume`.
 
 use super::ending::{Ending, Printer, write_store};
-use super::failure::{Failure, Result, about, say, shown};
+use super::failure::{Failure, Result, about, say, shown, within_room};
 use super::flags::{Budget, MachineFlags, language_of};
 use super::input::Input;
 use super::json::{self, Object};
@@ -10,10 +10,10 @@ use super::program::{self, Program, ProgramArgs};
 use super::progress::Progress;
 use super::reference::{self, Observer};
 use super::target::Target;
-use super::{Exit, stop};
+use super::{Exit, loading, stop};
 use clap::{Args, ValueEnum, ValueHint};
 use memmap2::MmapMut;
-use ouro::{Machine, Status};
+use ouro::{ErrorKind, Machine, Status};
 use ouro_bytecode::Shape;
 use ouro_runtime::inspect;
 use std::io::Read;
@@ -75,19 +75,20 @@ enum Engine {
 
 impl Run {
     pub fn execute(self, json: bool) -> Result<Exit> {
-        let program = self.program.load()?;
+        self.flags.begin(json, r#"{"outputs":[],"outcome":"interrupted","steps":0}"#);
+        let mut program = self.program.load()?;
         if self.engine == Engine::Reference {
             return self.flags.run_reference(&program, json);
         }
-        let machine = self.flags.machine.machine(&program.module()?)?;
+        let machine = self.flags.machine.machine(&program.compile()?)?;
         let target = self.flags.target(program.path.as_deref())?;
-        drop(program);
         self.flags.run(machine, target, json)
     }
 }
 
 impl Resume {
     pub fn execute(self, json: bool) -> Result<Exit> {
+        self.flags.begin(json, r#"{"outputs":[],"outcome":"interrupted"}"#);
         let settings = &self.flags.machine;
         let bytes = read_snapshot(&self.snapshot, settings.max_memory)?;
         let mut machine =
@@ -108,7 +109,7 @@ fn read_snapshot(path: &Path, max_memory: Option<u64>) -> Result<Box<dyn AsRef<[
     let memory = max_memory.unwrap_or(0).max(Machine::DEFAULT_MAX_MEMORY);
     let most = length.unwrap_or(memory.saturating_mul(2));
     let mut bytes = Vec::new();
-    let unreadable = |cause| Failure::io("read", path, cause);
+    let unreadable = |cause| Failure::unreadable(path, cause);
     program::read_at_most(&mut reader, None, 64, &mut bytes).map_err(unreadable)?;
     if !inspect::is_snapshot(&bytes) {
         return Ok(Box::new(bytes));
@@ -124,8 +125,20 @@ fn read_snapshot(path: &Path, max_memory: Option<u64>) -> Result<Box<dyn AsRef<[
 }
 
 impl RunFlags {
+    /// With `--save`, exit code 3 promises a snapshot, and resuming again and again must get on. So
+    /// the timeout then waits for a machine to save, and a signal that does not wait is a refusal.
+    fn begin(&self, json: bool, line: &'static str) {
+        let Some(path) = self.save.clone() else {
+            return loading::begin(self.budget.timeout, json, move || {
+                loading::nothing_ran(json, [line])
+            });
+        };
+        let cause = "interrupted while loading; nothing ran, and the file is as it was";
+        loading::begin(None, json, move || Err(Failure::io("write", &path, cause)));
+    }
+
     fn target(&self, source: Option<&Path>) -> Result<Option<Target>> {
-        self.save.as_deref().map(|path| Target::new(path, source)).transpose()
+        self.save.as_deref().map(|path| Target::new(path, source).map(Target::precious)).transpose()
     }
 
     fn progress(&self, name: &str, json: bool) -> Progress {
@@ -140,7 +153,9 @@ impl RunFlags {
         let progress = self.progress(machine.module().name(), json);
         json::object_if(json, |object| {
             let mut results = Results::new(object)?;
-            let status = drive(&mut machine, self.budget.fuel, &mut input, progress, &mut results);
+            let fuel = self.budget.fuel;
+            let status =
+                within_room(|| drive(&mut machine, fuel, &mut input, progress, &mut results));
             // Saving comes first: printing may be slow, or have failed.
             let saved = target.map(|target| save(&machine, target)).transpose();
             let mut status = match (status, saved.is_ok()) {
@@ -177,14 +192,13 @@ impl RunFlags {
             return Err(Failure::usage("--save needs --engine vm: only the VM can be resumed"));
         }
         reference::check(program, &self.machine)?;
-        stop::watch(self.budget.timeout)?;
         let mut input = Input::new(&self.machine);
         json::object_if(json, |object| {
             let mut results = Results::new(object)?;
             let (ending, report) = reference::run(
                 program,
                 ouro_reference::Engine::Machine,
-                (&self.machine, self.budget.fuel),
+                (&self.machine, &self.budget),
                 &mut input,
                 self.progress(&program.name, json),
                 &mut results,
@@ -241,7 +255,11 @@ fn drive(
 /// Writes the snapshot, and gives the file's name.
 fn save(machine: &Machine, target: Target) -> Result<String> {
     let name = shown(target.path());
-    target.write(&machine.save()?).map(|()| name)
+    // This is a refusal and no `limit`, which would tell a script that it can resume.
+    let snapshot = machine.save().map_err(|error| {
+        Failure::new(ErrorKind::TooLarge, format_args!("cannot write {name}: {error}"))
+    })?;
+    target.write(&snapshot).map(|()| name)
 }
 
 /// What a run writes to standard output, in the order in which it is known.
@@ -267,7 +285,7 @@ impl<'a> Results<'a> {
 
     fn end_outputs(&mut self) {
         if let Some(object) = &mut self.object {
-            object.end();
+            object.end_field();
         }
     }
 

@@ -1,46 +1,89 @@
 //! Ctrl-C, SIGTERM and `--timeout`, which all ask the process's runs to pause.
 
 use super::failure::{Failure, Result};
+use super::loading;
+use memmap2::MmapMut;
 use ouro::{ErrorKind, Machine};
 use ouro_runtime::inspect;
 use signal_hook::consts::{SIGINT, SIGTERM};
+use std::fs::File;
 use std::io;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, LazyLock};
+use std::sync::{Arc, Barrier, LazyLock};
 use std::thread;
 use std::time::Duration;
 
 /// Stays set.
 static REQUESTED: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
+/// Stays set too, and only a signal sets it.
+static SIGNALLED: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
 /// Shared by the attached machines, the first of which to see it clears it.
 static PAUSE: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
+static WATCHING: AtomicBool = AtomicBool::new(false);
 
 /// How long the last words may take once a stop is requested.
 pub const GRACE: Duration = Duration::from_secs(1);
+/// How long a wait goes without looking for a request.
+pub const NAP: Duration = Duration::from_millis(10);
 
-/// From now on, turns the signals and the timeout into a request to stop. Until then a signal ends
-/// the process, so call this once the programs are loaded.
+/// Ends [`loading`]. From now on, the signals and the timeout are a request to stop.
 pub fn watch(timeout: Option<Duration>) -> Result<()> {
     let start = || -> io::Result<()> {
-        for signal in [SIGINT, SIGTERM] {
-            signal_hook::flag::register(signal, REQUESTED.clone())?;
-            signal_hook::flag::register(signal, PAUSE.clone())?;
-        }
-        match timeout {
+        catch_signals()?;
+        let spent = loading::end();
+        match timeout.map(|timeout| timeout.saturating_sub(spent)) {
             Some(Duration::ZERO) => request(),
-            Some(timeout) => {
-                thread::Builder::new().spawn(move || {
-                    thread::sleep(timeout);
-                    request();
-                })?;
-            }
+            Some(timeout) => spawn(move || {
+                thread::sleep(timeout);
+                request();
+            })?,
             None => {}
         }
+        WATCHING.store(true, Ordering::Relaxed);
         Ok(())
     };
     start().map_err(|cause| {
-        Failure::new(ErrorKind::Io, format_args!("cannot watch for interrupts: {cause}"))
+        let is_memory = cause.kind() == io::ErrorKind::OutOfMemory;
+        let kind = if is_memory { ErrorKind::Memory } else { ErrorKind::Io };
+        Failure::new(kind, format_args!("cannot watch for interrupts: {cause}"))
     })
+}
+
+/// Whether the programs are loaded, and so may have run.
+pub fn is_watching() -> bool {
+    WATCHING.load(Ordering::Relaxed)
+}
+
+/// Turns the signals into a request to stop. Until then, they end the process.
+pub fn catch_signals() -> io::Result<()> {
+    static CAUGHT: AtomicBool = AtomicBool::new(false);
+    if !CAUGHT.swap(true, Ordering::Relaxed) {
+        for signal in [SIGINT, SIGTERM] {
+            for flag in [&SIGNALLED, &REQUESTED, &PAUSE] {
+                signal_hook::flag::register(signal, Arc::clone(flag))?;
+            }
+        }
+    }
+    Ok(())
+}
+
+/// Starts a thread, unless the system has no room for one.
+///
+/// The allocator maps 32 MiB for each thread, and twice that to align them, and a thread that does
+/// not get them aborts the process. So this asks first, and waits until the thread has its share.
+pub fn spawn(work: impl FnOnce() + Send + 'static) -> io::Result<()> {
+    const ADDRESS_SPACE: usize = 66 << 20;
+    const STACK: usize = 256 << 10;
+    let started = Arc::new(Barrier::new(2));
+    let theirs = Arc::clone(&started);
+    drop(MmapMut::map_anon(ADDRESS_SPACE)?);
+    thread::Builder::new().stack_size(STACK).spawn(move || {
+        let _share = std::hint::black_box(Box::new(0u8));
+        theirs.wait();
+        work();
+    })?;
+    started.wait();
+    Ok(())
 }
 
 /// Makes a request to stop interrupt this machine, also if it has already been made.
@@ -67,51 +110,78 @@ pub fn requested() -> bool {
     flag().load(Ordering::Relaxed)
 }
 
+/// Whether a signal has asked for it.
+pub fn signalled() -> bool {
+    SIGNALLED.load(Ordering::Relaxed)
+}
+
 /// The flag behind [`requested`].
 pub fn flag() -> &'static AtomicBool {
     &REQUESTED
 }
 
-/// A standard stream.
+/// Something that may keep its user waiting.
 #[derive(Clone, Copy)]
-pub enum Stream {
+pub enum Stream<'a> {
     /// Standard input.
     Input,
     /// Standard output.
     Output,
     /// Standard error.
     Error,
+    /// A pipe or a device that is written to.
+    Target(&'a File),
 }
 
-/// Waits until using the stream would not block, or until a stop is requested and `patience` has
-/// passed as well. Tells whether the stream is ready.
+/// How long a wait goes on once something has happened.
+#[derive(Clone, Copy)]
+pub struct Patience {
+    /// Whether it has happened.
+    pub after: fn() -> bool,
+    /// The time from then on.
+    pub left: Duration,
+}
+
+impl Patience {
+    /// Notes that a [`NAP`] has passed, and tells whether to go on.
+    pub fn lasts(&mut self) -> bool {
+        !(self.after)() || self.left.checked_sub(NAP).map(|left| self.left = left).is_some()
+    }
+}
+
+/// So long after a request to stop.
+impl From<Duration> for Patience {
+    fn from(left: Duration) -> Patience {
+        Patience { after: requested, left }
+    }
+}
+
+/// Waits until using the stream would not block, or patience runs out. Tells whether it is ready.
 #[cfg(unix)]
-pub fn wait_for(stream: Stream, mut patience: Duration) -> bool {
+pub fn wait_for(stream: Stream, patience: impl Into<Patience>) -> bool {
     use rustix::event::{PollFd, PollFlags, Timespec, poll};
     use std::os::fd::AsFd;
-    const NAP: Duration = Duration::from_millis(10);
     let (input, output, error) = (io::stdin(), io::stdout(), io::stderr());
     let (descriptor, event) = match stream {
         Stream::Input => (input.as_fd(), PollFlags::IN),
         Stream::Output => (output.as_fd(), PollFlags::OUT),
         Stream::Error => (error.as_fd(), PollFlags::OUT),
+        Stream::Target(file) => (file.as_fd(), PollFlags::OUT),
     };
     let nap = Timespec { tv_sec: 0, tv_nsec: NAP.subsec_nanos().into() };
+    let mut patience = patience.into();
     loop {
         match poll(&mut [PollFd::new(&descriptor, event)], Some(&nap)) {
-            Ok(0) | Err(rustix::io::Errno::INTR) => {}
+            Ok(0) | Err(rustix::io::Errno::INTR) if patience.lasts() => {}
+            Ok(0) | Err(rustix::io::Errno::INTR) => return false,
             // Reading or writing tells what is wrong.
             _ => return true,
-        }
-        if requested() {
-            let Some(left) = patience.checked_sub(NAP) else { return false };
-            patience = left;
         }
     }
 }
 
 /// Without `poll`, a stop is noticed once the read or the write returns.
 #[cfg(not(unix))]
-pub fn wait_for(_: Stream, _: Duration) -> bool {
+pub fn wait_for(_: Stream, _: impl Into<Patience>) -> bool {
     true
 }

@@ -1,15 +1,20 @@
 //! Files that a command writes. One is replaced whole, or stays as it was.
 
 use super::failure::{Failure, Result, shown};
+use super::out::PIPE_BYTES;
+use super::stop::{self, Patience, Stream};
 use std::fs::{self, File, OpenOptions};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
+use std::thread;
 use tempfile::NamedTempFile;
 
 /// A place that has been found writable.
 pub struct Target {
     path: PathBuf,
     place: Place,
+    /// For a reader that takes nothing.
+    patience: Patience,
 }
 
 enum Place {
@@ -17,6 +22,8 @@ enum Place {
     File(PathBuf),
     /// A device, a pipe or an open descriptor, which renaming would not reach.
     Stream(File),
+    /// A named pipe that has no reader yet.
+    Pipe,
 }
 
 impl Target {
@@ -33,7 +40,13 @@ impl Target {
             let message = format!("{} is the program itself; name another file", shown(path));
             return Err(Failure::usage(message));
         }
-        Ok(Target { path: path.into(), place })
+        Ok(Target { path: path.into(), place, patience: stop::GRACE.into() })
+    }
+
+    /// For contents that cannot be made again. Their reader is waited for after a timeout too, and
+    /// longer after a signal.
+    pub fn precious(self) -> Target {
+        Target { patience: Patience { after: stop::signalled, left: 3 * stop::GRACE }, ..self }
     }
 
     /// The path as the user gave it.
@@ -48,15 +61,20 @@ impl Target {
 
     /// Makes what `fill` writes the contents, unless it fails.
     pub fn write_with<T>(self, fill: impl FnOnce(&mut dyn Write) -> io::Result<T>) -> Result<T> {
-        let buffered = |file: &File| {
+        let buffered = |file: &mut dyn Write| {
             let mut writer = BufWriter::new(file);
-            let result = fill(&mut writer)?;
-            writer.flush().map(|()| result)
+            let result = fill(&mut writer).and_then(|result| writer.flush().map(|()| result));
+            // Dropping it would try a failed write again.
+            drop(writer.into_parts());
+            result
         };
         let written = match &self.place {
-            Place::Stream(file) => buffered(file),
+            Place::Stream(file) => buffered(&mut Patient(file, self.patience)),
+            Place::Pipe => {
+                self.await_reader().and_then(|file| buffered(&mut Patient(&file, self.patience)))
+            }
             Place::File(path) => draft_for(path).and_then(|draft| {
-                let result = buffered(draft.as_file())?;
+                let result = buffered(&mut draft.as_file())?;
                 draft.as_file().sync_all()?;
                 draft.persist(path)?;
                 Ok(result)
@@ -64,15 +82,68 @@ impl Target {
         };
         written.map_err(|cause| Failure::io("write", &self.path, cause))
     }
+
+    fn await_reader(&self) -> io::Result<File> {
+        let mut patience = self.patience;
+        loop {
+            match open_stream(&self.path)? {
+                Place::Stream(file) => return Ok(file),
+                _ if patience.lasts() => thread::sleep(stop::NAP),
+                _ => return Err(unread()),
+            }
+        }
+    }
+}
+
+/// A stream that never keeps a stop from taking effect.
+struct Patient<'a>(&'a File, Patience);
+
+impl Write for Patient<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        while stop::wait_for(Stream::Target(self.0), self.1) {
+            match self.0.write(&bytes[..bytes.len().min(PIPE_BYTES)]) {
+                Err(error) if super::out::is_transient(&error) => {}
+                written => return written,
+            }
+        }
+        Err(unread())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+fn unread() -> io::Error {
+    io::Error::other("interrupted while nothing reads it")
+}
+
+/// Opens what is not a regular file, and does not wait for a named pipe's reader.
+#[cfg(unix)]
+fn open_stream(path: &Path) -> io::Result<Place> {
+    use rustix::{fs::OFlags, io::Errno};
+    use std::os::unix::fs::{FileTypeExt, OpenOptionsExt};
+    let is_pipe = fs::metadata(path)?.file_type().is_fifo();
+    let flags = if is_pipe { OFlags::NONBLOCK } else { OFlags::empty() };
+    match OpenOptions::new().append(true).custom_flags(flags.bits() as i32).open(path) {
+        Err(error) if is_pipe && Errno::from_io_error(&error) == Some(Errno::NXIO) => {
+            Ok(Place::Pipe)
+        }
+        opened => opened.map(Place::Stream),
+    }
+}
+
+#[cfg(not(unix))]
+fn open_stream(path: &Path) -> io::Result<Place> {
+    OpenOptions::new().append(true).open(path).map(Place::Stream)
 }
 
 impl Place {
     fn find(path: &Path) -> io::Result<Place> {
-        let open = || OpenOptions::new().append(true).open(path);
         match fs::metadata(path) {
-            Ok(found) if !found.is_file() => return open().map(Place::Stream),
+            Ok(found) if !found.is_file() => return open_stream(path),
             // Renaming would get round a file's own permissions.
-            Ok(_) => drop(open()?),
+            Ok(_) => drop(OpenOptions::new().append(true).open(path)?),
             Err(error) if error.kind() == io::ErrorKind::NotFound => {}
             Err(error) => return Err(error),
         }
@@ -80,7 +151,7 @@ impl Place {
         let mut end = path.to_owned();
         while let Ok(next) = fs::read_link(&end) {
             if end.starts_with("/proc") || end.starts_with("/dev/fd") {
-                return open().map(Place::Stream);
+                return open_stream(path);
             }
             end = folder_of(&end).join(next);
         }

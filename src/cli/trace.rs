@@ -9,7 +9,7 @@ use super::out::Out;
 use super::program::ProgramArgs;
 use super::progress::Progress;
 use super::reference::{self, Observer};
-use super::{Exit, numbers, stop};
+use super::{Exit, loading, numbers, stop};
 use clap::{Args, ValueEnum};
 use ouro::{Language, Machine, Status};
 use ouro_reference::Entry;
@@ -50,24 +50,28 @@ enum Engine {
 
 impl Trace {
     pub fn execute(self, json: bool) -> Result<Exit> {
-        let program = self.program.load()?;
+        let line = r#"{"trace":[],"outcome":"interrupted","steps":0}"#;
+        loading::begin(self.budget.timeout, json, move || loading::nothing_ran(json, [line]));
+        let mut program = self.program.load()?;
         if self.engine == Engine::Instrumented
             && program.source("--engine instrumented")?.language() != Language::Lam
         {
             return Err(Failure::usage("--engine instrumented applies only to .lam programs"));
         }
         let mut machine = match self.engine {
-            Engine::Vm => Some(self.machine.machine(&program.module()?)?),
+            Engine::Vm => Some(self.machine.machine(&program.compile()?)?),
             _ => reference::check(&program, &self.machine).map(|()| None)?,
         };
-        stop::watch(self.budget.timeout)?;
+        let room = self.limit.unwrap_or(u64::MAX);
+        if machine.is_some() || room == 0 {
+            stop::watch(self.budget.timeout)?;
+        }
         let mut input = Input::new(&self.machine);
         let progress = Progress::beside_stream(&program.name, self.budget.fuel);
         json::object_if(json, |mut object| {
             if let Some(object) = &mut object {
                 object.name("trace")?.begin_array();
             }
-            let room = self.limit.unwrap_or(u64::MAX);
             let mut entries = Entries { object, printer: Printer::default(), room };
             let ending = match &mut machine {
                 _ if room == 0 => None,
@@ -81,7 +85,7 @@ impl Trace {
                         Engine::Instrumented => ouro_reference::Engine::Instrumented,
                         _ => ouro_reference::Engine::Machine,
                     };
-                    let settings = (&self.machine, self.budget.fuel);
+                    let settings = (&self.machine, &self.budget);
                     let run = reference::run(
                         &program,
                         engine,
@@ -173,12 +177,13 @@ impl Entries<'_> {
     fn end(mut self, ending: Option<Ending>, input: &Input) -> Result<Exit> {
         let ending = ending.filter(|_| self.room > 0);
         if let Some(object) = &mut self.object {
-            object.end();
+            object.end_field();
         }
         if let Some(ending) = &ending {
             ending.report(self.object, input)?;
         }
-        let interrupted = ending.is_some_and(|ending| ending.status == Status::Interrupted);
+        let interrupted = self.printer.gave_up
+            || ending.is_some_and(|ending| ending.status == Status::Interrupted);
         Ok(if interrupted || input.problem().is_some() { Exit::Suspended } else { Exit::Done })
     }
 }

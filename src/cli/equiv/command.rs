@@ -19,9 +19,12 @@ pub fn inputs(run: &Run) -> impl Iterator<Item = &str> {
 
 /// The `ouro run` that repeats a run, if there is one.
 pub fn to_run(program: &Program, run: &Run, flags: &MachineFlags) -> Option<String> {
+    if inputs(run).map(str::len).sum::<usize>() > MAX_BYTES {
+        return None;
+    }
     let mut words: Vec<String> = vec!["ouro".into(), "run".into()];
     let applications = applications(run)?;
-    let source = program.source("").ok();
+    let source = program.text();
     let named = match &program.path {
         Some(path) if applications.is_empty() => {
             let path = path.to_str()?;
@@ -29,15 +32,15 @@ pub fn to_run(program: &Program, run: &Run, flags: &MachineFlags) -> Option<Stri
             Language::from_path(path)
         }
         _ => {
-            let source = source.filter(|source| source.text().len() <= 16 * MAX_BYTES)?;
-            words.extend(["-e".into(), applied(source.language(), source.text(), &applications)?]);
+            let (language, text) = source.filter(|(_, text)| text.len() <= 16 * MAX_BYTES)?;
+            words.extend(["-e".into(), applied(language, text, &applications)?]);
             Some(Language::default())
         }
     };
     let mut flag =
         |name: &str, value: &dyn ToString| words.extend([name.into(), value.to_string()]);
-    if let Some(source) = source.filter(|source| Some(source.language()) != named) {
-        flag("--lang", &source.language().name());
+    if let Some((language, _)) = source.filter(|&(language, _)| Some(language) != named) {
+        flag("--lang", &language.name());
     }
     inputs(run).for_each(|integer| flag("--input", &integer));
     run.variables().for_each(|(name, integer)| flag("--set", &format!("{name}={integer}")));

@@ -4,13 +4,12 @@ mod command;
 
 use super::explore::{SearchFlags, explain};
 use super::failure::{Failure, Result};
-use super::out::Out;
+use super::out::{self, Out};
 use super::program::{Program, ProgramsArgs};
 use super::{Exit, json, numbers};
 use clap::Args;
 use ouro::analysis::{Equivalence, Observation, Run, Search, Witness, equiv};
-use ouro_compiler::neutralise;
-use serde_json::{Map, Value, json};
+use serde_json::Value;
 
 const EXAMPLES: &str = r"Examples:
   ouro equiv slow.while fast.while
@@ -42,11 +41,12 @@ pub struct Equiv {
 
 impl Equiv {
     pub fn execute(self, json: bool) -> Result<Exit> {
-        let programs: [Program; 2] =
+        self.search.begin(json, r#"{"result":"unknown","reasons":["interrupted"]}"#);
+        let mut programs: [Program; 2] =
             self.programs.load()?.try_into().map_err(|given: Vec<_>| {
                 Failure::usage(format!("equiv compares two programs, not {}", given.len()))
             })?;
-        let modules = [programs[0].module()?, programs[1].module()?];
+        let modules = [programs[0].compile()?, programs[1].compile()?];
         let trials =
             self.trials.map_or(Search::DEFAULT_TRIALS, |n| n.try_into().unwrap_or(u32::MAX));
         let search = self.search.start(&modules, false)?.with_trials(trials);
@@ -87,7 +87,7 @@ impl Equiv {
             }
             _ => {}
         }
-        Ok(lines.iter().try_for_each(|line| Out::line(&neutralise(line)))?)
+        Ok(lines.iter().try_for_each(Out::line_of_text)?)
     }
 }
 
@@ -123,22 +123,30 @@ fn describe(
 }
 
 fn brief(observation: &Observation) -> String {
-    let text = observation.to_string();
+    let mut text = String::new();
+    _ = out::in_pieces(observation, |piece| {
+        // No character takes more than four bytes.
+        if text.len() <= 4 * SHOWN_CHARACTERS {
+            text += piece;
+        }
+        Ok(())
+    });
     match text.char_indices().nth(SHOWN_CHARACTERS) {
         Some((end, _)) => format!("{}…", &text[..end]),
         None => text,
     }
 }
 
-fn sides(choices: &[bool]) -> Vec<&'static str> {
-    choices.iter().map(|&right| if right { "right" } else { "left" }).collect()
+fn sides(choices: &[bool]) -> impl Iterator<Item = &'static str> {
+    choices.iter().map(|&right| if right { "right" } else { "left" })
 }
 
 /// A run's choices in words, if it makes any.
 fn choices(run: &Run) -> Option<String> {
-    let list = |choices: &[bool]| match choices.len() {
-        ..=SHOWN => sides(choices).join(" "),
-        length => format!("{} and {} more", sides(&choices[..SHOWN]).join(" "), length - SHOWN),
+    let first = |choices| sides(choices).take(SHOWN).collect::<Vec<_>>().join(" ");
+    let list = |choices| match <[bool]>::len(choices) {
+        ..=SHOWN => first(choices),
+        length => format!("{} and {} more", first(choices), length - SHOWN),
     };
     match run.choices() {
         ([], []) => None,
@@ -180,30 +188,42 @@ fn write_json(
 }
 
 fn write_run(object: &mut json::Object, run: &Run) -> Result<()> {
-    object.field("inputs", command::inputs(run).collect::<Vec<_>>())?;
+    object.texts("inputs", command::inputs(run))?;
     object.field("set", Value::from_iter(run.variables()))?;
-    object.field("choices", sides(run.choices().0))?;
-    object.field("repeated_choices", sides(run.choices().1))?;
+    object.texts("choices", sides(run.choices().0))?;
+    object.texts("repeated_choices", sides(run.choices().1))?;
     object.optional("steps", run.steps())?;
     object.name("observations")?.begin_array();
-    for observation in run.observations() {
-        let details = match observation {
-            Observation::Input(value) | Observation::Output(value) | Observation::Value(value) => {
-                json!({ "value": value })
-            }
-            Observation::Host { name, arguments, answer, .. } => {
-                json!({ "name": name, "arguments": arguments, "answer": answer })
-            }
-            Observation::Apply { path, argument, .. } => {
-                json!({ "path": path, "argument": argument })
-            }
-            Observation::Store(store) => json!({ "store": Value::from_iter(store.clone()) }),
-            &Observation::Crash(crash) => json!({ "error": ouro::Status::from(crash).error() }),
-            _ => Value::Null,
-        };
-        let mut fields = Map::from_iter([("kind".into(), observation.name().into())]);
-        fields.extend(details.as_object().cloned().unwrap_or_default());
-        object.item(fields)?;
+    run.observations().iter().try_for_each(|seen| write_observation(object, seen))?;
+    object.end();
+    Ok(())
+}
+
+/// The fields are in the order of their names.
+fn write_observation(object: &mut json::Object, observation: &Observation) -> Result<()> {
+    object.begin_object();
+    match observation {
+        Observation::Host { arguments, answer, .. } => {
+            object.name("answer")?.text(answer)?;
+            object.texts("arguments", arguments)?;
+        }
+        Observation::Apply { argument, .. } => object.name("argument")?.text(argument)?,
+        &Observation::Crash(crash) => object.field("error", ouro::Status::from(crash).error())?,
+        _ => {}
+    }
+    object.field("kind", observation.name())?;
+    match observation {
+        Observation::Input(value) | Observation::Output(value) | Observation::Value(value) => {
+            object.name("value")?.text(value)?;
+        }
+        Observation::Host { name, .. } => object.name("name")?.text(name)?,
+        Observation::Apply { path, .. } => object.texts("path", path)?,
+        Observation::Store(store) => {
+            object.name("store")?.begin_object();
+            store.iter().try_for_each(|(name, value)| object.name(name)?.text(value))?;
+            object.end();
+        }
+        _ => {}
     }
     object.end();
     Ok(())

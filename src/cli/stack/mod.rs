@@ -12,16 +12,19 @@ use super::out::Out;
 use super::program::{Program, ProgramsArgs, is_dash};
 use super::progress::Progress;
 use super::target::Target;
-use super::{Exit, numbers, stop};
+use super::{Exit, loading, numbers, stop};
 use clap::{Args, ValueHint};
 use csv::Csv;
 use ouro::analysis::{Judge, Outline, Sample, Sampler};
 use ouro::{ErrorKind, Language, Machine, Status};
+use ouro_bytecode::room;
 use report::Report;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
 const DEFAULT_FUEL: u64 = 1_000_000;
+
+const REPORT_BYTES: usize = 1 << 20;
 
 const EXAMPLES: &str = "Without --fuel, each program runs for a million steps.
 
@@ -70,8 +73,10 @@ impl Stack {
             (false, true) => Style::Csv,
             (false, false) => Style::Charts,
         };
-        let programs = self.programs.load()?;
-        let modules = programs.iter().map(Program::module).collect::<Result<Vec<_>>>()?;
+        let lines = self.programs.names().into_iter().map(|name| report::unloaded(&name));
+        loading::begin(self.budget.timeout, json, move || loading::nothing_ran(json, lines));
+        let mut programs = self.programs.load()?;
+        let modules = programs.iter_mut().map(Program::compile).collect::<Result<Vec<_>>>()?;
         let machines = self.machine.machines(&modules)?;
         let target =
             |path: &Path| Target::new(path, programs.iter().filter_map(|it| it.path.as_deref()));
@@ -150,6 +155,8 @@ impl Stack {
         let fuel = self.budget.fuel.unwrap_or(DEFAULT_FUEL);
         let start = if style == Style::Charts { Progress::new } else { Progress::beside_stream };
         let mut progress = start(name, Some(fuel));
+        // The outline, the report and its chart are made of pieces that cannot be refused.
+        room::ensure(REPORT_BYTES);
         let mut judge = Judge::new(&mut machine, fuel);
         let (mut sampler, mut outline) = (Sampler::new(self.every.unwrap_or(1)), Outline::new());
         let mut taken = [Sample::default()];
@@ -175,6 +182,7 @@ impl Stack {
             }
         };
         drop(progress);
+        room::ensure(REPORT_BYTES);
         if self.every.is_none() {
             if status == Status::OutOfFuel {
                 outline.push(Sample::of(judge.machine()));

@@ -31,6 +31,13 @@ pub fn quantity(reports: &[Report]) -> &'static str {
     }
 }
 
+/// The line of JSON for a program that was still loading when a stop came.
+pub fn unloaded(name: &str) -> String {
+    let unknown = r#""peak":0,"verdict":"unknown","bound":null,"responsive":null,"cycle":null"#;
+    let name = Value::from(name);
+    format!(r#"{{"file":{name},"samples":[],{unknown},"outcome":"interrupted","steps":0}}"#)
+}
+
 impl Report {
     pub fn new(name: &str, judge: &Judge, status: Status, outline: &Outline) -> Report {
         let machine = judge.machine();
