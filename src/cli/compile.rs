@@ -52,7 +52,7 @@ impl Compile {
         if self.emit != Emit::Bytecode {
             return deliver(&self.listing(&program)?, &program, output, json);
         }
-        let bytes = program.compile()?.to_bytes();
+        let bytes = program.compile()?.try_to_bytes()?;
         if bytes.len() > MAX_FILE_BYTES {
             let message = "the bytecode would be larger than the limit of 64 MiB";
             return Err(Failure::new(ErrorKind::TooLarge, message));
