@@ -1,7 +1,7 @@
 //! Variable-length numbers, and the checksummed envelope that bytecode and snapshots share.
 
 use crate::Malformed;
-use crate::room::{self, Put, Room, gather};
+use crate::room::{self, Put, gather};
 use dashu_int::IBig;
 
 const MAGIC_BYTES: usize = 8;
@@ -105,7 +105,7 @@ impl Writer {
     /// A length, then the bytes.
     pub fn blob(&mut self, bytes: &[u8]) {
         self.count(bytes.len());
-        self.bytes.room_for(bytes.len()).extend_from_slice(bytes);
+        self.bytes.put_slice(bytes);
     }
 
     /// A blob of little-endian two's complement.

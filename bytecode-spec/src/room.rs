@@ -101,6 +101,11 @@ pub trait Put<T> {
 
     /// Appends items.
     fn put_all(&mut self, items: impl IntoIterator<Item = T>);
+
+    /// Appends copies of items.
+    fn put_slice(&mut self, items: &[T])
+    where
+        T: Copy;
 }
 
 impl<T> Put<T> for Vec<T> {
@@ -116,6 +121,14 @@ impl<T> Put<T> for Vec<T> {
             (least, Some(most)) if least == most => self.room_for(most).extend(items),
             _ => items.for_each(|item| self.put(item)),
         }
+    }
+
+    #[inline]
+    fn put_slice(&mut self, items: &[T])
+    where
+        T: Copy,
+    {
+        self.room_for(items.len()).extend_from_slice(items);
     }
 }
 

@@ -28,7 +28,7 @@ pub fn compile(
             store: gather(store.iter().map(|name| owned(name))),
             ..Program::default()
         };
-        Builder::new(&arena, program)
+        Builder::new(program)
     };
     let builder = match language {
         Language::Lam => {
@@ -49,5 +49,6 @@ pub fn compile(
         }
         Language::Alloc => alloc::lower(start(Shape::Heap, &[]), alloc::parse(&arena, text)?),
     };
+    drop(arena);
     builder.finish()
 }

@@ -152,7 +152,7 @@ fn the_checks_and_optimisers_may_run_out_too() {
 
 #[test]
 fn what_the_host_gave_may_not_fit() {
-    let (digits, name) = ("7".repeat(4000), "y".repeat(9000));
+    let (digits, name) = ("7".repeat(12_000), "y".repeat(9000));
     let module = ouro::compile(While, "input x; x := x * x").unwrap();
     assert_survives_every_budget(0, || {
         unless_refused(|| {

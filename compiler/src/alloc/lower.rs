@@ -5,7 +5,7 @@ use crate::Span;
 use crate::ir::Builder;
 use ouro_bytecode::{Arg, Instruction};
 
-pub(crate) fn lower<'a>(mut ir: Builder<'a>, program: Program<'a>) -> Builder<'a> {
+pub(crate) fn lower(mut ir: Builder, program: Program) -> Builder {
     ir.entry(0);
     program.prefix.iter().for_each(|statement| stepped(&mut ir, statement));
     if let Some((last, others)) = program.cycle.split_last() {

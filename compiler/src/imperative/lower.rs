@@ -9,7 +9,7 @@ use crate::{Comparison, descend};
 use ouro_bytecode::room::{Put, filled};
 use ouro_bytecode::{Arg, Instruction};
 
-pub(crate) fn lower<'a>(ir: Builder<'a>, program: Program<'a>, dialect: Dialect) -> Builder<'a> {
+pub(crate) fn lower(ir: Builder, program: Program, dialect: Dialect) -> Builder {
     let is_set = filled(dialect == Dialect::While, program.names.len());
     let mut lowering = Lowering { ir, dialect, is_set, newly_set: Vec::new() };
     lowering.block(program.body);
@@ -18,16 +18,16 @@ pub(crate) fn lower<'a>(ir: Builder<'a>, program: Program<'a>, dialect: Dialect)
     lowering.ir
 }
 
-struct Lowering<'a> {
-    ir: Builder<'a>,
+struct Lowering {
+    ir: Builder,
     dialect: Dialect,
     /// The variables that are surely set here, whose reads need no check.
     is_set: Vec<bool>,
     newly_set: Vec<VarId>,
 }
 
-impl<'a> Lowering<'a> {
-    fn block(&mut self, block: Block<'a>) {
+impl Lowering {
+    fn block(&mut self, block: Block) {
         descend(|| block.iter().for_each(|statement| self.statement(statement)));
     }
 
@@ -50,7 +50,7 @@ impl<'a> Lowering<'a> {
         }
     }
 
-    fn statement(&mut self, statement: &Statement<'a>) {
+    fn statement(&mut self, statement: &Statement) {
         let span = statement.span;
         match statement.kind {
             StatementKind::Skip => {}
@@ -92,7 +92,7 @@ impl<'a> Lowering<'a> {
     }
 
     /// A chain of `if`s and choices, each the whole `else` of the one before.
-    fn alternatives(&mut self, mut statement: &Statement<'a>) {
+    fn alternatives(&mut self, mut statement: &Statement) {
         let end = self.ir.label();
         loop {
             let other = self.ir.label();
@@ -122,7 +122,7 @@ impl<'a> Lowering<'a> {
     }
 
     /// Goes on if the guard is `wanted`, and else jumps to `otherwise`.
-    fn enter_if(&mut self, mut guard: &Guard<'a>, mut wanted: bool, otherwise: Label) {
+    fn enter_if(&mut self, mut guard: &Guard, mut wanted: bool, otherwise: Label) {
         while let GuardKind::Not(inner) = guard.kind {
             (guard, wanted) = (inner, !wanted);
         }
@@ -150,13 +150,7 @@ impl<'a> Lowering<'a> {
     }
 
     /// `&&` or `||`, which is `neutral` when all its operands are.
-    fn connective(
-        &mut self,
-        operands: &[Guard<'a>],
-        neutral: bool,
-        wanted: bool,
-        otherwise: Label,
-    ) {
+    fn connective(&mut self, operands: &[Guard], neutral: bool, wanted: bool, otherwise: Label) {
         let Some((last, others)) = operands.split_last() else { return };
         if self.dialect == Dialect::Imp
             && !operands[1..].iter().all(|later| self.cannot_fail(later))
@@ -193,7 +187,7 @@ impl<'a> Lowering<'a> {
     }
 
     /// Evaluates to a place that later expressions leave alone.
-    fn operand(&mut self, expr: &Expr<'a>) -> Arg {
+    fn operand(&mut self, expr: &Expr) -> Arg {
         let temporary = self.ir.top();
         let value = self.evaluate(expr, temporary);
         self.ir.set_top(temporary + u32::from(value == Arg::Register(temporary)));
@@ -201,7 +195,7 @@ impl<'a> Lowering<'a> {
     }
 
     /// Gives where the value is. If it must be computed, the last instruction writes it to `dst`.
-    fn evaluate(&mut self, expr: &Expr<'a>, dst: u32) -> Arg {
+    fn evaluate(&mut self, expr: &Expr, dst: u32) -> Arg {
         let top = self.ir.top();
         match expr.kind {
             ExprKind::Integer(integer) => return self.ir.integer(integer),

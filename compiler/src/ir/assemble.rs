@@ -14,7 +14,7 @@ struct Place {
     height: u32,
 }
 
-impl Builder<'_> {
+impl Builder {
     /// Ends function 0, and gives the verified program.
     pub fn finish(mut self) -> Result<Verified, Diagnostic> {
         let too_large =
@@ -23,18 +23,17 @@ impl Builder<'_> {
             return Err(too_large("the nested functions capture too many variables in all".into())
                 .with_hint("gather the outer variables in a list, or pass them as arguments"));
         }
-        let entry = std::mem::take(&mut self.items);
-        let total = entry.len() + self.bodies.iter().map(|body| body.len()).sum::<usize>();
+        self.bodies[0] = std::mem::take(&mut self.items);
+        let total = self.bodies.iter().map(Vec::len).sum();
         self.program.code.room_for(total);
         self.program.notes.room_for(total);
         let mut places = filled(Place { pc: 0, height: u32::MAX }, self.labels.len());
         let (mut budget, mut masks) = (super::release::BUDGET, filled(0, self.labels.len()));
         for index in 0..self.bodies.len() {
-            let items = if index == 0 { &entry } else { self.bodies[index] };
-            let unpacked = self.unpack(index, items, &mut masks);
-            let items = unpacked.as_deref().unwrap_or(items);
-            let released = self.release(items, &mut budget, &mut masks);
-            self.assemble(index, released.as_deref().unwrap_or(items), &mut places);
+            let items = std::mem::take(&mut self.bodies[index]);
+            let items = self.unpack(index, &items, &mut masks).unwrap_or(items);
+            let items = self.release(&items, &mut budget, &mut masks).unwrap_or(items);
+            self.assemble(index, &items, &mut places);
         }
         for instruction in &mut self.program.code {
             instruction.operands(|operand| {
@@ -44,7 +43,7 @@ impl Builder<'_> {
             });
         }
         // The verifier has tables of its own, which need not come on top of these.
-        drop((entry, places, masks, self.labels, self.captured));
+        drop((places, masks, self.labels, self.captured));
         Verified::new(self.program)
             .map_err(|fault| too_large(format!("the program does not fit in bytecode: {fault}")))
     }

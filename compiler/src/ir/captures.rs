@@ -15,7 +15,7 @@ pub(crate) struct Binding {
     value: Arg,
 }
 
-impl Builder<'_> {
+impl Builder {
     /// A variable of the current function.
     pub fn bind(&self, value: Arg) -> Binding {
         Binding { depth: self.enclosing.len() as u32, value }

@@ -21,7 +21,7 @@ pub(super) struct LabelState {
     entries: List,
 }
 
-impl Builder<'_> {
+impl Builder {
     pub fn label(&mut self) -> Label {
         self.labels.put(LabelState::default());
         Label(self.labels.len() as u32 - 1)
@@ -89,9 +89,7 @@ impl Builder<'_> {
             self.items.pop();
             self.state(label).uses -= 1;
             self.current.pending.clear();
-            self.current
-                .pending
-                .put_all(note.entries.range().map(|entry| self.program.entries[entry]));
+            self.current.pending.put_slice(&self.program.entries[note.entries.range()]);
             if note.entries.range().end == self.program.entries.len() {
                 self.program.entries.truncate(note.entries.start as usize);
             }

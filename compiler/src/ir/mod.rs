@@ -15,12 +15,11 @@ mod unpack;
 pub(crate) use captures::Binding;
 pub(crate) use labels::Label;
 
-use crate::arena::Keep;
 use crate::{Arithmetic, Comparison, Integer, Span};
-use bumpalo::Bump;
+use ouro_bytecode::room::{self, Put, Room, owned};
+
 use hashbrown::HashMap;
 use labels::LabelState;
-use ouro_bytecode::room::{Put, Room, owned};
 use ouro_bytecode::{Arg, Function, Instruction, List, Note, Program};
 
 #[derive(Clone, Copy)]
@@ -63,30 +62,30 @@ struct Open {
     captures: Vec<Arg>,
 }
 
-pub(crate) struct Builder<'a> {
-    arena: &'a Bump,
+pub(crate) struct Builder {
     /// Everything but the code.
     pub program: Program,
-    bodies: Vec<&'a [Item]>,
+    bodies: Vec<Vec<Item>>,
     /// The items of the open functions, innermost last.
     items: Vec<Item>,
     current: Open,
     enclosing: Vec<Open>,
     labels: Vec<LabelState>,
-    constants: HashMap<Integer<'a>, u32>,
+    /// The index of each constant, by its digits.
+    constants: HashMap<String, u32>,
     /// The index of each variable among the captures of each function.
     captured: HashMap<(u32, u32), u32>,
     /// The latest place in the source.
     span: Span,
 }
 
-impl<'a> Builder<'a> {
+impl Builder {
     /// Starts function 0, which takes the store.
-    pub fn new(arena: &'a Bump, program: Program) -> Self {
+    pub fn new(program: Program) -> Self {
         let store = program.store.len() as u32;
         let mut builder = Builder {
-            arena,
             program,
+
             bodies: Vec::new(),
             items: Vec::new(),
             current: Open { reachable: true, top: store, ..Open::default() },
@@ -107,7 +106,7 @@ impl<'a> Builder<'a> {
             parameters,
             ..Function::default()
         });
-        self.bodies.put(&[]);
+        self.bodies.put(Vec::new());
         self.bodies.len() as u32 - 1
     }
 
@@ -122,7 +121,7 @@ impl<'a> Builder<'a> {
     /// Ends the current function, and gives what a closure of it must capture.
     pub fn close(&mut self) -> Vec<Arg> {
         let closed = std::mem::replace(&mut self.current, self.enclosing.pop().unwrap_or_default());
-        self.bodies[closed.index as usize] = self.arena.keep_copy(&self.items[closed.first_item..]);
+        self.bodies[closed.index as usize].put_slice(&self.items[closed.first_item..]);
         self.items.truncate(closed.first_item);
         self.program.functions[closed.index as usize].captures = closed.captures.len() as u32;
         closed.captures
@@ -157,7 +156,8 @@ impl<'a> Builder<'a> {
 
     fn take_note(&mut self, span: Span) -> Note {
         let start = self.program.entries.len();
-        self.program.entries.put_all(self.current.pending.drain(..));
+        self.program.entries.put_slice(&self.current.pending);
+        self.current.pending.clear();
         Note {
             entries: List::between(start, self.program.entries.len()),
             size: self.current.size,
@@ -199,14 +199,15 @@ impl<'a> Builder<'a> {
         self.current.top = top;
     }
 
-    pub fn integer(&mut self, integer: Integer<'a>) -> Arg {
+    pub fn integer(&mut self, integer: Integer) -> Arg {
         if let Integer::Small(small) = integer
             && let Ok(small) = i32::try_from(small)
         {
             return Arg::Int(small);
         }
-        let constants = &mut self.program.constants;
-        Arg::Constant(*self.constants.room_for(1).entry(integer).or_insert_with(|| {
+        let (constants, mut digits) = (&mut self.program.constants, String::new());
+        room::write(&mut digits, integer);
+        Arg::Constant(*self.constants.room_for(1).entry(digits).or_insert_with(|| {
             constants.put(integer.to_ibig());
             constants.len() as u32 - 1
         }))
@@ -214,7 +215,7 @@ impl<'a> Builder<'a> {
 
     pub fn list(&mut self, args: &[Arg]) -> List {
         let start = self.program.arguments.len();
-        self.program.arguments.put_all(args.iter().copied());
+        self.program.arguments.put_slice(args);
         List::between(start, self.program.arguments.len())
     }
 

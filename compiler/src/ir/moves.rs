@@ -8,7 +8,7 @@ use ouro_bytecode::{Arg, Instruction, List, Note, Operand};
 /// How far back an argument's instruction is rewritten, which keeps long calls linear.
 const LOOKBACK: usize = 48;
 
-impl Builder<'_> {
+impl Builder {
     /// Moves each of `sources` to the registers from `first` on, as if all at once.
     pub fn move_all(&mut self, first: u32, sources: &mut [Arg], span: Span) {
         let place_of = |source: Arg, count: usize| {

@@ -29,7 +29,7 @@ impl Group {
     }
 }
 
-impl Builder<'_> {
+impl Builder {
     /// A function's items with the clearing added, if it needs any. `labels` is working space.
     pub(super) fn release(
         &self,

@@ -17,7 +17,7 @@ fn bit(capture: u32) -> u64 {
     1 << capture.min(LAST_TOLD_APART)
 }
 
-impl Builder<'_> {
+impl Builder {
     /// A function's items with its captures unpacked, if it needs that. `labels` is working space.
     pub(super) fn unpack(
         &mut self,

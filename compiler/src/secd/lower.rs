@@ -14,7 +14,7 @@ use ouro_bytecode::{Arg, Comparison, Instruction};
 const ITSELF: Arg = Arg::Register(0);
 const ARGUMENT: Arg = Arg::Register(1);
 
-pub(crate) fn lower<'a>(mut ir: Builder<'a>, program: Program<'a>) -> Builder<'a> {
+pub(crate) fn lower(mut ir: Builder, program: Program) -> Builder {
     ir.entry(0);
     let mut lowering = Lowering { ir, functions: Vec::new(), stack: Stack::default() };
     lowering.code(program.code, true, Span::default());
@@ -68,15 +68,15 @@ struct Enclosing {
     start: Label,
 }
 
-struct Lowering<'a> {
-    ir: Builder<'a>,
+struct Lowering {
+    ir: Builder,
     functions: Vec<Enclosing>,
     stack: Stack,
 }
 
-impl<'a> Lowering<'a> {
+impl Lowering {
     /// Lowers a block; if it is the `last` that its function runs, that ends in a return.
-    fn code(&mut self, code: Code<'a>, last: bool, mut span: Span) {
+    fn code(&mut self, code: Code, last: bool, mut span: Span) {
         let mut rest = code;
         while let [instruction, later @ ..] = rest {
             (rest, span) = (later, instruction.span);
@@ -98,7 +98,7 @@ impl<'a> Lowering<'a> {
         }
     }
 
-    fn simple(&mut self, op: Op<'a>, span: Span) {
+    fn simple(&mut self, op: Op, span: Span) {
         let result = match op {
             Op::Integer(integer) => self.ir.integer(integer),
             Op::Boolean(truth) => Arg::Bool(truth),
@@ -152,7 +152,7 @@ impl<'a> Lowering<'a> {
         Arg::Register(dst)
     }
 
-    fn function(&mut self, body: Code<'a>, span: Span) -> Arg {
+    fn function(&mut self, body: Code, span: Span) -> Arg {
         let index = self.ir.declare("", 2);
         self.ir.open(index);
         let (itself, argument) = (self.ir.bind(ITSELF), self.ir.bind(ARGUMENT));
@@ -198,7 +198,7 @@ impl<'a> Lowering<'a> {
     }
 
     /// An `if` on the top value, or on whether the top two are equal if it `compares`.
-    fn conditional(&mut self, compares: bool, blocks: [Code<'a>; 2], last: bool, span: Span) {
+    fn conditional(&mut self, compares: bool, blocks: [Code; 2], last: bool, span: Span) {
         let mut tested = [self.stack.pop(); 2];
         if compares {
             tested[1] = self.stack.pop();

@@ -12,8 +12,8 @@ use std::cmp::Ordering;
 const WORKING_SPACE: usize = 8;
 /// Operands this short need so little that it is not worth counting.
 const UNCOUNTED_LIMBS: usize = 1 << 12;
-/// For operands this short, asking the system first would cost as much as the operation.
-const UNPROBED_LIMBS: usize = 16;
+/// For operands this short, asking the system first would slow the arithmetic down.
+const UNPROBED_LIMBS: usize = 1 << 9;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Arithmetic {

@@ -170,9 +170,7 @@ impl Machine {
         if collects {
             self.collect(full)?;
         }
-        // Between full collections the heap may hold some garbage beyond its budget.
-        let lenient = self.heap_budget() + if full { 0 } else { self.heap_budget() / 5 };
-        if !self.heap.fits(words, lenient) {
+        if !self.heap.can_go_on(words, self.heap_budget(), full) {
             if !(collects && full) {
                 self.collect(true)?;
             }

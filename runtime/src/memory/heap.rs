@@ -47,6 +47,11 @@ pub(crate) struct Heap {
     pub stressed: bool,
 }
 
+/// Garbage may overrun a budget by a fifth; else a nearly full heap would do nothing but collect.
+fn with_leeway(budget: usize) -> usize {
+    budget + budget / 5
+}
+
 fn is_most(part: usize, whole: usize) -> bool {
     part >= whole / 4 * 3
 }
@@ -113,14 +118,14 @@ impl Heap {
     }
 
     /// Whether the next collection must be a full one, if the heap may commit `budget` words.
-    /// Garbage may overrun the budget by a fifth; else a nearly full heap would do nothing else.
     pub fn wants_full_collection(&self, budget: usize) -> bool {
         self.old_used + self.young > self.full_at.min(self.ceiling(budget))
             || (self.stressed && self.collections.is_multiple_of(4))
     }
 
+    /// The most old words, garbage included.
     fn ceiling(&self, budget: usize) -> usize {
-        budget.saturating_sub(self.nursery.len()) / 5 * 3
+        with_leeway(budget.saturating_sub(self.nursery.len())) / 2
     }
 
     /// Whether a census might show that the full collection which is due can wait.
@@ -193,6 +198,10 @@ impl Heap {
             self.full_at = self.next_full_at(copied, stack_words).min(self.old.len());
         }
         self.busy = (copied + visited) * BUSY_FRACTION > self.nursery.len();
+        if visited > QUIET_NURSERY_WORDS {
+            // The roots outweigh a small nursery, so keeping it small saves nothing.
+            self.quiet_collections = QUIET_COLLECTIONS_PER_DOUBLING;
+        }
         self.young = 0;
         self.collections += 1;
         Ok(self.held() + evacuated_words)
@@ -252,8 +261,13 @@ impl Heap {
     }
 
     /// Whether old values and an object of `needed` words fit in `budget`.
-    pub fn fits(&self, needed: usize, budget: usize) -> bool {
+    fn fits(&self, needed: usize, budget: usize) -> bool {
         2 * self.old_used + needed + MAX_SPECULATIVE_WORDS <= budget
+    }
+
+    /// After a collection, whether the next full one can wait; only a `full` one left no garbage.
+    pub fn can_go_on(&self, needed: usize, budget: usize, full: bool) -> bool {
+        self.fits(needed, if full { budget } else { with_leeway(budget) })
     }
 
     /// After a full collection, whether the run may go on. Live values that pass the budget by less

@@ -2,18 +2,30 @@
 
 use super::goal::{Context, Goal, Test};
 use super::{Known, Lowering};
+use crate::ir::Label;
 use crate::lam::ast::{Expr, ExprKind, Name, Operation, Operator};
 use crate::{Span, descend, ir};
 use ouro_bytecode::room::Put;
 use ouro_bytecode::{Arg, Instruction};
 
+/// The side of an `if` or a choice that waits for the other to be lowered.
+pub(super) struct Alternative<'a> {
+    expr: &'a Expr<'a>,
+    label: Label,
+    /// Whether it starts by taking a test off the model's stack.
+    is_tested: bool,
+    /// The chain that it goes on with: the registers in use at its start, and its end.
+    top: u32,
+    end: Label,
+}
+
 impl<'a> Lowering<'a> {
-    /// Lowers an expression, looping over the forms that end in another one.
+    /// Lowers an expression, without recursing into the forms that can be chained.
     pub(super) fn lower(&mut self, mut expr: &Expr<'a>, context: Context) {
-        let top = self.ir.top();
-        let mut end = None;
+        let waiting = self.alternatives.len();
+        let (mut top, mut end) = (self.ir.top(), None);
         loop {
-            let (first, second, other, change) = match expr.kind {
+            let (first, second, label, is_tested) = match expr.kind {
                 ExprKind::Let { variable, value, body } => {
                     let (value, known) = self.known_operand(value);
                     self.bind(variable, value, known);
@@ -25,25 +37,43 @@ impl<'a> Lowering<'a> {
                     let (yes, no) = (self.ir.label(), self.ir.label());
                     descend(|| self.lower(test, Context::not_tail(Goal::Test(Test::new(yes, no)))));
                     self.ir.place(yes);
-                    (then, otherwise, no, Some(-1))
+                    (then, otherwise, no, true)
                 }
                 ExprKind::Choice(left, right) => {
                     let other = self.ir.label();
                     self.ir.branch(Instruction::Choose { target: 0 }, other, &[], expr.span);
-                    (left, right, other, None)
+                    (left, right, other, false)
                 }
-                _ => break self.lower_operation(expr, context),
+                _ => {
+                    self.lower_operation(expr, context);
+                    end.into_iter().for_each(|end| self.ir.place(end));
+                    self.ir.set_top(top);
+                    let is_own = self.alternatives.len() > waiting;
+                    let Some(next) = self.alternatives.pop_if(|_| is_own) else { return };
+                    self.ir.jump(next.end);
+                    self.ir.place(next.label);
+                    self.take_test(next.is_tested);
+                    (expr, top, end) = (next.expr, next.top, Some(next.end));
+                    continue;
+                }
             };
-            change.into_iter().for_each(|change| self.ir.change(change));
-            descend(|| self.lower(first, context));
-            let end = *end.get_or_insert_with(|| self.ir.label());
-            self.ir.jump(end);
-            self.ir.place(other);
-            change.into_iter().for_each(|change| self.ir.change(change));
-            expr = second;
+            let chain_end = end.take().unwrap_or_else(|| self.ir.label());
+            self.alternatives.put(Alternative {
+                expr: second,
+                label,
+                is_tested,
+                top,
+                end: chain_end,
+            });
+            self.take_test(is_tested);
+            (expr, top) = (first, self.ir.top());
         }
-        end.into_iter().for_each(|end| self.ir.place(end));
-        self.ir.set_top(top);
+    }
+
+    fn take_test(&mut self, is_tested: bool) {
+        if is_tested {
+            self.ir.change(-1);
+        }
     }
 
     /// Evaluates to a place that later expressions leave alone.

@@ -47,7 +47,7 @@ impl<'a> Lowering<'a> {
         let (mut parameters, mut body) =
             (gather(function.parameters.iter().copied()), &function.body);
         while let ExprKind::Function(inner @ Function { rec: None, .. }) = body.kind {
-            parameters.put_all(inner.parameters.iter().copied());
+            parameters.put_slice(inner.parameters);
             body = &inner.body;
         }
         let name = function.rec.map_or("", |id| self.program.variable(id).name);

@@ -39,7 +39,7 @@ struct Activation {
 }
 
 struct Lowering<'a> {
-    ir: Builder<'a>,
+    ir: Builder,
     arena: &'a Bump,
     program: Program<'a>,
     tail_calls: TailCalls,
@@ -50,14 +50,16 @@ struct Lowering<'a> {
     curried: Vec<Option<Known>>,
     inliner: inlining::Inliner,
     activations: Vec<Activation>,
+    /// The second sides of the `if`s and choices whose first side is being lowered.
+    alternatives: Vec<expression::Alternative<'a>>,
 }
 
 pub(crate) fn lower<'a>(
-    mut ir: Builder<'a>,
+    mut ir: Builder,
     arena: &'a Bump,
     program: Program<'a>,
     tail_calls: TailCalls,
-) -> Builder<'a> {
+) -> Builder {
     let mut indices = Vec::new();
     for def in program.defs {
         let arity = def.arity() as u32;
@@ -81,6 +83,7 @@ pub(crate) fn lower<'a>(
         curried: filled(None, program.defs.len()),
         inliner: inlining::Inliner::new(program.defs.len()),
         activations: Vec::new(),
+        alternatives: Vec::new(),
     };
     for (index, def) in program.defs.iter().enumerate() {
         if let Some(body) = def.body {
