@@ -10,7 +10,9 @@ use ouro_bytecode::room::Put;
 use ouro_bytecode::{Arg, Instruction};
 
 const GROUP: u32 = u64::BITS;
-/// The most instructions times groups of registers that one program is analysed for.
+/// Any function is analysed for this many groups of registers, which takes linear time.
+const FREE_GROUPS: u32 = 16;
+/// The most instructions times further groups that one program is analysed for.
 pub(super) const BUDGET: usize = 1 << 22;
 
 /// 64 registers, from `first` on.
@@ -41,7 +43,7 @@ impl Builder {
         if groups <= 1 || self.program.shape.has_store() {
             return None;
         }
-        *budget = budget.checked_sub(groups as usize * items.len())?;
+        *budget = budget.checked_sub(groups.saturating_sub(FREE_GROUPS) as usize * items.len())?;
         let (items, mut clears) = (&with_operands_passed(items), Vec::new());
         for group in (1..groups).map(|index| Group { first: index * GROUP }) {
             let live = self.registers_live_before(items, group, labels)?;
