@@ -8,8 +8,11 @@ use ouro_capi::*;
 use ouro_fuzz::{Entropy, corpus};
 use std::ffi::{CStr, c_char};
 use std::ptr::{null, null_mut};
+use std::sync::atomic::{AtomicPtr, Ordering::Relaxed};
 
 const MAX_MEMORY: u64 = 4 << 20;
+/// Enough for the decisions of any call. Each has its own, so a mutation leaves the others alone.
+const BYTES_PER_CALL: usize = 16;
 const PROGRAMS: [(&CStr, &str); 7] = [
     (
         c"lam",
@@ -26,6 +29,7 @@ const PROGRAMS: [(&CStr, &str); 7] = [
     (c"secd", "ldf { ld 0 ld 0 pair rtn } ldc 2 ap"),
     (c"lam", "def x = ("),
 ];
+const FLAGS: [u32; 8] = [0, 0, 0, 0, 1, 2, 2, 3];
 const TEXTS: [&CStr; 10] = [
     c"x",
     c"add",
@@ -39,6 +43,11 @@ const TEXTS: [&CStr; 10] = [
     c"7",
 ];
 
+/// For each program and its flags, a machine that never runs and only keeps the module. Compiling
+/// takes as long as a hundred other calls, so an input's first two modules come from here.
+static KEEPERS: [[AtomicPtr<ouro_machine>; 4]; PROGRAMS.len()] =
+    [const { [const { AtomicPtr::new(null_mut()) }; 4] }; PROGRAMS.len()];
+
 /// Everything that the host owns. A null handle is an empty slot, and is passed like any other.
 struct Host<'a> {
     entropy: Entropy<'a>,
@@ -50,9 +59,10 @@ struct Host<'a> {
     values: Vec<ouro_value>,
 }
 
-libfuzzer_sys::fuzz_target!(init: corpus::write(corpus::decisions), |bytes: &[u8]| {
+libfuzzer_sys::fuzz_target!(init: prepare(), |bytes: &[u8]| {
+    let (first, calls) = bytes.split_at(bytes.len().min(4));
     let mut host = Host {
-        entropy: Entropy::from_bytes(bytes),
+        entropy: Entropy::from_bytes(first),
         modules: [null_mut(); 2],
         machines: [null_mut(); 2],
         interrupter: null_mut(),
@@ -64,10 +74,13 @@ libfuzzer_sys::fuzz_target!(init: corpus::write(corpus::decisions), |bytes: &[u8
     // is freed once, when its slot is overwritten.
     unsafe {
         for slot in 0..2 {
-            host.compile(slot);
+            host.share(slot);
             host.start(slot, slot);
         }
-        (0..bytes.len().min(1200) / 4).for_each(|_| host.call());
+        for decisions in calls.chunks(BYTES_PER_CALL) {
+            host.entropy = Entropy::from_bytes(decisions);
+            host.call();
+        }
         host.modules.into_iter().for_each(|module| ouro_module_free(module));
         host.machines.into_iter().for_each(|machine| ouro_machine_free(machine));
         ouro_interrupter_free(host.interrupter);
@@ -75,6 +88,35 @@ libfuzzer_sys::fuzz_target!(init: corpus::write(corpus::decisions), |bytes: &[u8
         ouro_buffer_free(&mut host.buffer);
     }
 });
+
+fn prepare() {
+    corpus::write(corpus::decisions);
+    for (program, keepers) in PROGRAMS.into_iter().zip(&KEEPERS) {
+        for (flags, keeper) in (0..).zip(keepers) {
+            // SAFETY: each pointer is null or valid, and the module's handle is freed once.
+            unsafe {
+                let (_, module) = compile(program, c"kept".as_ptr(), flags, null_mut());
+                ouro_machine_new(module, keeper.as_ptr(), null_mut());
+                ouro_module_free(module);
+            }
+        }
+    }
+    assert!(!KEEPERS[0][0].load(Relaxed).is_null(), "the first program must compile");
+}
+
+/// The status, and the module or null. `name` and `error` must be null or valid.
+unsafe fn compile(
+    (language, source): (&CStr, &str),
+    name: *const c_char,
+    flags: u32,
+    error: *mut *mut ouro_error,
+) -> (ouro_status, *mut ouro_module) {
+    let (language, start, mut module) = (language.as_ptr(), source.as_ptr().cast(), null_mut());
+    // SAFETY: the other pointers come from references.
+    let status =
+        unsafe { ouro_compile(language, name, start, source.len(), flags, &mut module, error) };
+    (status, module)
+}
 
 /// Reads a text to its end, so that the sanitizer sees every byte.
 unsafe fn read(text: *const c_char) {
@@ -125,13 +167,18 @@ impl Host<'_> {
     }
 
     unsafe fn compile(&mut self, slot: usize) -> ouro_status {
-        let (language, source) = self.entropy.pick(&PROGRAMS);
-        let (flags, mut module) = (self.entropy.pick(&[0, 0, 0, 0, 1, 2, 2, 3]), null_mut());
-        let (start, length, error) = (source.as_ptr().cast(), source.len(), self.fresh_error());
-        let (language, name) = (language.as_ptr(), self.text());
-        let status = ouro_compile(language, name, start, length, flags, &mut module, error);
+        let (program, flags) = (self.entropy.pick(&PROGRAMS), self.entropy.pick(&FLAGS));
+        let (status, module) = compile(program, self.text(), flags, self.fresh_error());
         self.put_module(slot, module);
         status
+    }
+
+    /// Takes a handle of a kept module, or null if the program is refused.
+    unsafe fn share(&mut self, slot: usize) {
+        let (program, flags) = (self.entropy.below(PROGRAMS.len()), self.entropy.pick(&FLAGS));
+        let mut module = null_mut();
+        ouro_machine_module(KEEPERS[program][flags as usize].load(Relaxed), &mut module);
+        self.put_module(slot, module);
     }
 
     unsafe fn start(&mut self, module: usize, slot: usize) -> ouro_status {
@@ -146,7 +193,7 @@ impl Host<'_> {
         let machine = self.machines[usize::from(self.entropy.one_in(8))];
         let status = match self.entropy.below(8) {
             0 => self.manage(machine),
-            1 | 2 => ouro_run(machine, self.entropy.pick(&[500, 0, 1, 20])),
+            1 | 2 => self.run(machine),
             _ => self.exchange(machine),
         };
         assert_ne!(status, OURO_ERROR_INTERNAL);
@@ -157,6 +204,20 @@ impl Host<'_> {
             read(ouro_error_message(error));
             read(ouro_error_report(error));
         }
+    }
+
+    /// A run, now and then with samples into a buffer that has no spare room.
+    unsafe fn run(&mut self, machine: *mut ouro_machine) -> ouro_status {
+        let fuel = self.entropy.pick(&[500, 0, 1, 20]);
+        if !self.entropy.one_in(4) {
+            return ouro_run(machine, fuel);
+        }
+        let (every, capacity) = (self.entropy.pick(&[1, 0, 7, u64::MAX]), self.entropy.below(5));
+        let (mut samples, mut count) = (Box::<[ouro_sample]>::new_uninit_slice(capacity), 0);
+        let (start, counted) = (self.or_null(samples.as_mut_ptr()), self.or_null(&mut count));
+        let status = ouro_run_sampled(machine, fuel, every, start.cast(), capacity, counted);
+        assert!(samples[..count].iter().all(|sample| sample.assume_init().step % every == 0));
+        status
     }
 
     /// A call that makes or frees a handle, or changes a setting.

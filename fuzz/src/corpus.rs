@@ -91,11 +91,13 @@ pub fn snapshots() -> Inputs {
     saved.chain(contents("tests/fixtures", "snapshot")).collect()
 }
 
-/// Random bytes, for targets that read their input as a generator's decisions.
+/// Random bytes, for targets that read their input as a generator's decisions. Most are short:
+/// a short input runs quickly, and a mutation of it more often hits a byte that matters.
 pub fn decisions() -> Inputs {
     let random = |seed| {
         let mut entropy = Entropy::from_seed(seed);
-        (0..entropy.between(64, LARGEST_BYTES)).map(|_| entropy.below(256) as u8).collect()
+        let most = LARGEST_BYTES >> entropy.pick(&[0, 2, 3, 3, 4, 4, 4, 5, 5, 5, 6, 6, 6, 7, 7, 8]);
+        (0..entropy.between(most / 2, most)).map(|_| entropy.below(256) as u8).collect()
     };
     (0..4 * GENERATED).map(random).collect()
 }

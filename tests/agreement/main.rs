@@ -13,7 +13,7 @@ use ouro_runtime::inspect::{self, Dispatch};
 #[test]
 fn one_run_agrees_under_every_dispatcher() {
     for_programs(1500, |case| {
-        let expected = case.reference(case.fuel()).0;
+        let expected = case.expected(case.fuel());
         for &dispatch in Dispatch::AVAILABLE {
             case.assert_same(&Driver::new(case, dispatch).run(case.fuel()), &expected);
         }
@@ -40,7 +40,7 @@ fn every_fuel_agrees_in_one_run_and_in_single_steps() {
     for_programs(100, |case| {
         let mut stepped = Driver::new(case, Dispatch::AVAILABLE[0]);
         for fuel in 0..=150 {
-            let expected = case.reference(fuel).0;
+            let expected = case.expected(fuel);
             case.assert_same(&stepped.run(fuel.min(1)), &expected);
             for &dispatch in Dispatch::AVAILABLE {
                 case.assert_same(&Driver::new(case, dispatch).run(fuel), &expected);
@@ -74,7 +74,7 @@ fn a_collection_at_every_allocation_changes_nothing() {
         for &dispatch in Dispatch::AVAILABLE {
             let mut driver = Driver::new(case, dispatch);
             inspect::collect_always(&mut driver.machine);
-            case.assert_same(&driver.run(case.fuel()), &case.reference(case.fuel()).0);
+            case.assert_same(&driver.run(case.fuel()), &case.expected(case.fuel()));
             collections.set(collections.get() + driver.machine.collections());
         }
     });
@@ -87,7 +87,7 @@ fn long_runs_agree() {
         let fuel = 20_000;
         case.assert_same(
             &Driver::new(case, Dispatch::AVAILABLE[0]).run(fuel),
-            &case.reference(fuel).0,
+            &case.expected(fuel),
         );
     });
 }
@@ -118,7 +118,7 @@ fn stored_bytecode_runs_as_its_source_does() {
         let loaded = Case { module: ouro::Module::load(&bytes).unwrap(), ..case.clone() };
         assert_eq!(loaded.module.to_bytes(), bytes, "{case}");
         let seen = Driver::new(&loaded, Dispatch::AVAILABLE[0]).run(case.fuel());
-        case.assert_same(&seen, &case.reference(case.fuel()).0);
+        case.assert_same(&seen, &case.expected(case.fuel()));
     });
 }
 
@@ -132,7 +132,7 @@ fn agrees_through_copies(case: &Case, slice: u64, copy: impl Fn(&Machine) -> Mac
         seen = Some(driver.run(slice.min(case.fuel() - driver.machine.steps())));
     }
     driver.machine = copy(&driver.machine);
-    case.assert_same(&driver.run(0), &case.reference(case.fuel()).0);
+    case.assert_same(&driver.run(0), &case.expected(case.fuel()));
 }
 
 fn through_a_snapshot(machine: &Machine) -> Machine {

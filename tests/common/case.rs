@@ -6,9 +6,10 @@ use dashu_int::IBig;
 use ouro::internal::{compiler_language, compiler_tail_calls};
 use ouro::{Choice, Language, Machine, Module, Source, Status, TailCalls, Value};
 use ouro_reference::generate::{self, Entropy};
-use ouro_reference::{Engine, Recorder, Settings};
+use ouro_reference::{Engine, Host, Printed, Recorder, Settings};
 use ouro_runtime::inspect::{self, Dispatch};
 use std::fmt;
+use std::ops::ControlFlow;
 
 /// Checks `property` on seeded programs; half of them are `.lam`, which has the most to get wrong.
 pub fn for_programs(count: u64, property: impl Fn(&Case)) {
@@ -45,6 +46,11 @@ pub struct Seen {
 impl Case {
     pub fn generate(language: Language, entropy: &mut Entropy) -> Case {
         let text = generate::program(compiler_language(language), entropy);
+        Case::of(language, text, entropy)
+    }
+
+    /// A program with generated settings and inputs.
+    pub fn of(language: Language, text: String, entropy: &mut Entropy) -> Case {
         let settings = generate::settings(compiler_language(language), entropy);
         let policies = [TailCalls::None, TailCalls::Named, TailCalls::All];
         let policy =
@@ -58,14 +64,27 @@ impl Case {
         self.settings.fuel.unwrap()
     }
 
+    /// The reference's run, with its trace and samples.
     pub fn reference(&self, fuel: u64) -> (Seen, Recorder) {
-        let settings = Settings { fuel: Some(fuel), ..self.settings.clone() };
         let mut recorder = Recorder::with_inputs(self.inputs.clone());
+        let seen = self.run_reference(fuel, &mut recorder);
+        (Seen { outputs: recorder.outputs.clone(), ..seen }, recorder)
+    }
+
+    /// The reference's run, without the cost of printing a store at each step.
+    pub fn expected(&self, fuel: u64) -> Seen {
+        let mut host = Untraced { inputs: self.inputs.iter(), outputs: Vec::new() };
+        let seen = self.run_reference(fuel, &mut host);
+        Seen { outputs: host.outputs, ..seen }
+    }
+
+    /// All but the outputs, which go to `host`.
+    fn run_reference(&self, fuel: u64, host: &mut dyn Host) -> Seen {
+        let settings = Settings { fuel: Some(fuel), ..self.settings.clone() };
         let language = compiler_language(self.language);
         let report =
-            ouro_reference::run(language, &self.text, Engine::Machine, &settings, &mut recorder)
-                .unwrap();
-        let seen = Seen {
+            ouro_reference::run(language, &self.text, Engine::Machine, &settings, host).unwrap();
+        Seen {
             outcome: report.outcome.name(),
             error: report.outcome.error(),
             value: report.value.map(|value| value.text),
@@ -75,12 +94,11 @@ impl Case {
                 .flatten()
                 .map(|(name, value)| (name, value.text))
                 .collect(),
-            outputs: recorder.outputs.clone(),
+            outputs: Vec::new(),
             steps: report.steps,
             size: report.stack.or(report.heap).unwrap_or(0),
             peak: report.peak,
-        };
-        (seen, recorder)
+        }
     }
 
     #[track_caller]
@@ -92,6 +110,22 @@ impl Case {
 impl fmt::Display for Case {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         write!(f, "\n{}\n{:?}", self.text, self.settings)
+    }
+}
+
+struct Untraced<'a> {
+    inputs: std::slice::Iter<'a, IBig>,
+    outputs: Vec<String>,
+}
+
+impl Host for Untraced<'_> {
+    fn input(&mut self) -> Option<IBig> {
+        self.inputs.next().cloned()
+    }
+
+    fn output(&mut self, value: Printed) -> ControlFlow<()> {
+        self.outputs.push(value.text);
+        ControlFlow::Continue(())
     }
 }
 

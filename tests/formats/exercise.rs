@@ -79,13 +79,15 @@ fn entropy_of(bytes: &[u8]) -> Entropy<'static> {
 pub fn module(module: &Module, entropy: &mut Entropy) -> u64 {
     assert!(disassemble(inspect::verified(module)).to_string().starts_with("program"));
     let choice = entropy.pick(&[Choice::Left, Choice::Right, Choice::Seeded(5)]);
-    let host = |&dispatch: &Dispatch| {
-        let mut machine = Machine::new(&inspect::with_dispatch(module, dispatch)).unwrap();
+    let host = |module: &Module| {
+        let mut machine = Machine::new(module).unwrap();
         machine.set_choice(choice);
         Host::new(machine)
     };
-    let threaded = Dispatch::AVAILABLE.iter().map(host).collect();
-    let mut race = Race { stepped: host(&Dispatch::Portable), threaded, exact_peak: true };
+    let linked = |&dispatch: &Dispatch| host(&inspect::with_dispatch(module, dispatch));
+    let threaded: Vec<Host> = Dispatch::AVAILABLE.iter().map(linked).collect();
+    let stepped = host(threaded[threaded.len() - 1].machine.module());
+    let mut race = Race { stepped, threaded, exact_peak: true };
     let mut steps = race.run(entropy);
     for (name, arity) in module.functions().filter(|&(_, arity)| arity < 100).take(3) {
         let arguments = vec![Value::from(entropy.pick(&[0, 3, 150])); arity];
