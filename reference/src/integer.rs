@@ -13,7 +13,7 @@ use crate::outcome::{Fault, Outcome, Printed};
 /// Any operation on integers of this size is quick.
 const QUICK_BITS: u64 = 1 << 22;
 
-/// The working space of arithmetic, and of converting to and from decimal, in sizes of the operands.
+/// The working space of arithmetic, and of printing, in sizes of the operands.
 const ARITHMETIC_SPACE: usize = 8;
 const CONVERSION_SPACE: usize = 20;
 
@@ -34,13 +34,6 @@ impl Limits<'_> {
     pub fn integer(&self, number: IBig) -> Integer {
         let bytes = size_of::<(IBig, Charge)>() + Self::PER_ALLOCATION + number.bit_len() / 7;
         Integer(Rc::new((number, self.charge(bytes))))
-    }
-
-    pub fn literal(&self, literal: ouro_compiler::Integer<'_>) -> Integer {
-        if let ouro_compiler::Integer::Big(digits) = literal {
-            self.expect(CONVERSION_SPACE * digits.len() / 2);
-        }
-        self.integer(literal.to_ibig())
     }
 
     pub fn digits(&self, number: &IBig) -> String {

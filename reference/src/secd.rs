@@ -77,7 +77,7 @@ impl<'p> Activation<'p> {
             return self.stack.pop().map_or_else(|| self.stuck(), now);
         };
         match instruction.op {
-            Op::Integer(number) => self.push(Value::Int(limits.literal(number))),
+            Op::Integer(number) => self.push(Value::Int(limits.integer(number.to_ibig()))),
             Op::Boolean(truth) => self.push(Value::Bool(truth)),
             Op::Nil => self.push(Value::Nil),
             Op::Ld(index) => self.load(2 * index as usize),

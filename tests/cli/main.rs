@@ -9,10 +9,13 @@ mod commands;
 mod conformance;
 mod documents;
 mod files;
+mod matrix;
 mod numbers;
 mod refusals;
 mod scratch;
 mod stack;
+#[cfg(target_os = "linux")]
+mod starving;
 mod stopping;
 mod streaming;
 mod terminal;

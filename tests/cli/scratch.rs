@@ -67,6 +67,13 @@ impl Scratch {
         Ran::of(shell.stdin(Stdio::null()))
     }
 
+    /// Runs it after a line of shell that sets its limits.
+    pub fn run_under(&self, limits: &str, arguments: &[&str]) -> Ran {
+        let mut shell = Command::new("sh");
+        shell.args(["-c", &format!("ulimit -c 0; {limits}; exec \"$0\" \"$@\""), OURO]);
+        Ran::of(shell.args(arguments).current_dir(self.0.path()).stdin(Stdio::null()))
+    }
+
     pub fn start(&self, arguments: &[&str]) -> Running {
         let mut command = self.command(arguments);
         Running::of(command.stdin(Stdio::piped()).stderr(Stdio::piped()))

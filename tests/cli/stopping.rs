@@ -3,6 +3,8 @@
 use crate::scratch::{COUNT, ECHO, OMEGA, SILENCE, Scratch, assert_fields};
 use rustix::process::Signal;
 use serde_json::json;
+use std::fs::File;
+use std::io::Read;
 
 #[test]
 fn a_signal_saves_the_run_with_no_output_lost_or_repeated() {
@@ -116,4 +118,92 @@ fn a_finished_run_resumes_to_its_ending() {
     let scratch = Scratch::new();
     scratch.run(&["run", "-e", "output 1; 2", "--save", "s"]).assert(0, "1\n2\n");
     scratch.run(&["resume", "s"]).assert(0, "2\n");
+}
+
+/// Opening a named pipe to write returns once the command has it open to read, and so is loading.
+fn stalled_source(scratch: &Scratch) -> File {
+    File::options().write(true).open(scratch.path("pipe.lam")).unwrap()
+}
+
+#[test]
+fn a_signal_or_a_timeout_ends_loading_with_the_usual_fields() {
+    let scratch = Scratch::new();
+    scratch.shell("mkfifo pipe.lam").assert(0, "");
+    scratch.write("p.lam", SILENCE);
+    for command in [
+        &["run"][..],
+        &["run", "--engine=reference"],
+        &["trace"],
+        &["stack"],
+        &["bench"],
+        &["explore"],
+        &["equiv", "-e", "1"],
+    ] {
+        let line = |rest: &[&'static str]| [command, rest, &["--json"]].concat();
+        let mut usual = scratch.run(&line(&["p.lam", "--timeout=0"])).json();
+        // A program that is not loaded has no size.
+        usual.as_object_mut().unwrap().remove("stack");
+        let signalled = scratch.start(&line(&["pipe.lam"]));
+        let source = stalled_source(&scratch);
+        signalled.signal(Signal::INT);
+        let signalled = signalled.finish();
+        drop(source);
+        for ran in [signalled, scratch.run(&line(&["pipe.lam", "--timeout=1ms"]))] {
+            let found = ran.json();
+            assert!(ran.code == Some(3) && ran.out.contains("interrupted"), "{ran:?}");
+            let names = |json: &serde_json::Value| {
+                json.as_object().unwrap().keys().cloned().collect::<Vec<_>>()
+            };
+            assert_eq!(names(&found), names(&usual), "{command:?}");
+        }
+    }
+    scratch.run(&["resume", "pipe.lam", "--timeout=1ms"]).assert(3, "").says("while loading");
+}
+
+#[test]
+fn with_save_a_stop_while_loading_never_promises_a_snapshot_that_is_not_there() {
+    let scratch = Scratch::new();
+    scratch.shell("mkfifo pipe.lam; echo old > s").assert(0, "");
+    let running = scratch.start(&["run", "pipe.lam", "--save=s"]);
+    let source = stalled_source(&scratch);
+    running.signal(Signal::TERM);
+    running.finish().assert(2, "").says("cannot write s: interrupted while loading");
+    drop(source);
+    assert_eq!(scratch.read("s"), b"old\n");
+    scratch.shell("(sleep 1; echo 6 \\* 7) | ouro run - --timeout=0 --save=s").assert(3, "");
+    scratch.run(&["resume", "s"]).assert(0, "42\n");
+}
+
+#[test]
+fn a_pipe_that_nobody_reads_yields_to_a_stop() {
+    let scratch = Scratch::new();
+    scratch.shell("mkfifo unopened.svg unread").assert(0, "");
+    scratch.write("p.lam", format!("{COUNT} # {}", "long ".repeat(50_000)));
+    let _never_read = File::options().read(true).write(true).open(scratch.path("unread")).unwrap();
+    let mut saving = ["unopened.svg", "unread"]
+        .map(|pipe| scratch.start(&["run", "p.lam", "--fuel=1", "--save", pipe]));
+    for running in &mut saving {
+        assert_eq!(running.line(), "0\n");
+        running.signal(Signal::INT);
+    }
+    for running in saving {
+        running.finish().assert(2, "").says("nothing reads it");
+    }
+    for file in ["--csv=unread", "--csv=unopened.svg", "--plot=unopened.svg"] {
+        let ran = scratch.run(&["stack", "-e", OMEGA, "--every=1", "--timeout=50ms", file]);
+        assert_eq!(ran.says("nothing reads it").code, Some(2));
+    }
+}
+
+#[test]
+fn a_snapshot_waits_for_its_reader_after_a_timeout() {
+    let scratch = Scratch::new();
+    scratch.shell("mkfifo pipe").assert(0, "");
+    let running = scratch.start(&["run", "-e", "6 * 7", "--timeout=0", "--save=pipe"]);
+    // Longer than any other file is waited for.
+    std::thread::sleep(std::time::Duration::from_millis(1500));
+    let mut snapshot = Vec::new();
+    File::open(scratch.path("pipe")).unwrap().read_to_end(&mut snapshot).unwrap();
+    running.finish().assert(3, "");
+    scratch.run_with_input(&["resume", "-"], snapshot).assert(0, "42\n");
 }

@@ -18,7 +18,7 @@ impl Store<'_> {
                     limits.push(&mut negations, expr.span);
                     expr = operand;
                 }
-                ExprKind::Integer(number) => break limits.literal(number),
+                ExprKind::Integer(number) => break limits.integer(number.to_ibig()),
                 ExprKind::Variable(variable) => {
                     let value = self.values.borrow()[variable.index()].clone();
                     break value.ok_or(Fault::Uninitialised.at(expr.span))?;

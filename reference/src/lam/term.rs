@@ -142,7 +142,9 @@ impl<'p> Translator<'_, 'p> {
             ExprKind::Cons(head, tail) => operator(Primitive::Cons, &[head, tail]),
             ExprKind::Pair(first, second) => operator(Primitive::Pair, &[first, second]),
             ExprKind::Negate(operand) => operator(Primitive::Negate, &[operand]),
-            ExprKind::Integer(number) => Term::Con(Value::Int(self.limits.literal(number))),
+            ExprKind::Integer(number) => {
+                Term::Con(Value::Int(self.limits.integer(number.to_ibig())))
+            }
             ExprKind::Boolean(truth) => Term::Con(Value::Bool(truth)),
             ExprKind::Input => Term::Input,
             ExprKind::Name(Name::Local(id)) => Term::Var(depth - 1 - self.levels[id.index()]),
