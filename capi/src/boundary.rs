@@ -2,6 +2,7 @@
 
 use crate::error::{Refusal, ouro_error};
 use crate::status::{OURO_OK, ouro_status};
+use ouro_bytecode::room;
 use std::ffi::{CStr, CString, c_char};
 use std::panic::{self, AssertUnwindSafe};
 use std::ptr::{self, NonNull};
@@ -12,6 +13,17 @@ pub(crate) type Outcome<T = ouro_status> = Result<T, Refusal>;
 #[inline(always)]
 pub(crate) fn guard<T>(work: impl FnOnce() -> Outcome<T>) -> Outcome<T> {
     panic::catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|why| Err(Refusal::of_panic(why)))
+}
+
+/// Does work that gives up if the system refuses memory. It is too slow for calls that are quick.
+pub(crate) fn within_room<T>(work: impl FnOnce() -> Outcome<T>) -> Outcome<T> {
+    room::attempt(work).unwrap_or(Err(Refusal::NO_MEMORY))
+}
+
+/// `Box::new`, which cannot be refused, after asking for the memory. It may give up.
+pub(crate) fn boxed<T>(item: T) -> Box<T> {
+    room::ensure(size_of::<T>());
+    Box::new(item)
 }
 
 /// Makes a handle for the host, or else an error, and stores null in place of the other.
@@ -32,11 +44,11 @@ pub(crate) unsafe fn create<T>(
     let made = guard(|| {
         let handle = handle?;
         handle.put(ptr::null_mut());
-        Ok(handle.put(Box::into_raw(Box::new(make()?))))
+        within_room(|| Ok(handle.put(Box::into_raw(boxed(make()?)))))
     });
     let status = made.as_ref().map_or_else(Refusal::status, |&status| status);
     if let Some(error) = error {
-        error.put(made.err().map_or(ptr::null_mut(), |refusal| Box::into_raw(refusal.0)));
+        error.put(made.err().map_or(ptr::null_mut(), Refusal::into_raw));
     }
     status
 }
@@ -119,7 +131,14 @@ pub(crate) unsafe fn items<'a, T>(start: *const T, count: usize, name: &str) -> 
     }
 }
 
-/// A text for C, where a NUL would cut it short.
+/// A text for C, where a NUL would cut it short. It may give up.
 pub(crate) fn c_string(text: &str) -> CString {
-    CString::new(text.replace('\0', "\u{FFFD}")).unwrap_or_default()
+    let pieces = || text.split('\0').flat_map(|piece| ["\u{FFFD}", piece]).skip(1);
+    let length = pieces().map(str::len).sum::<usize>() + 1;
+    let mut bytes = String::new();
+    if bytes.try_reserve_exact(length).is_err() {
+        room::give_up(length);
+    }
+    bytes.extend(pieces());
+    CString::new(bytes).unwrap_or_default()
 }

@@ -2,7 +2,6 @@
 
 use crate::boundary::{Out, Outcome, free};
 use crate::error::Refusal;
-use crate::status::OURO_ERROR_MEMORY;
 use std::ffi::c_char;
 use std::ptr;
 
@@ -30,7 +29,7 @@ impl Out<ouro_buffer> {
     pub(crate) fn fill(&self, mut bytes: Vec<u8>) -> Outcome {
         let length = bytes.len();
         if bytes.try_reserve_exact(1).is_err() {
-            return Err(Refusal::new(OURO_ERROR_MEMORY, "there is not enough memory"));
+            return Err(Refusal::NO_MEMORY);
         }
         bytes.push(0);
         Ok(self.put(ouro_buffer { data: Box::into_raw(bytes.into_boxed_slice()).cast(), length }))

@@ -1,17 +1,20 @@
 //! What went wrong, in words.
 
-use crate::boundary::{c_string, free};
+use crate::boundary::{boxed, c_string, free, guard, within_room};
 use crate::status::{self, *};
 use ouro::{Machine, Status};
+use ouro_bytecode::room;
 use ouro_compiler::{Level, Span, source::line_and_column};
 use std::any::Any;
+use std::borrow::Cow;
 use std::cell::OnceCell;
-use std::ffi::{CString, c_char};
+use std::ffi::{CStr, CString, c_char};
+use std::fmt::Display;
 
 /// Why a call was refused, or a run crashed or reached a limit. Use it from one thread at a time.
 pub struct ouro_error {
     status: ouro_status,
-    message: CString,
+    message: Cow<'static, CStr>,
     /// Where a run stopped. Most hosts never ask, so its line is not looked for until one does.
     stop: Option<(ouro::Module, Span)>,
     place: OnceCell<Place>,
@@ -22,54 +25,110 @@ struct Place {
     report: CString,
 }
 
-/// An error on its way to the host; boxed, so that success stays cheap to return.
-pub(crate) struct Refusal(pub Box<ouro_error>);
+/// The one error that takes no memory. It stands in for any that there is no room to describe.
+struct NoMemory(ouro_error);
+
+// SAFETY: it has no `stop`, so nothing ever writes to its cell.
+unsafe impl Sync for NoMemory {}
+
+static NO_MEMORY: NoMemory = NoMemory(ouro_error {
+    status: OURO_ERROR_MEMORY,
+    message: Cow::Borrowed(c"the system has no memory left for this"),
+    stop: None,
+    place: OnceCell::new(),
+});
+
+/// An error on its way to the host.
+pub(crate) enum Refusal {
+    /// Boxed, so that success stays cheap to return.
+    Described(Box<ouro_error>),
+    /// There was no memory for more.
+    Bare(ouro_status),
+}
 
 impl Refusal {
+    pub const NO_MEMORY: Refusal = Refusal::Bare(OURO_ERROR_MEMORY);
+
     #[cold]
-    pub fn new(status: ouro_status, message: &str) -> Refusal {
-        let message = c_string(message);
-        Refusal(Box::new(ouro_error { status, message, stop: None, place: OnceCell::new() }))
+    pub fn new(status: ouro_status, message: impl Display) -> Refusal {
+        Refusal::with(status, message, |_| {})
+    }
+
+    fn with(
+        status: ouro_status,
+        message: impl Display,
+        add: impl FnOnce(&mut ouro_error),
+    ) -> Refusal {
+        let describe = || {
+            let mut text = String::new();
+            room::write(&mut text, message);
+            let message = c_string(&text).into();
+            let mut error = ouro_error { status, message, stop: None, place: OnceCell::new() };
+            add(&mut error);
+            boxed(error)
+        };
+        room::attempt(describe).map_or(Refusal::Bare(status), Refusal::Described)
     }
 
     #[cold]
     pub fn usage(argument: &str, fault: &str) -> Refusal {
-        Refusal::new(OURO_ERROR_USAGE, &format!("`{argument}` {fault}"))
+        Refusal::new(OURO_ERROR_USAGE, format_args!("`{argument}` {fault}"))
     }
 
     #[cold]
     pub fn of_panic(payload: Box<dyn Any + Send>) -> Refusal {
         let formatted = payload.downcast_ref::<String>().map(String::as_str);
         let cause = formatted.or(payload.downcast_ref::<&str>().copied()).unwrap_or("a panic");
-        Refusal::new(OURO_ERROR_INTERNAL, &format!("a bug in Ouro: {cause}"))
+        Refusal::new(OURO_ERROR_INTERNAL, format_args!("a bug in Ouro: {cause}"))
     }
 
     /// The crash or the limit that the machine has just stopped on.
     #[cold]
     pub fn of_stop(machine: &Machine, stop: Status) -> Refusal {
-        let mut message = format!("{}: {}", stop.outcome(), stop.error().unwrap_or_default());
-        if let Some(reason) = machine.failure() {
-            message = format!("{message}: {reason}");
-        }
-        let mut refusal = Refusal::new(status::of_run(stop), &message);
+        let (colon, reason) = machine.failure().map_or(("", ""), |reason| (": ", reason));
+        let (outcome, kind) = (stop.outcome(), stop.error().unwrap_or_default());
         let span = Span { start: machine.span().start as u32, end: machine.span().end as u32 };
-        refusal.0.stop = Some((machine.module().clone(), span));
-        refusal
+        Refusal::with(
+            status::of_run(stop),
+            format_args!("{outcome}: {kind}{colon}{reason}"),
+            |error| {
+                error.stop = Some((machine.module().clone(), span));
+            },
+        )
     }
 
     pub fn status(&self) -> ouro_status {
-        self.0.status
+        match self {
+            Refusal::Described(error) => error.status,
+            Refusal::Bare(status) => *status,
+        }
+    }
+
+    /// The error, for the host to read.
+    pub fn as_ptr(&self) -> *const ouro_error {
+        match self {
+            Refusal::Described(error) => &**error,
+            Refusal::Bare(_) => &NO_MEMORY.0,
+        }
+    }
+
+    /// The error, for the host to give to `ouro_error_free`.
+    pub fn into_raw(self) -> *mut ouro_error {
+        match self {
+            Refusal::Described(error) => Box::into_raw(error),
+            bare @ Refusal::Bare(_) => bare.as_ptr().cast_mut(),
+        }
     }
 }
 
 impl From<ouro::Error> for Refusal {
     #[cold]
-    fn from(error: ouro::Error) -> Refusal {
-        let mut refusal = Refusal::new(status::of_refusal(error.kind()), error.message());
-        if let Some(position) = error.position() {
-            refusal.0.place = Place { position, report: c_string(error.report()) }.into();
-        }
-        refusal
+    fn from(refused: ouro::Error) -> Refusal {
+        Refusal::with(status::of_refusal(refused.kind()), refused.message(), |error| {
+            if let Some(position) = refused.position() {
+                error.place = Place { position, report: c_string(refused.report()) }.into();
+            }
+        })
     }
 }
 
@@ -78,12 +137,14 @@ impl ouro_error {
         let Some((module, span)) = &self.stop else { return self.place.get() };
         let (name, text, message) = (module.name(), module.source(), self.message.to_str().ok()?);
         let locate = || {
+            // Rendering works on an excerpt, in allocations that cannot be refused.
+            room::ensure((32 << 10) + 8 * (name.len() + message.len()));
             let report = ouro_compiler::render(name, text, *span, Level::Error, message, None);
             Place { position: line_and_column(text, span.start), report: c_string(&report) }
         };
-        let find = std::panic::AssertUnwindSafe(|| self.place.get_or_init(locate));
+        let find = || guard(|| within_room(|| Ok(self.place.get_or_init(locate)))).ok();
         // Bytecode need not carry its source.
-        (!text.is_empty()).then(|| std::panic::catch_unwind(find).ok())?
+        self.place.get().or_else(|| (!text.is_empty()).then(find)?)
     }
 }
 
@@ -129,6 +190,8 @@ pub unsafe extern "C" fn ouro_error_column(error: *const ouro_error) -> usize {
 /// Frees an error that came through an `ouro_error **` parameter.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ouro_error_free(error: *mut ouro_error) {
-    // SAFETY: the handle is null or live, and the host gives it up.
-    unsafe { free(error) }
+    if !std::ptr::eq(error, &NO_MEMORY.0) {
+        // SAFETY: any other handle is null or a live box, and the host gives it up.
+        unsafe { free(error) }
+    }
 }

@@ -1,6 +1,6 @@
 //! Making, running, interrupting and saving machines.
 
-use crate::boundary::{Out, Outcome, create, free, guard, items, null};
+use crate::boundary::{Out, Outcome, boxed, create, free, guard, items, null, within_room};
 use crate::buffer::ouro_buffer;
 use crate::error::{Refusal, ouro_error};
 use crate::module::ouro_module;
@@ -81,7 +81,9 @@ unsafe fn derive<T>(
     // SAFETY: the caller vouches for both.
     unsafe {
         let made = Out::new(made, name).inspect(|made| _ = made.put(ptr::null_mut()));
-        with_machine(machine, |machine| Ok(made?.put(Box::into_raw(Box::new(make(machine)?)))))
+        with_machine(machine, |machine| {
+            within_room(|| Ok(made?.put(Box::into_raw(boxed(make(machine)?)))))
+        })
     }
 }
 
@@ -182,7 +184,7 @@ pub unsafe extern "C" fn ouro_machine_module(
 pub unsafe extern "C" fn ouro_machine_error(machine: *const ouro_machine) -> *const ouro_error {
     // SAFETY: the handle is null or live.
     let latest = unsafe { machine.as_ref() }.and_then(|machine| machine.latest.as_ref());
-    latest.map_or(ptr::null(), |refusal| &raw const *refusal.0)
+    latest.map_or(ptr::null(), Refusal::as_ptr)
 }
 
 /// Frees a machine, and with it every value that the host holds there.

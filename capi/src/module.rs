@@ -5,6 +5,7 @@ use crate::buffer::ouro_buffer;
 use crate::error::{Refusal, ouro_error};
 use crate::status::*;
 use ouro::{Language, Module, Source, TailCalls};
+use ouro_bytecode::room::gather;
 use std::ffi::{CString, c_char, c_void};
 
 /// A verified program. It never changes, so any number of threads may use it at once.
@@ -14,12 +15,13 @@ pub struct ouro_module {
     externs: Vec<(CString, usize)>,
 }
 
+/// It may give up.
 impl From<Module> for ouro_module {
     fn from(module: Module) -> ouro_module {
         let signature = |(name, parameters)| (c_string(name), parameters);
         ouro_module {
-            defs: module.functions().map(signature).collect(),
-            externs: module.externs().map(signature).collect(),
+            defs: gather(module.functions().map(signature)),
+            externs: gather(module.externs().map(signature)),
             module,
         }
     }
@@ -88,7 +90,7 @@ pub unsafe extern "C" fn ouro_module_save(
     // SAFETY: each pointer is null or valid.
     let saved = guard(|| unsafe {
         let bytecode = Out::new(bytecode, "bytecode").inspect(Out::clear)?;
-        bytecode.fill(module.as_ref().ok_or_else(|| null("module"))?.module.to_bytes())
+        bytecode.fill(module.as_ref().ok_or_else(|| null("module"))?.module.try_to_bytes()?)
     });
     saved.unwrap_or_else(|refusal| refusal.status())
 }

@@ -6,7 +6,11 @@ use std::collections::BTreeSet;
 use std::fs;
 use std::process::Command;
 
-const TOUR: [&str; 4] = ["tour/main.c", "tour/modules.c", "tour/runs.c", "tour/values.c"];
+const TOUR: [&str; 5] =
+    ["checks.c", "tour/main.c", "tour/modules.c", "tour/runs.c", "tour/values.c"];
+
+const FAULTS: [&str; 5] =
+    ["checks.c", "faults/main.c", "faults/programs.c", "faults/values.c", "faults/memory.c"];
 
 const SCHEDULE: &str = "\
 omega    25 machines, 0 left, 0 outputs: memory-limit
@@ -28,6 +32,22 @@ fn static_c_hosts_work() {
 #[test]
 fn shared_c_hosts_work() {
     hosts_work(Linking::Shared);
+}
+
+#[test]
+fn a_c_host_with_a_small_stack_meets_every_kind_of_fault() {
+    assert_eq!(output(&mut Installation::new().host(&FAULTS, Linking::Shared)), "ok\n");
+}
+
+/// Valgrind brings its own allocator and needs address space itself, so this runs without it.
+#[cfg(target_os = "linux")]
+#[test]
+fn a_c_host_gets_errors_when_the_system_has_no_memory() {
+    let installation = Installation::new();
+    installation.host(&FAULTS, Linking::Static);
+    let mut host = Command::new(installation.path("host"));
+    // Another arena would reserve address space that a later limit could not take back.
+    assert_eq!(output(host.arg("starve").env("MALLOC_ARENA_MAX", "1")), "ok\n");
 }
 
 #[test]

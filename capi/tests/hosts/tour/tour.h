@@ -3,27 +3,11 @@
 #ifndef TOUR_H
 #define TOUR_H
 
-#include <ouro.h>
-#include <string.h>
-
-#define CHECK(condition) check((condition), #condition, __FILE__, __LINE__)
-#define OK(call) CHECK((call) == OURO_OK)
-#define MISUSE(call) CHECK((call) == OURO_ERROR_USAGE)
-#define SAME(text, expected) CHECK(strcmp((text), (expected)) == 0)
-// The machine refuses the call, with these words in its message.
-#define REFUSED(machine, call, words) CHECK((call) == OURO_ERROR_USAGE && blames(machine, words))
+#include "../checks.h"
 
 #define NOT_UTF8 "caf\xE9"
 #define OMEGA "(\\x. x x) (\\x. x x)"
 #define BIG "-123456789012345678901234567890"
-
-void check(int holds, const char *condition, const char *file, int line);
-int blames(const ouro_machine *machine, const char *words);
-int prints(ouro_machine *machine, ouro_value value, const char *expected);
-int ends_with(ouro_machine *machine, const char *expected);
-ouro_machine *start(const char *language, const char *source);
-ouro_value integer(ouro_machine *machine, int64_t number);
-uint64_t measure(ouro_machine *machine, ouro_quantity quantity);
 
 void tour_modules(void);
 void tour_runs(void);
