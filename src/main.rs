@@ -8,5 +8,6 @@ mod cli;
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 fn main() -> ! {
-    cli::main()
+    // Output is flushed by now, and the allocator's farewell would lengthen every short run.
+    signal_hook::low_level::exit(cli::main() as i32)
 }

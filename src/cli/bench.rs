@@ -6,10 +6,11 @@
 use super::failure::{Result, say};
 use super::flags::{self, Budget, MachineFlags};
 use super::input::Input;
+use super::loading::{self, LastWords};
 use super::out::Out;
 use super::program::{Program, ProgramsArgs};
 use super::progress::Progress;
-use super::{Exit, json, loading, numbers, stop};
+use super::{Exit, json, numbers, stop};
 use clap::Args;
 use dashu_int::IBig;
 use indicatif::BinaryBytes;
@@ -69,7 +70,7 @@ impl Bench {
     pub fn execute(self, json: bool) -> Result<Exit> {
         let names = self.programs.names();
         let lines = names.into_iter().take(1).map(|name| interrupted(&name));
-        loading::begin(self.budget.timeout, json, move || loading::nothing_ran(json, lines));
+        loading::begin(self.budget.timeout, LastWords::interrupted(json, lines));
         let mut programs = self.programs.load()?;
         let modules = programs.iter_mut().map(Program::compile).collect::<Result<Vec<_>>>()?;
         let machines = self.machine.machines(&modules)?;

@@ -3,9 +3,10 @@
 use super::failure::{Failure, Result, say};
 use super::flags::{Budget, MachineFlags};
 use super::input::Input;
+use super::loading::{self, LastWords};
 use super::out::Out;
 use super::program::ProgramArgs;
-use super::{Exit, json, loading, numbers, stop};
+use super::{Exit, json, numbers, stop};
 use clap::Args;
 use ouro::analysis::{Exploration, Obstacle, Search};
 use ouro::{Module, Status};
@@ -44,8 +45,8 @@ pub struct SearchFlags {
 
 impl SearchFlags {
     /// Lets a stop end the loading of the programs, with this line of JSON.
-    pub fn begin(&self, json: bool, line: &'static str) {
-        loading::begin(self.budget.timeout, json, move || loading::nothing_ran(json, [line]));
+    pub fn begin(&self, json: bool, line: &str) {
+        loading::begin(self.budget.timeout, LastWords::interrupted(json, [line]));
     }
 
     /// The settings for these programs. From here on a request to stop ends the search.

@@ -3,8 +3,10 @@
 //! None of those look for a request to stop. So where they may take long, a thread watches them,
 //! and ends the process in the command's name. Nothing has run or been written by then.
 
-use super::failure::Result;
-use super::{Exit, stop};
+use super::failure::shown;
+use super::{Exit, out, stop};
+use serde_json::Value;
+use std::path::Path;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::thread;
 use std::time::{Duration, Instant};
@@ -20,8 +22,38 @@ struct Loading {
     started: Instant,
     timeout: Option<Duration>,
     bytes: u64,
+    last_words: LastWords,
+}
+
+/// What a command has to say if it is stopped. The thread that says it must not allocate.
+pub struct LastWords {
     json: bool,
-    last_words: Box<dyn FnOnce() -> Result<Exit> + Send>,
+    lines: String,
+    exit: Exit,
+}
+
+impl LastWords {
+    /// An interruption, of which the command has these lines of JSON.
+    pub fn interrupted(json: bool, lines: impl IntoIterator<Item = impl AsRef<str>>) -> LastWords {
+        let lines = match json {
+            true => lines.into_iter().map(|line| format!("{}\n", line.as_ref())).collect(),
+            false => "interrupted while loading; nothing ran\n".into(),
+        };
+        LastWords { json, lines, exit: Exit::Suspended }
+    }
+
+    /// A refusal to write a file.
+    pub fn unwritten(json: bool, path: &Path) -> LastWords {
+        let message = format!(
+            "cannot write {}: interrupted while loading; nothing ran, and the file is as it was",
+            shown(path)
+        );
+        let lines = match json {
+            true => format!(r#"{{"ok":false,"error":"io","message":{}}}"#, Value::from(message)),
+            false => format!("error: {message}"),
+        };
+        LastWords { json, lines: lines + "\n", exit: Exit::Refused }
+    }
 }
 
 fn loading() -> MutexGuard<'static, Option<Loading>> {
@@ -29,23 +61,8 @@ fn loading() -> MutexGuard<'static, Option<Loading>> {
 }
 
 /// From here to [`end`], a signal or the timeout ends the process with these last words.
-pub fn begin(
-    timeout: Option<Duration>,
-    json: bool,
-    last_words: impl FnOnce() -> Result<Exit> + Send + 'static,
-) {
-    let (started, last_words) = (Instant::now(), Box::new(last_words));
-    *loading() = Some(Loading { started, timeout, bytes: 0, json, last_words });
-}
-
-/// The last words of a command that prints these lines of JSON for a run of no steps.
-pub fn nothing_ran(json: bool, lines: impl IntoIterator<Item = impl AsRef<str>>) -> Result<Exit> {
-    if json {
-        lines.into_iter().try_for_each(|line| super::out::Out::line(line.as_ref()))?;
-    } else {
-        super::failure::say("interrupted while loading; nothing ran");
-    }
-    Ok(Exit::Suspended)
+pub fn begin(timeout: Option<Duration>, last_words: LastWords) {
+    *loading() = Some(Loading { started: Instant::now(), timeout, bytes: 0, last_words });
 }
 
 /// Notes that so many bytes are about to be loaded, or a stream that may stall. A small program
@@ -56,9 +73,11 @@ pub fn expect(bytes: Option<u64>) {
         loading.bytes = before.saturating_add(bytes.unwrap_or(u64::MAX));
         before <= QUICK_BYTES && loading.bytes > QUICK_BYTES
     });
-    // Without the thread, a signal still ends the process.
-    if is_first_slow && stop::spawn(watch).is_ok() {
-        _ = stop::catch_signals();
+    if is_first_slow {
+        // What the thread uses is made on first use, which has to be here.
+        _ = (stop::pause_flag(), std::io::stdin(), std::io::stdout());
+        // Without the thread, a signal still ends the process.
+        _ = stop::spawn(watch).and_then(|()| stop::catch_signals());
     }
 }
 
@@ -69,7 +88,7 @@ pub fn end() -> Duration {
 }
 
 impl Loading {
-    fn is_stopped(&mut self) -> bool {
+    fn is_stopped(&self) -> bool {
         let is_late = |overtime| self.timeout.is_some_and(|timeout| overtime >= timeout);
         let overtime = self.started.elapsed().checked_sub(MOMENT);
         overtime.is_some_and(|overtime| stop::requested() || is_late(overtime))
@@ -80,10 +99,12 @@ fn watch() {
     while loading().is_some() {
         thread::sleep(stop::NAP);
         // The lock is kept to the last, so the command cannot go on to write anything.
-        let mut held = loading();
-        if let Some(Loading { json, last_words, .. }) = held.take_if(Loading::is_stopped) {
+        let held = loading();
+        if let Some(Loading { last_words, .. }) = held.as_ref().filter(|it| it.is_stopped()) {
             stop::request();
-            super::leave(last_words(), json);
+            let say = if last_words.json { out::to_stdout } else { out::to_stderr };
+            say(&last_words.lines);
+            signal_hook::low_level::exit(last_words.exit as i32);
         }
     }
 }

@@ -128,7 +128,7 @@ pub enum Exit {
 }
 
 /// Carries out the process's arguments.
-pub fn main() -> ! {
+pub fn main() -> Exit {
     let (json, result) = match Cli::try_parse() {
         Ok(Cli { command, json }) => (json, failure::within_room(|| command.execute(json))),
         Err(error) => {
@@ -137,19 +137,12 @@ pub fn main() -> ! {
         }
     };
     loading::end();
-    leave(result, json)
-}
-
-/// Ends the process with what its command came to.
-fn leave(result: Result<Exit>, json: bool) -> ! {
     let exit = result.unwrap_or_else(|failure| failure.report(json));
-    let exit = match out::finish().map_err(Failure::from) {
+    match out::finish().map_err(Failure::from) {
         Ok(()) => exit,
         Err(Failure::ClosedPipe) if exit == Exit::Refused => exit,
         Err(failure) => failure.report(false),
-    };
-    // Output is flushed by now, and the allocator's farewell would lengthen every short run.
-    signal_hook::low_level::exit(exit as i32)
+    }
 }
 
 fn help_or_usage(error: &clap::Error) -> Result<Exit> {

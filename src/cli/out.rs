@@ -122,6 +122,15 @@ pub fn finish() -> io::Result<()> {
     Ok(())
 }
 
+/// Writes to standard output past the buffer, which must be empty, and without allocating.
+pub fn to_stdout(text: &str) {
+    let mut rest = text.as_bytes();
+    while !rest.is_empty() && stop::wait_for(Stream::Output, stop::GRACE) {
+        let Ok(count @ 1..) = write_directly(&rest[..rest.len().min(PIPE_BYTES)]) else { return };
+        rest = &rest[count..];
+    }
+}
+
 /// Writes to standard error as it is. There is nowhere to report a failure.
 pub fn to_stderr(text: &str) {
     for piece in text.as_bytes().chunks(PIPE_BYTES) {

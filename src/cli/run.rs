@@ -5,12 +5,13 @@ use super::failure::{Failure, Result, about, say, shown, within_room};
 use super::flags::{Budget, MachineFlags, language_of};
 use super::input::Input;
 use super::json::{self, Object};
+use super::loading::{self, LastWords};
 use super::out::{self, Out};
 use super::program::{self, Program, ProgramArgs};
 use super::progress::Progress;
 use super::reference::{self, Observer};
 use super::target::Target;
-use super::{Exit, loading, stop};
+use super::{Exit, stop};
 use clap::{Args, ValueEnum, ValueHint};
 use memmap2::MmapMut;
 use ouro::{ErrorKind, Machine, Status};
@@ -127,14 +128,11 @@ fn read_snapshot(path: &Path, max_memory: Option<u64>) -> Result<Box<dyn AsRef<[
 impl RunFlags {
     /// With `--save`, exit code 3 promises a snapshot, and resuming again and again must get on. So
     /// the timeout then waits for a machine to save, and a signal that does not wait is a refusal.
-    fn begin(&self, json: bool, line: &'static str) {
-        let Some(path) = self.save.clone() else {
-            return loading::begin(self.budget.timeout, json, move || {
-                loading::nothing_ran(json, [line])
-            });
-        };
-        let cause = "interrupted while loading; nothing ran, and the file is as it was";
-        loading::begin(None, json, move || Err(Failure::io("write", &path, cause)));
+    fn begin(&self, json: bool, line: &str) {
+        match &self.save {
+            Some(path) => loading::begin(None, LastWords::unwritten(json, path)),
+            None => loading::begin(self.budget.timeout, LastWords::interrupted(json, [line])),
+        }
     }
 
     fn target(&self, source: Option<&Path>) -> Result<Option<Target>> {

@@ -2,14 +2,13 @@
 
 use super::failure::{Failure, Result};
 use super::loading;
-use memmap2::MmapMut;
 use ouro::{ErrorKind, Machine};
 use ouro_runtime::inspect;
 use signal_hook::consts::{SIGINT, SIGTERM};
 use std::fs::File;
 use std::io;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, Barrier, LazyLock};
+use std::sync::{Arc, LazyLock};
 use std::thread;
 use std::time::Duration;
 
@@ -43,7 +42,9 @@ pub fn watch(timeout: Option<Duration>) -> Result<()> {
         Ok(())
     };
     start().map_err(|cause| {
-        let is_memory = cause.kind() == io::ErrorKind::OutOfMemory;
+        // This is how a thread is refused its stack.
+        let is_memory =
+            matches!(cause.kind(), io::ErrorKind::OutOfMemory | io::ErrorKind::WouldBlock);
         let kind = if is_memory { ErrorKind::Memory } else { ErrorKind::Io };
         Failure::new(kind, format_args!("cannot watch for interrupts: {cause}"))
     })
@@ -67,23 +68,10 @@ pub fn catch_signals() -> io::Result<()> {
     Ok(())
 }
 
-/// Starts a thread, unless the system has no room for one.
-///
-/// The allocator maps 32 MiB for each thread, and twice that to align them, and a thread that does
-/// not get them aborts the process. So this asks first, and waits until the thread has its share.
+/// Starts a thread, which must not allocate: the allocator maps 32 MiB for each thread that does,
+/// and the process aborts if the system refuses them.
 pub fn spawn(work: impl FnOnce() + Send + 'static) -> io::Result<()> {
-    const ADDRESS_SPACE: usize = 66 << 20;
-    const STACK: usize = 256 << 10;
-    let started = Arc::new(Barrier::new(2));
-    let theirs = Arc::clone(&started);
-    drop(MmapMut::map_anon(ADDRESS_SPACE)?);
-    thread::Builder::new().stack_size(STACK).spawn(move || {
-        let _share = std::hint::black_box(Box::new(0u8));
-        theirs.wait();
-        work();
-    })?;
-    started.wait();
-    Ok(())
+    thread::Builder::new().stack_size(256 << 10).spawn(work).map(drop)
 }
 
 /// Makes a request to stop interrupt this machine, also if it has already been made.

@@ -5,11 +5,12 @@ use super::failure::{Failure, Result};
 use super::flags::{Budget, MachineFlags};
 use super::input::Input;
 use super::json::{self, Object};
+use super::loading::{self, LastWords};
 use super::out::Out;
 use super::program::ProgramArgs;
 use super::progress::Progress;
 use super::reference::{self, Observer};
-use super::{Exit, loading, numbers, stop};
+use super::{Exit, numbers, stop};
 use clap::{Args, ValueEnum};
 use ouro::{Language, Machine, Status};
 use ouro_reference::Entry;
@@ -51,7 +52,7 @@ enum Engine {
 impl Trace {
     pub fn execute(self, json: bool) -> Result<Exit> {
         let line = r#"{"trace":[],"outcome":"interrupted","steps":0}"#;
-        loading::begin(self.budget.timeout, json, move || loading::nothing_ran(json, [line]));
+        loading::begin(self.budget.timeout, LastWords::interrupted(json, [line]));
         let mut program = self.program.load()?;
         if self.engine == Engine::Instrumented
             && program.source("--engine instrumented")?.language() != Language::Lam

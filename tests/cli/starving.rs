@@ -1,6 +1,6 @@
 //! Resident memory against `--max-memory`, and a system that refuses memory.
 
-use crate::scratch::{OMEGA, Scratch, assert_fields};
+use crate::scratch::{COUNT, OMEGA, Scratch, assert_fields};
 use serde_json::json;
 use std::io::{self, Read};
 
@@ -47,6 +47,17 @@ fn a_run_that_the_system_starves_ends_at_the_memory_limit() {
         let ran = scratch.run_under(&limit, &[program, &["--json"]].concat());
         assert_eq!(ran.code, Some(code), "{program:?}: {}", ran.err);
         assert_fields(&ran.json(), json!({"outcome": "limit", "error": "memory"}));
+    }
+}
+
+#[test]
+fn a_timeout_needs_next_to_no_memory() {
+    let scratch = Scratch::new();
+    let limit = limit(least_room(&scratch) + 2);
+    scratch.shell("mkfifo pipe.lam").assert(0, "");
+    for program in [&["-e", COUNT][..], &["pipe.lam"]] {
+        let ran = scratch.run_under(&limit, &[&["run", "--timeout=50ms"], program].concat());
+        assert_eq!(ran.says("interrupted").code, Some(3));
     }
 }
 

@@ -50,9 +50,8 @@ pub fn plot(
     log: bool,
     format: Format,
 ) -> Result<Vec<u8>, String> {
-    // Drawing cannot be refused memory. A picture takes 14 MiB at most, and its encoding as much.
-    let canvas = if matches!(format, Format::Png) { 48 << 20 } else { 1 << 20 };
-    room::ensure(canvas + series.iter().map(|line| 128 * line.points.len()).sum::<usize>());
+    // Drawing cannot be refused memory.
+    room::ensure((1 << 20) + series.iter().map(|line| 128 * line.points.len()).sum::<usize>());
     let font = font::Font::new()?;
     let figure = figure::Figure::new(series, quantity, log, &font);
     match format {

@@ -8,11 +8,12 @@ use super::failure::{Failure, Result, shown};
 use super::flags::{Budget, MachineFlags};
 use super::input::Input;
 use super::json::{self, Object};
+use super::loading::{self, LastWords};
 use super::out::Out;
 use super::program::{Program, ProgramsArgs, is_dash};
 use super::progress::Progress;
 use super::target::Target;
-use super::{Exit, loading, numbers, stop};
+use super::{Exit, numbers, stop};
 use clap::{Args, ValueHint};
 use csv::Csv;
 use ouro::analysis::{Judge, Outline, Sample, Sampler};
@@ -74,7 +75,7 @@ impl Stack {
             (false, false) => Style::Charts,
         };
         let lines = self.programs.names().into_iter().map(|name| report::unloaded(&name));
-        loading::begin(self.budget.timeout, json, move || loading::nothing_ran(json, lines));
+        loading::begin(self.budget.timeout, LastWords::interrupted(json, lines));
         let mut programs = self.programs.load()?;
         let modules = programs.iter_mut().map(Program::compile).collect::<Result<Vec<_>>>()?;
         let machines = self.machine.machines(&modules)?;
