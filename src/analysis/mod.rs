@@ -29,9 +29,18 @@ pub use verdict::{Cycle, Judge, Verdict, judge};
 use crate::{Error, ErrorKind};
 use ouro_bytecode::room;
 
+/// Gives up a search unless the system has room for its next small pieces, such as paths and
+/// scripts, which cannot be refused.
+fn keep_headroom() {
+    room::ensure(2 << 20);
+}
+
 /// Does a search, which ends in an error if the system refuses memory for its tables.
 fn within_room<T>(search: impl FnOnce() -> Result<T, Error>) -> Result<T, Error> {
     let message = "the system has not enough memory for the search";
-    room::attempt(search)
-        .unwrap_or_else(|_| Err(ouro_runtime::inspect::error(ErrorKind::Memory, message, None)))
+    room::attempt(|| {
+        keep_headroom();
+        search()
+    })
+    .unwrap_or_else(|_| Err(ouro_runtime::inspect::error(ErrorKind::Memory, message, None)))
 }

@@ -49,21 +49,24 @@ impl Compile {
     pub fn execute(self, json: bool) -> Result<Exit> {
         let mut program = self.program.load()?;
         let output = self.output.as_deref();
+        let file = output_file(output, &program)?;
         if self.emit != Emit::Bytecode {
-            return deliver(&self.listing(&program)?, &program, output, json);
+            return deliver(&self.listing(&program)?, file, json);
         }
         let bytes = program.compile()?.try_to_bytes()?;
         if bytes.len() > MAX_FILE_BYTES {
             let message = "the bytecode would be larger than the limit of 64 MiB";
             return Err(Failure::new(ErrorKind::TooLarge, message));
         }
-        match output {
-            None => Err(Failure::usage("name the bytecode file with -o, such as -o program.obc")),
-            Some(path) if !is_dash(path) => write_file(&bytes, &program, path, json),
-            Some(_) if json || io::stdout().is_terminal() => {
+        match file {
+            Some(file) => write_file(&bytes, file, json),
+            None if output.is_none() => {
+                Err(Failure::usage("name the bytecode file with -o, such as -o program.obc"))
+            }
+            None if json || io::stdout().is_terminal() => {
                 Err(Failure::usage("bytecode is not text; name a file with -o"))
             }
-            Some(_) => Ok(Out.write_all(&bytes).map(|()| Exit::Done)?),
+            None => Ok(Out.write_all(&bytes).map(|()| Exit::Done)?),
         }
     }
 
@@ -98,10 +101,16 @@ impl Disasm {
     }
 }
 
-/// Sends text made from `program` to the file that `-o` names, or else to standard output.
-pub fn deliver(text: &str, program: &Program, output: Option<&Path>, json: bool) -> Result<Exit> {
-    match output.filter(|path| !is_dash(path)) {
-        Some(path) => write_file(text.as_bytes(), program, path, json),
+/// The file that `-o` names for what is made from `program`, unless that is standard output.
+pub fn output_file(output: Option<&Path>, program: &Program) -> Result<Option<Target>> {
+    let path = output.filter(|path| !is_dash(path));
+    path.map(|path| Target::new(path, program.path.as_deref())).transpose()
+}
+
+/// Sends text to the file, or else to standard output.
+pub fn deliver(text: &str, file: Option<Target>, json: bool) -> Result<Exit> {
+    match file {
+        Some(file) => write_file(text.as_bytes(), file, json),
         None => print_listing(text, json),
     }
 }
@@ -119,8 +128,8 @@ pub fn print_listing(text: impl Display, json: bool) -> Result<Exit> {
     Ok(Exit::Done)
 }
 
-fn write_file(bytes: &[u8], program: &Program, path: &Path, json: bool) -> Result<Exit> {
-    Target::new(path, program.path.as_deref())?.write(bytes)?;
+fn write_file(bytes: &[u8], file: Target, json: bool) -> Result<Exit> {
+    file.write(bytes)?;
     if json {
         json::object(|object| {
             Ok(object.field("ok", true).and(object.field("bytes", bytes.len()))?)

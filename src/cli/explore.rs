@@ -18,7 +18,8 @@ const EXAMPLES: &str = "Examples:
   ouro explore -e '(1 | 2) + (10 | 11)'
   ouro explore walk.while --fuel 1000 --max-states 1e6
 
---fuel is for each path. Without it, all paths share about a second's work.";
+--fuel is for each path. Without it, all paths share about a second's work,
+and the timeout is 5s unless standard input is read.";
 
 /// The timeout if neither it nor fuel is given. The default work takes far less, unless single
 /// steps are slow, as on huge values.

@@ -129,6 +129,26 @@ pub enum Exit {
 
 /// Carries out the process's arguments.
 pub fn main() -> Exit {
+    // The main thread's stack grows as it is used, and the process is killed if a limit on address
+    // space keeps it from growing. A stack that is mapped ahead is safe from that.
+    const STACK: usize = 1 << 20;
+    if has_limited_address_space() && memmap2::MmapMut::map_anon(2 * STACK).is_ok() {
+        return stacker::grow(STACK, carry_out);
+    }
+    carry_out()
+}
+
+#[cfg(unix)]
+fn has_limited_address_space() -> bool {
+    rustix::process::getrlimit(rustix::process::Resource::As).current.is_some()
+}
+
+#[cfg(not(unix))]
+fn has_limited_address_space() -> bool {
+    false
+}
+
+fn carry_out() -> Exit {
     let (json, result) = match Cli::try_parse() {
         Ok(Cli { command, json }) => (json, failure::within_room(|| command.execute(json))),
         Err(error) => {

@@ -28,6 +28,7 @@ impl Opt {
     pub fn execute(self, json: bool) -> Result<Exit> {
         let program = self.program.load()?;
         let source = program.source("opt")?;
+        let file = compile::output_file(self.output.as_deref(), &program)?;
         let (arena, text) = (&Bump::new(), source.text());
         let fold = |dialect| {
             imperative::parse(arena, text)
@@ -43,11 +44,6 @@ impl Opt {
                 return Err(Failure::usage("opt applies only to .while, .imp and .alloc programs"));
             }
         };
-        compile::deliver(
-            &optimised.map_err(refusal(source))?,
-            &program,
-            self.output.as_deref(),
-            json,
-        )
+        compile::deliver(&optimised.map_err(refusal(source))?, file, json)
     }
 }

@@ -12,7 +12,7 @@ use super::progress::Progress;
 use super::reference::{self, Observer};
 use super::target::Target;
 use super::{Exit, stop};
-use clap::{Args, ValueEnum, ValueHint};
+use clap::{Arg, Args, ValueEnum, ValueHint};
 use memmap2::MmapMut;
 use ouro::{ErrorKind, Machine, Status};
 use ouro_bytecode::Shape;
@@ -45,13 +45,25 @@ pub struct Run {
 }
 
 #[derive(Args)]
-#[command(after_help = RESUME_EXAMPLES)]
+#[command(after_help = RESUME_EXAMPLES, mut_args(as_resumed))]
 pub struct Resume {
     /// A file that --save wrote, or - for standard input. Its settings stay, unless given again
     #[arg(value_hint = ValueHint::FilePath)]
     snapshot: PathBuf,
     #[command(flatten)]
     flags: RunFlags,
+}
+
+/// A flag's help for `resume`, where the defaults are those of the snapshot.
+fn as_resumed(flag: Arg) -> Arg {
+    let help = flag.get_help().map(ToString::to_string).unwrap_or_default();
+    match (flag.get_id().as_str(), help.split_once(" [default: ")) {
+        ("fuel", _) => flag.help("The most further steps to take, such as 1000, 1_000 or 1e6"),
+        ("choice" | "max_memory" | "max_integer_bits", Some((meaning, _))) => {
+            flag.help(format!("{meaning} [default: as saved]"))
+        }
+        _ => flag,
+    }
 }
 
 #[derive(Args)]

@@ -6,6 +6,8 @@ mod commands;
 mod exploring;
 mod properties;
 mod replay;
+#[cfg(target_os = "linux")]
+mod starving;
 
 use ouro::analysis::{Equivalence, Search, equiv};
 use ouro::{Language, Module};

@@ -10,6 +10,7 @@ use crate::analysis::explore::script::Script;
 use crate::analysis::explore::subject::Subject;
 use crate::analysis::explore::walk::{Plan, Purpose, walk};
 use crate::analysis::explore::{Obstacle, Search};
+use crate::analysis::keep_headroom;
 use crate::analysis::state::Interner;
 use ouro_bytecode::room::Room;
 use std::cmp::Reverse;
@@ -128,7 +129,9 @@ impl Contest<'_> {
         let Uses { inputs, answers, functions } = self.uses;
         let mut compare_by = |detail: fn(Labels) -> Label| {
             let mut visits = 0;
+            keep_headroom();
             let comparison = compare(&graphs, detail, self.search, room, &mut visits);
+            keep_headroom();
             self.spent = self.spent.map(|spent| spent + visits * VISIT_WORK);
             comparison
         };

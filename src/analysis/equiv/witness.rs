@@ -8,16 +8,13 @@ use crate::analysis::explore::script::{Script, Tape};
 use crate::analysis::explore::subject::Subject;
 use crate::analysis::explore::walk::{Plan, Purpose, walk};
 use crate::analysis::state::Interner;
-use crate::analysis::{Observation, Obstacle, Search, within_room};
+use crate::analysis::{Observation, Obstacle, Search, keep_headroom, within_room};
 use crate::{Choice, Error, Module};
 use ouro_bytecode::room::{self, Put, gather};
 use ouro_runtime::inspect;
 
 /// The most mixed choices for which a seed is looked for. It takes about 2^n tries.
 const SEEDED_CHOICES: usize = 20;
-
-/// More than a small piece of memory, so that its being there vouches for pieces of any size.
-const SPARE_BYTES: usize = 64 << 10;
 
 /// A run of each program. They are alike up to their last observations, and no run of one program
 /// goes as the other's does.
@@ -180,7 +177,8 @@ fn observations(graph: &Graph, count: usize) -> Vec<Observation> {
         match graph.node(id) {
             Node::Event(_, next) => {
                 found.put_all(graph.described.get(&id).map(|seen| {
-                    room::ensure(2 * seen.bytes() + SPARE_BYTES);
+                    keep_headroom();
+                    room::ensure(2 * seen.bytes());
                     seen.clone()
                 }));
                 id = next;

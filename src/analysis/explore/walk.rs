@@ -9,11 +9,12 @@ use super::script::{Cursor, Script};
 use super::subject::Subject;
 use super::{Obstacle, Search};
 use crate::analysis::cycle::Recurrence;
+use crate::analysis::keep_headroom;
 use crate::analysis::state::{Id, Interner};
 use crate::{Crash, Error, Limit, Status};
 use dashu_int::IBig;
 use hashbrown::{HashMap, HashSet};
-use ouro_bytecode::room::{self, Room};
+use ouro_bytecode::room::Room;
 use ouro_runtime::inspect;
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
@@ -24,10 +25,8 @@ const FRAME_WORK: u64 = 48;
 const NODE_WORK: u64 = 96;
 const MACHINE_WORK: u64 = 256;
 
-/// Paths and descriptions take memory in small pieces that cannot be refused. So whenever the bytes
-/// in use have grown by this much, the system is asked for several times as many.
+/// The headroom is looked at whenever the bytes in use have grown by this much.
 const STRIDE: u64 = 128 << 10;
-const HEADROOM: usize = 16 * STRIDE as usize;
 
 /// What the graph is for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -80,6 +79,7 @@ pub(super) struct Walk<'a> {
 /// The graph of a plan. Its labels compare with those of others from the same interner.
 pub(crate) fn walk(plan: Plan, interner: &mut Interner) -> Result<Graph, Error> {
     let machine = plan.subject.start(plan.script)?;
+    keep_headroom();
     let mut walk = Walk {
         plan,
         interner_work: interner.work,
@@ -116,7 +116,6 @@ impl Walk<'_> {
     }
 
     fn postpone(&mut self, path: Box<Path>) {
-        self.keep_headroom(&path);
         self.waiting_bytes += path.bytes();
         self.waiting.insert((path.steps, Reverse(path.node)), path);
     }
@@ -132,10 +131,10 @@ impl Walk<'_> {
     }
 
     /// Gives up the search unless the system has room for what the running path does next.
-    fn keep_headroom(&mut self, path: &Path) {
+    fn watch_headroom(&mut self, path: &Path) {
         let used = self.used() + path.bytes();
         if used > self.asked_at + STRIDE {
-            room::ensure(HEADROOM);
+            keep_headroom();
             self.asked_at = used;
         }
         self.asked_at = self.asked_at.min(used);
@@ -155,7 +154,7 @@ impl Walk<'_> {
             }
             path.machine.set_max_memory(self.room());
             let pause = path.advance(fuel - path.steps, &mut self.graph.work);
-            self.keep_headroom(&path);
+            self.watch_headroom(&path);
             self.graph.longest = self.graph.longest.max(path.steps);
             let spare = self.room().saturating_sub(path.bytes());
             self.interner.set_max_bytes(self.interner.bytes().saturating_add(spare as usize / 2));
@@ -231,7 +230,7 @@ impl Walk<'_> {
         if let Some(observation) = observation {
             self.graph.described_bytes += observation.bytes();
             self.graph.work += 4 * observation.bytes() as u64;
-            self.keep_headroom(path);
+            self.watch_headroom(path);
             self.graph.described.insert(path.node, observation);
             self.endings.room_for(1).insert(labels.coarse);
         }
@@ -273,7 +272,9 @@ impl Walk<'_> {
         match (path.bytes() <= spare).then(|| path.machine.try_clone()) {
             Some(Ok(mut machine)) => {
                 inspect::choose(&mut machine, true);
-                self.postpone(Box::new(Path::new(machine, right, path.cursor, path.steps)));
+                let other = Path::new(machine, right, path.cursor, path.steps);
+                self.watch_headroom(&other);
+                self.postpone(Box::new(other));
             }
             _ => self.cut(Obstacle::Memory, 1),
         }

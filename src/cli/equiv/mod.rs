@@ -16,7 +16,8 @@ const EXAMPLES: &str = r"Examples:
   ouro equiv old.lam new.lam --input 5 --fuel 1e9
   ouro equiv -e '\x y. x' -e '\x y. y'
 
---fuel is for each path. Without it, all paths share a second or two of work.
+--fuel is for each path. Without it, all paths share a second or two of work,
+and the timeout is 5s.
 Without --input, inputs are made up, and standard input is not read.
 
 Exit codes: 0 equivalent, 1 different, 3 unknown";
