@@ -145,7 +145,7 @@ fn write_json(found: &Exploration) -> Result<()> {
 }
 
 fn write_text(found: &Exploration) -> Result<()> {
-    found.values.iter().try_for_each(|value| Out::line_of_text(value))?;
+    found.values.iter().try_for_each(Out::line_of_text)?;
     let Exploration { finished, crashed, unfinished, diverging, .. } = found;
     let extent = if found.is_complete() { "complete" } else { "incomplete" };
     say(format_args!(
