@@ -254,7 +254,8 @@ fn a_damaged_file_is_refused_by_every_command() {
         let (scratch, file) = (folder(language, text), format!("p.{language}"));
         scratch.run(&["compile", &file, "-o", "whole.obc"]).assert(0, "");
         scratch.run(&["run", &file, "--fuel=2", "--save=whole"]).assert(3, "");
-        let edits: [(fn(&mut Vec<u8>), _); 3] = [
+        type Edit = fn(&mut Vec<u8>);
+        let edits: [(Edit, _); 3] = [
             (|file| file.truncate(file.len() / 2), "cut short"),
             (|file| file[8] += 1, "a newer Ouro"),
             // The body starts with a length.
