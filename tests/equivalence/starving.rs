@@ -66,10 +66,11 @@ fn nothing_aborts() {
     drop(machine);
 
     let language = ouro::internal::compiler_language(Language::Lam);
+    let settings = Settings { fuel: Some(10_000_000), ..Settings::default() };
     for engine in [Engine::Definitional, Engine::Instrumented, Engine::Machine] {
-        for text in [growing, crate::OMEGA] {
+        for text in [growing, "def f x = 1 + f x  main = f 0"] {
             starved(
-                || ouro_reference::run(language, text, engine, &Settings::default(), &mut ()),
+                || ouro_reference::run(language, text, engine, &settings, &mut ()),
                 |report| match report {
                     Ok(report) => assert_eq!(report.outcome, Outcome::MemoryLimit),
                     Err(refusal) => assert!(refusal.message.contains("not enough memory")),
