@@ -18,8 +18,9 @@ use std::sync::Arc;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct NoRoom;
 
-/// Unwinding allocates a little too, which must not fail in its turn.
-const SPARE_BYTES: usize = 4096;
+/// Unwinding allocates a little too, which must not fail in its turn. Each nested attempt has its
+/// own spare. glibc would keep a block of 1 KiB or less for requests of that very size.
+const SPARE_BYTES: usize = 2048;
 
 thread_local! {
     /// The memory that the innermost attempt has set aside for giving up.
