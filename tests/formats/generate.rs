@@ -86,7 +86,7 @@ pub fn program(entropy: &mut Entropy) -> Program {
 
 fn kinds(entropy: &mut Entropy, counts: &[usize]) -> Vec<Kind> {
     use Kind::*;
-    let options = [Int, Int, Int, Pair, List, Bool, Closure(1), Closure(2)];
+    let options = [Int, Int, Int, Pair, List, Bool, Closure(1), Closure(2), Closure(3)];
     (0..entropy.pick(counts)).map(|_| entropy.pick(&options)).collect()
 }
 
@@ -225,7 +225,7 @@ impl Generator<'_, '_> {
         // A closure's captures cannot be made first if they are closures themselves.
         let capture = |generator: &mut Self, kind| match kind {
             Kind::Closure(_) => Self::find(generator.entropy, &generator.registers, kind)
-                .map_or(Arg::Int(0), Arg::Register),
+                .map_or_else(|| generator.constant_closure(kind), Arg::Register),
             _ => generator.arg(kind),
         };
         let captures: Vec<Arg> = captures.iter().map(|&kind| capture(self, kind)).collect();
@@ -233,6 +233,14 @@ impl Generator<'_, '_> {
         self.emit(I::Closure { dst, function: function as u32, captures });
         self.registers.push(parameters[0]);
         Arg::Register(dst)
+    }
+
+    /// A closure that captures nothing, of this kind if there is one.
+    fn constant_closure(&self, kind: Kind) -> Arg {
+        let constants =
+            (0..).zip(self.signatures).filter(|(_, it)| it.applied && it.captures.is_empty());
+        let found = constants.max_by_key(|(_, it)| it.parameters[0] == kind);
+        found.map_or(Arg::Int(0), |(function, _)| Arg::Function(function))
     }
 
     fn list(&mut self, items: &[Arg]) -> List {
@@ -363,19 +371,33 @@ impl Generator<'_, '_> {
         }
     }
 
+    /// A closure to apply, and how many arguments it needs.
+    fn applicable(&mut self) -> Option<(Arg, u32)> {
+        let captures = (0..).zip(&self.signatures[self.function].captures);
+        let captured: Vec<(Arg, u32)> = captures
+            .filter_map(|(index, &kind)| match kind {
+                Kind::Closure(missing) => Some((Arg::Capture(index), missing)),
+                _ => None,
+            })
+            .collect();
+        if !captured.is_empty() && self.entropy.one_in(2) {
+            return Some(self.entropy.pick(&captured));
+        }
+        let signature = &self.signatures[self.entropy.below(self.signatures.len())];
+        let (true, Some(&Kind::Closure(arity))) = (signature.applied, signature.parameters.first())
+        else {
+            return None;
+        };
+        let partial = self.registers.contains(&Kind::Closure(1)) && self.entropy.one_in(3);
+        let missing = if partial { 1 } else { arity };
+        Some((self.arg(Kind::Closure(missing)), missing))
+    }
+
     /// Gives a closure some or all of its arguments, one after another.
     fn applications(&mut self, tail: bool) {
-        let function = self.entropy.below(self.signatures.len());
-        let (true, Some(&Kind::Closure(arity))) =
-            (self.signatures[function].applied, self.signatures[function].parameters.first())
-        else {
+        let Some((mut function, mut missing)) = self.applicable() else {
             return if tail { self.call(true) } else { self.data() };
         };
-        let mut missing = arity;
-        if self.registers.contains(&Kind::Closure(1)) && self.entropy.one_in(3) {
-            missing = 1;
-        }
-        let mut function = self.arg(Kind::Closure(missing));
         let count = missing - u32::from(missing > 1 && self.entropy.one_in(4));
         let arguments: Vec<Arg> = (0..count).map(|_| self.arg(Kind::Int)).collect();
         let window = if count == 1 { self.window() } else { self.registers.len() };
