@@ -197,7 +197,7 @@ impl Host {
                 }
                 assert!(self.machine.save().unwrap() == bytes, "restoring changed the state");
             }
-            2 | 3 => inspect::collect_always(&mut self.machine),
+            2 | 3 => inspect::collect_eagerly(&mut self.machine, 1 << 20),
             _ => {}
         }
     }

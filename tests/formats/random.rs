@@ -83,3 +83,15 @@ fn mutated_snapshots_are_refused_or_run() {
     });
     assert_shares(&runs.collect::<Vec<_>>(), 10..90, 2);
 }
+
+/// The fuzzers would take a program that keeps much alive for a hang.
+#[test]
+fn forced_collections_end_with_their_allowance() {
+    let text = "def f n xs = if n == 0 then head xs else f (n - 1) (n :: xs)  main = f 20000 []";
+    let module = ouro::compile(ouro::Language::Lam, text).unwrap();
+    let mut machine = ouro::Machine::new(&module).unwrap();
+    inspect::collect_eagerly(&mut machine, 1 << 16);
+    assert_eq!(machine.run(u64::MAX), ouro::Status::Done);
+    let collections = machine.collections();
+    assert!((400..1000).contains(&collections), "{collections} collections");
+}

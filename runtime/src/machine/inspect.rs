@@ -40,7 +40,13 @@ pub fn verified(module: &Module) -> &Verified {
 
 /// Makes every allocation collect.
 pub fn collect_always(machine: &mut Machine) {
-    machine.heap.stressed = true;
+    collect_eagerly(machine, usize::MAX);
+}
+
+/// Makes every allocation collect, until the collector has worked on so many `words`. Without such
+/// a bound, the time is quadratic in the live values.
+pub fn collect_eagerly(machine: &mut Machine, words: usize) {
+    machine.heap.stress_words = words;
     machine.heap.young_limit = machine.heap.young;
 }
 

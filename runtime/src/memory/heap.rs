@@ -43,8 +43,8 @@ pub(crate) struct Heap {
     /// The most words that it was last allowed to commit.
     budget: usize,
     pub collections: u64,
-    /// Leaves room for one object only, so that every allocation collects.
-    pub stressed: bool,
+    /// Until collections have worked on this many more words, every allocation causes one.
+    pub stress_words: usize,
 }
 
 /// Garbage may overrun a budget by a fifth; else a nearly full heap would do nothing but collect.
@@ -71,7 +71,7 @@ impl Heap {
             growing: false,
             budget: 0,
             collections: 0,
-            stressed: false,
+            stress_words: 0,
         }
     }
 
@@ -120,7 +120,7 @@ impl Heap {
     /// Whether the next collection must be a full one, if the heap may commit `budget` words.
     pub fn wants_full_collection(&self, budget: usize) -> bool {
         self.old_used + self.young > self.full_at.min(self.ceiling(budget))
-            || (self.stressed && self.collections.is_multiple_of(4))
+            || (self.stress_words > 0 && self.collections.is_multiple_of(4))
     }
 
     /// The most old words, garbage included.
@@ -197,6 +197,7 @@ impl Heap {
             self.growing = is_most(copied, evacuated_words);
             self.full_at = self.next_full_at(copied, stack_words).min(self.old.len());
         }
+        self.stress_words = self.stress_words.saturating_sub(copied + visited);
         self.busy = (copied + visited) * BUSY_FRACTION > self.nursery.len();
         if visited > QUIET_NURSERY_WORDS {
             // The roots outweigh a small nursery, so keeping it small saves nothing.
@@ -242,7 +243,7 @@ impl Heap {
         }
         self.quiet_collections = self.quiet_collections.min(QUIET_COLLECTIONS_PER_DOUBLING);
         self.young_limit =
-            if self.stressed { needed } else { self.nursery.len() - MAX_SPECULATIVE_WORDS };
+            if self.stress_words > 0 { needed } else { self.nursery.len() - MAX_SPECULATIVE_WORDS };
         Ok(())
     }
 
