@@ -1,9 +1,9 @@
 //! Source text, and compiling it.
 
 use crate::{Error, ErrorKind, Module};
-use ouro_bytecode::room::{self, owned};
 use ouro_compiler::{self as compiler, Diagnostic, DiagnosticKind, Level};
-use ouro_runtime::inspect::{self, Place};
+use ouro_fallible::{self as fallible, try_to_owned};
+use ouro_runtime::front::{self, Place};
 use std::path::Path;
 
 /// A source language.
@@ -79,10 +79,15 @@ impl Source {
         contents: impl AsRef<[u8]>,
     ) -> Result<Source, Error> {
         let bytes = contents.as_ref();
-        room::attempt(|| {
+        fallible::catch(|| {
             let text = compiler::source::decode(bytes)
                 .map_err(|fault| refusal(&fault, name, &compiler::source::decode_lossy(bytes)))?;
-            Ok(Source { language, name: owned(name), text, tail_calls: TailCalls::default() })
+            Ok(Source {
+                language,
+                name: try_to_owned(name),
+                text,
+                tail_calls: TailCalls::default(),
+            })
         })?
     }
 
@@ -116,9 +121,9 @@ impl Source {
     pub fn compile(&self) -> Result<Module, Error> {
         let (language, policy) =
             (compiler_language(self.language), compiler_tail_calls(self.tail_calls));
-        room::attempt(|| {
+        fallible::catch(|| {
             compiler::compile(language, &self.name, &self.text, policy)
-                .map(inspect::module)
+                .map(front::module)
                 .map_err(|fault| refusal(&fault, &self.name, &self.text))
         })?
     }
@@ -164,11 +169,11 @@ pub fn refusal(fault: &Diagnostic, name: &str, text: &str) -> Error {
         DiagnosticKind::Usage => ErrorKind::Usage,
     };
     // Rendering works on an excerpt, in allocations that cannot be refused.
-    room::ensure((32 << 10) + 8 * (name.len() + fault.message.len()));
+    fallible::require((32 << 10) + 8 * (name.len() + fault.message.len()));
     let place = Place {
         position: compiler::source::line_and_column(text, fault.span.start),
         hint: fault.hint.clone(),
         report: fault.render(name, text, Level::Error),
     };
-    inspect::error(kind, &fault.message, Some(place))
+    front::error(kind, &fault.message, Some(place))
 }

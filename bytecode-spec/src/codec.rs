@@ -1,8 +1,8 @@
 //! Variable-length numbers, and the checksummed envelope that bytecode and snapshots share.
 
 use crate::Malformed;
-use crate::room::{self, Put, gather};
 use dashu_int::IBig;
+use ouro_fallible::{self as fallible, TryPush, try_collect};
 
 const MAGIC_BYTES: usize = 8;
 const HEADER_BYTES: usize = MAGIC_BYTES + 4;
@@ -24,7 +24,7 @@ pub struct Envelope {
 impl Envelope {
     /// Starts a file.
     pub fn writer(&self) -> Writer {
-        Writer { bytes: gather(self.magic.into_iter().chain(self.version.to_le_bytes())) }
+        Writer { bytes: try_collect(self.magic.into_iter().chain(self.version.to_le_bytes())) }
     }
 
     /// Checks the envelope, and gives the file's version and a reader of its body.
@@ -77,7 +77,7 @@ impl Writer {
     /// One byte.
     #[inline]
     pub fn byte(&mut self, byte: u8) {
-        self.bytes.put(byte);
+        self.bytes.try_push(byte);
     }
 
     /// Unsigned LEB128.
@@ -105,19 +105,19 @@ impl Writer {
     /// A length, then the bytes.
     pub fn blob(&mut self, bytes: &[u8]) {
         self.count(bytes.len());
-        self.bytes.put_slice(bytes);
+        self.bytes.try_extend_from_slice(bytes);
     }
 
     /// A blob of little-endian two's complement.
     pub fn integer(&mut self, integer: &IBig) {
-        room::ensure(INTEGER_COPIES * size_of_val(integer.as_sign_words().1));
+        fallible::require(INTEGER_COPIES * size_of_val(integer.as_sign_words().1));
         self.blob(&integer.to_le_bytes());
     }
 
     /// Ends the file with its checksum.
     pub fn seal(mut self) -> Vec<u8> {
         let checksum = crc32fast::hash(&self.bytes);
-        self.bytes.put_all(checksum.to_le_bytes());
+        self.bytes.try_extend(checksum.to_le_bytes());
         self.bytes
     }
 }
@@ -238,7 +238,7 @@ impl<'a> Reader<'a> {
     ) -> Result<Vec<T>, Malformed> {
         let mut items = Vec::new();
         for _ in 0..self.count()? {
-            items.put(item(self)?);
+            items.try_push(item(self)?);
         }
         Ok(items)
     }
@@ -252,13 +252,15 @@ impl<'a> Reader<'a> {
 
     /// A blob of UTF-8.
     pub fn text(&mut self) -> Result<String, Malformed> {
-        str::from_utf8(self.blob()?).map(room::owned).map_err(|_| self.fault("a text is not UTF-8"))
+        str::from_utf8(self.blob()?)
+            .map(fallible::try_to_owned)
+            .map_err(|_| self.fault("a text is not UTF-8"))
     }
 
     /// An integer of any size.
     pub fn integer(&mut self) -> Result<IBig, Malformed> {
         let bytes = self.blob()?;
-        room::ensure(INTEGER_COPIES * bytes.len());
+        fallible::require(INTEGER_COPIES * bytes.len());
         Ok(IBig::from_le_bytes(bytes))
     }
 

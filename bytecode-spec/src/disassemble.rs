@@ -1,7 +1,7 @@
 //! Bytecode as text, beside the source lines it came from.
 
-use crate::room::{self, Room, gather};
 use crate::{Function, Operand, Program, Verified};
+use ouro_fallible::{self as fallible, TryGrow, try_collect};
 use std::fmt::{self, Write};
 
 /// Longer source lines are cut, so that the listing stays linear in the program's size.
@@ -34,7 +34,7 @@ pub fn disassemble(verified: &Verified) -> impl fmt::Display {
             }
         }
         let breaks = program.source.match_indices('\n').map(|(offset, _)| offset + 1);
-        let line_starts = gather([0].into_iter().chain(breaks));
+        let line_starts = try_collect([0].into_iter().chain(breaks));
         for (index, function) in program.functions.iter().enumerate() {
             write!(out, "\nfunction f{index}")?;
             if !function.name.is_empty() {
@@ -79,12 +79,12 @@ fn instruction_text(program: &Program, pc: usize) -> Result<String, fmt::Error> 
             Operand::In(arg) => write!(text, " {arg}"),
             Operand::Ins(list) => {
                 for (index, arg) in program.arguments[list.range()].iter().enumerate() {
-                    room::write(
+                    fallible::try_write(
                         &mut text,
                         format_args!(" {}{arg}", if index == 0 { "(" } else { "" }),
                     );
                 }
-                write!(text.room_for(3), "{})", if list.length == 0 { " (" } else { "" })
+                write!(text.try_grow(3), "{})", if list.length == 0 { " (" } else { "" })
             }
             Operand::Target(target) => write!(text, " -> {target}"),
             Operand::Callee(index) => write!(text, " f{index}"),

@@ -1,8 +1,8 @@
 //! The `.obc` file format, as `docs/bytecode.md` describes it.
 
 use crate::codec::{Envelope, Reader, Writer};
-use crate::room::{Put, Room};
 use crate::{Extern, Function, Instruction, List, Malformed, Note, Program, Shape};
+use ouro_fallible::{TryGrow, TryPush};
 
 /// The envelope of bytecode files.
 pub const BYTECODE: Envelope = Envelope { name: "bytecode", magic: *b"\x89OuroBC\n", version: 1 };
@@ -90,17 +90,17 @@ impl Program {
         program.constants = input.items(Reader::integer)?;
         program.functions = input.items(|input| program.decode_function(input))?;
         let mut previous = Previous::default();
-        program.notes.room_for(program.code.len());
+        program.notes.try_grow(program.code.len());
         for _ in 0..program.code.len() {
             let first = program.entries.len();
             for _ in 0..input.count()? {
-                program.entries.put(read_change(&mut input, &mut previous.size)?);
+                program.entries.try_push(read_change(&mut input, &mut previous.size)?);
             }
             let size = read_change(&mut input, &mut previous.size)?;
             let start = read_change(&mut input, &mut previous.span_start)?;
             let span = List { start, length: input.index()? };
             let entries = List::between(first, program.entries.len());
-            program.notes.put(Note { entries, size, span });
+            program.notes.try_push(Note { entries, size, span });
         }
         program.name = input.text()?;
         program.source = input.text()?;
@@ -114,7 +114,7 @@ impl Program {
         let (start, length) = (self.code.len(), input.count()?);
         // Each instruction has an opcode here and a note of four bytes or more later on.
         input.expect_room(length + 4 * (start + length))?;
-        self.code.room_for(length);
+        self.code.try_grow(length);
         for pc in start..start + length {
             let opcode = input.byte()?;
             let mut instruction = Instruction::blank(opcode)
@@ -126,7 +126,7 @@ impl Program {
                 }
             });
             result?;
-            self.code.put(instruction);
+            self.code.try_push(instruction);
         }
         let code = List::between(start, self.code.len());
         Ok(Function { name, exported, parameters, captures, code })

@@ -12,7 +12,6 @@ mod instruction;
 mod liveness;
 mod operand;
 mod program;
-pub mod room;
 mod verify;
 
 pub use disassemble::disassemble;

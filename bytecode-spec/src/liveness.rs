@@ -4,8 +4,8 @@
 //! Exactness for any number of registers would take quadratic time, so a later register counts as
 //! in use up to its last read in the code.
 
-use crate::room::{Put, Room, filled, gather};
 use crate::{Function, Instruction, List, Program, Verified};
+use ouro_fallible::{TryGrow, TryPush, try_collect, try_repeat};
 use std::ops::Range;
 
 const MASKED: u32 = u64::BITS;
@@ -42,12 +42,12 @@ impl Liveness {
     /// Analyses a program, in time linear in its size.
     pub fn of(verified: &Verified) -> Liveness {
         let program = verified.program();
-        let mut liveness = Liveness { masks: filled(0, program.code.len()), wide: Vec::new() };
+        let mut liveness = Liveness { masks: try_repeat(0, program.code.len()), wide: Vec::new() };
         for (index, function) in program.functions.iter().enumerate() {
             let store = if index == 0 { function.parameters } else { 0 };
             liveness.solve(program, function, bits_below(store));
             if verified.frame(index as u32) > MASKED {
-                liveness.wide.put(WideFunction::of(program, function, store));
+                liveness.wide.try_push(WideFunction::of(program, function, store));
             }
         }
         liveness
@@ -60,14 +60,14 @@ impl Liveness {
         for pc in function.code.range().rev() {
             self.masks[pc] = self.before(program, pc) | store;
             if matches!(program.code[pc], Instruction::Loop { .. }) {
-                changed.put(pc);
+                changed.try_push(pc);
             }
         }
         if changed.is_empty() {
             return;
         }
         let jump = |pc: usize| Some((program.code[pc].target()? as usize, pc));
-        let mut jumps = gather(function.code.range().filter_map(jump));
+        let mut jumps = try_collect(function.code.range().filter_map(jump));
         jumps.sort_unstable();
         while let Some(pc) = changed.pop() {
             let first = jumps.partition_point(|&(target, _)| target < pc);
@@ -77,7 +77,7 @@ impl Liveness {
                 let mask = self.before(program, source) | store;
                 if mask != self.masks[source] {
                     self.masks[source] = mask;
-                    changed.put(source);
+                    changed.try_push(source);
                 }
             }
         }
@@ -153,7 +153,7 @@ impl WideFunction {
             let (instruction, pc) = (program.code[pc], pc as u32);
             let mut note = |registers: Range<u32>| {
                 if registers.end > wide.always {
-                    reads.put((registers, pc));
+                    reads.try_push((registers, pc));
                 }
             };
             instruction.inputs(&program.arguments, |arg| {
@@ -187,7 +187,7 @@ impl WideFunction {
 /// Cuts overlapping reads into disjoint runs, each with the latest read that covers it. A call
 /// reads a whole range, which a small file can make huge, so ranges are never expanded.
 fn latest_of_each(mut reads: Vec<(Range<u32>, u32)>) -> Vec<(Range<u32>, u32)> {
-    let mut edges = gather(reads.iter().flat_map(|(range, _)| [range.start, range.end]));
+    let mut edges = try_collect(reads.iter().flat_map(|(range, _)| [range.start, range.end]));
     edges.sort_unstable();
     edges.dedup();
     reads.sort_unstable_by_key(|(range, _)| range.start);
@@ -196,12 +196,12 @@ fn latest_of_each(mut reads: Vec<(Range<u32>, u32)>) -> Vec<(Range<u32>, u32)> {
     let mut runs = Vec::new();
     for edge in edges.windows(2) {
         while let Some((range, pc)) = reads.next_if(|(range, _)| range.start <= edge[0]) {
-            covering.room_for(1).push((pc, range.end));
+            covering.try_grow(1).push((pc, range.end));
         }
         while covering.peek().is_some_and(|&(_, end)| end <= edge[0]) {
             covering.pop();
         }
-        runs.put_all(covering.peek().map(|&(pc, _)| (edge[0]..edge[1], pc)));
+        runs.try_extend(covering.peek().map(|&(pc, _)| (edge[0]..edge[1], pc)));
     }
     runs
 }

@@ -2,7 +2,7 @@
 
 use crate::Malformed;
 use crate::codec::{Reader, Writer, unzigzag, zigzag};
-use crate::room::Put;
+use ouro_fallible::TryPush;
 use std::fmt;
 use std::ops::Range;
 
@@ -221,7 +221,7 @@ impl Operand<'_> {
             Ins(list) => {
                 let start = arguments.len();
                 for _ in 0..input.count()? {
-                    arguments.put(Arg::decode(input)?);
+                    arguments.try_push(Arg::decode(input)?);
                 }
                 *list = List::between(start, arguments.len());
             }

@@ -5,9 +5,9 @@
 //! instruction keeps the check linear however many registers a function has. The only backward
 //! jump takes a step, as every call does, so fuel bounds time.
 
-use crate::room::{Put, Room, filled};
 use crate::{Arg, Function, Instruction, List, Malformed, Operand, Program};
 use hashbrown::HashSet;
+use ouro_fallible::{TryGrow, TryPush, try_repeat};
 
 /// The most registers in one function.
 pub const MAX_REGISTERS: u32 = 1 << 26;
@@ -46,7 +46,7 @@ impl Verified {
     /// Verifies a program.
     pub fn new(program: Program) -> Result<Verified, Malformed> {
         check_tables(&program).map_err(Malformed)?;
-        let mut known = filled(None, program.code.len());
+        let mut known = try_repeat(None, program.code.len());
         let mut frames = Vec::new();
         for (index, function) in program.functions.iter().enumerate() {
             let kept = if index == 0 { function.parameters } else { 0 };
@@ -55,7 +55,7 @@ impl Verified {
                 let mnemonic = program.code[pc].info().mnemonic;
                 Malformed(format!("function {index}, instruction {pc} ({mnemonic}): {cause}"))
             })?;
-            frames.put(walk.frame);
+            frames.try_push(walk.frame);
         }
         Ok(Verified { program, known, frames })
     }
@@ -134,7 +134,7 @@ fn check_tables(program: &Program) -> Checked {
 
 fn check_distinct<'a>(table: &str, mut names: impl Iterator<Item = &'a String>) -> Checked {
     let mut seen = HashSet::new();
-    match names.position(|name| !seen.room_for(1).insert(name)) {
+    match names.position(|name| !seen.try_grow(1).insert(name)) {
         Some(index) => Err(format!("{table}: name {index} repeats an earlier one")),
         None => Ok(()),
     }

@@ -2,7 +2,7 @@
 
 use crate::error::{Refusal, ouro_error};
 use crate::status::{OURO_OK, ouro_status};
-use ouro_bytecode::room;
+use ouro_fallible as fallible;
 use std::ffi::{CStr, CString, c_char};
 use std::panic::{self, AssertUnwindSafe};
 use std::ptr::{self, NonNull};
@@ -16,13 +16,13 @@ pub(crate) fn guard<T>(work: impl FnOnce() -> Outcome<T>) -> Outcome<T> {
 }
 
 /// Does work that gives up if the system refuses memory. It is too slow for calls that are quick.
-pub(crate) fn within_room<T>(work: impl FnOnce() -> Outcome<T>) -> Outcome<T> {
-    room::attempt(work).unwrap_or(Err(Refusal::NO_MEMORY))
+pub(crate) fn catch_out_of_memory<T>(work: impl FnOnce() -> Outcome<T>) -> Outcome<T> {
+    fallible::catch(work).unwrap_or(Err(Refusal::NO_MEMORY))
 }
 
 /// `Box::new`, which cannot be refused, after asking for the memory. It may give up.
 pub(crate) fn boxed<T>(item: T) -> Box<T> {
-    room::ensure(size_of::<T>());
+    fallible::require(size_of::<T>());
     Box::new(item)
 }
 
@@ -44,7 +44,7 @@ pub(crate) unsafe fn create<T>(
     let made = guard(|| {
         let handle = handle?;
         handle.put(ptr::null_mut());
-        within_room(|| Ok(handle.put(Box::into_raw(boxed(make()?)))))
+        catch_out_of_memory(|| Ok(handle.put(Box::into_raw(boxed(make()?)))))
     });
     let status = made.as_ref().map_or_else(Refusal::status, |&status| status);
     if let Some(error) = error {
@@ -137,7 +137,7 @@ pub(crate) fn c_string(text: &str) -> CString {
     let length = pieces().map(str::len).sum::<usize>() + 1;
     let mut bytes = String::new();
     if bytes.try_reserve_exact(length).is_err() {
-        room::give_up(length);
+        fallible::unwind(length);
     }
     bytes.extend(pieces());
     CString::new(bytes).unwrap_or_default()

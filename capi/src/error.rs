@@ -1,10 +1,10 @@
 //! What went wrong, in words.
 
-use crate::boundary::{boxed, c_string, free, guard, within_room};
+use crate::boundary::{boxed, c_string, catch_out_of_memory, free, guard};
 use crate::status::{self, *};
 use ouro::{Machine, Status};
-use ouro_bytecode::room;
 use ouro_compiler::{Level, Span, source::line_and_column};
+use ouro_fallible as fallible;
 use std::any::Any;
 use std::borrow::Cow;
 use std::cell::OnceCell;
@@ -61,13 +61,13 @@ impl Refusal {
     ) -> Refusal {
         let describe = || {
             let mut text = String::new();
-            room::write(&mut text, message);
+            fallible::try_write(&mut text, message);
             let message = c_string(&text).into();
             let mut error = ouro_error { status, message, stop: None, place: OnceCell::new() };
             add(&mut error);
             boxed(error)
         };
-        room::attempt(describe).map_or(Refusal::Bare(status), Refusal::Described)
+        fallible::catch(describe).map_or(Refusal::Bare(status), Refusal::Described)
     }
 
     #[cold]
@@ -138,11 +138,11 @@ impl ouro_error {
         let (name, text, message) = (module.name(), module.source(), self.message.to_str().ok()?);
         let locate = || {
             // Rendering works on an excerpt, in allocations that cannot be refused.
-            room::ensure((32 << 10) + 8 * (name.len() + message.len()));
+            fallible::require((32 << 10) + 8 * (name.len() + message.len()));
             let report = ouro_compiler::render(name, text, *span, Level::Error, message, None);
             Place { position: line_and_column(text, span.start), report: c_string(&report) }
         };
-        let find = || guard(|| within_room(|| Ok(self.place.get_or_init(locate)))).ok();
+        let find = || guard(|| catch_out_of_memory(|| Ok(self.place.get_or_init(locate)))).ok();
         // Bytecode need not carry its source.
         self.place.get().or_else(|| (!text.is_empty()).then(find)?)
     }

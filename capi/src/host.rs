@@ -1,12 +1,12 @@
 //! What passes between a host and a program: calls both ways, input, output and the store.
 
-use crate::boundary::{Out, Outcome, c_string, items, text, within_room};
+use crate::boundary::{Out, Outcome, c_string, catch_out_of_memory, items, text};
 use crate::buffer::ouro_buffer;
 use crate::machine::{ouro_machine, with_buffer, with_machine};
 use crate::status::*;
 use crate::value::{give, ouro_value};
 use ouro::Machine;
-use ouro_bytecode::room::gather;
+use ouro_fallible::try_collect;
 use std::ffi::c_char;
 
 #[inline(always)]
@@ -157,8 +157,10 @@ pub unsafe extern "C" fn ouro_variables(
 ) -> ouro_status {
     let list = |machine: &Machine| {
         let names = machine.variables().into_iter();
-        Ok(gather(names.flat_map(|name| c_string(name).into_bytes_with_nul())))
+        Ok(try_collect(names.flat_map(|name| c_string(name).into_bytes_with_nul())))
     };
     // SAFETY: each pointer is null or valid.
-    unsafe { with_buffer(machine, (names, "names"), |machine| within_room(|| list(machine))) }
+    unsafe {
+        with_buffer(machine, (names, "names"), |machine| catch_out_of_memory(|| list(machine)))
+    }
 }

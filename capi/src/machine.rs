@@ -1,6 +1,6 @@
 //! Making, running, interrupting and saving machines.
 
-use crate::boundary::{Out, Outcome, boxed, create, free, guard, items, null, within_room};
+use crate::boundary::{Out, Outcome, boxed, catch_out_of_memory, create, free, guard, items, null};
 use crate::buffer::ouro_buffer;
 use crate::error::{Refusal, ouro_error};
 use crate::module::ouro_module;
@@ -82,7 +82,7 @@ unsafe fn derive<T>(
     unsafe {
         let made = Out::new(made, name).inspect(|made| _ = made.put(ptr::null_mut()));
         with_machine(machine, |machine| {
-            within_room(|| Ok(made?.put(Box::into_raw(boxed(make(machine)?)))))
+            catch_out_of_memory(|| Ok(made?.put(Box::into_raw(boxed(make(machine)?)))))
         })
     }
 }

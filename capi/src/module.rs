@@ -5,7 +5,7 @@ use crate::buffer::ouro_buffer;
 use crate::error::{Refusal, ouro_error};
 use crate::status::*;
 use ouro::{Language, Module, Source, TailCalls};
-use ouro_bytecode::room::gather;
+use ouro_fallible::try_collect;
 use std::ffi::{CString, c_char, c_void};
 
 /// A verified program. It never changes, so any number of threads may use it at once.
@@ -20,8 +20,8 @@ impl From<Module> for ouro_module {
     fn from(module: Module) -> ouro_module {
         let signature = |(name, parameters)| (c_string(name), parameters);
         ouro_module {
-            defs: gather(module.functions().map(signature)),
-            externs: gather(module.externs().map(signature)),
+            defs: try_collect(module.functions().map(signature)),
+            externs: try_collect(module.externs().map(signature)),
             module,
         }
     }

@@ -1,7 +1,7 @@
 //! Putting things in an arena, where the system may [refuse](room) the memory.
 
 use bumpalo::Bump;
-use ouro_bytecode::room;
+use ouro_fallible as fallible;
 
 pub(crate) trait Keep {
     fn keep<T>(&self, item: T) -> &T;
@@ -16,22 +16,22 @@ pub(crate) trait Keep {
 impl Keep for Bump {
     #[inline]
     fn keep<T>(&self, item: T) -> &T {
-        self.try_alloc(item).unwrap_or_else(|_| room::give_up(size_of::<T>()))
+        self.try_alloc(item).unwrap_or_else(|_| fallible::unwind(size_of::<T>()))
     }
 
     #[inline]
     fn keep_copy<T: Copy>(&self, items: &[T]) -> &[T] {
-        self.try_alloc_slice_copy(items).unwrap_or_else(|_| room::give_up(size_of_val(items)))
+        self.try_alloc_slice_copy(items).unwrap_or_else(|_| fallible::unwind(size_of_val(items)))
     }
 
     #[inline]
     fn keep_each<T>(&self, items: impl ExactSizeIterator<Item = T>) -> &[T] {
         let bytes = items.len() * size_of::<T>();
-        self.try_alloc_slice_fill_iter(items).unwrap_or_else(|_| room::give_up(bytes))
+        self.try_alloc_slice_fill_iter(items).unwrap_or_else(|_| fallible::unwind(bytes))
     }
 
     #[inline]
     fn keep_text(&self, text: &str) -> &str {
-        self.try_alloc_str(text).unwrap_or_else(|_| room::give_up(text.len()))
+        self.try_alloc_str(text).unwrap_or_else(|_| fallible::unwind(text.len()))
     }
 }

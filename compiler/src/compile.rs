@@ -5,8 +5,8 @@ use crate::ir::Builder;
 use crate::lam::{self, TailCalls};
 use crate::{Diagnostic, Language, alloc, secd};
 use bumpalo::Bump;
-use ouro_bytecode::room::{gather, owned};
 use ouro_bytecode::{Program, Shape, Verified};
+use ouro_fallible::{try_collect, try_to_owned};
 
 /// Compiles `text`, which must come from [`source`](crate::source), under the file name `name`.
 ///
@@ -21,11 +21,11 @@ pub fn compile(
     let arena = Bump::new();
     let start = |shape, store: &[&str]| {
         let program = Program {
-            language: owned(language.name()),
+            language: try_to_owned(language.name()),
             shape,
-            name: owned(name),
-            source: owned(text),
-            store: gather(store.iter().map(|name| owned(name))),
+            name: try_to_owned(name),
+            source: try_to_owned(text),
+            store: try_collect(store.iter().map(|name| try_to_owned(name))),
             ..Program::default()
         };
         Builder::new(program)

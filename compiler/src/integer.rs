@@ -1,7 +1,7 @@
 //! Integer literals of any size.
 
 use crate::arena::Keep;
-use ouro_bytecode::room::{self, Room};
+use ouro_fallible::{self as fallible, TryGrow};
 use std::fmt;
 
 use bumpalo::Bump;
@@ -29,7 +29,7 @@ impl<'a> Integer<'a> {
             return Integer::Small(small);
         }
         let mut text = String::new();
-        text.room_for(1 + digits.len()).extend(negative.then_some('-'));
+        text.try_grow(1 + digits.len()).extend(negative.then_some('-'));
         text.extend(values.skip_while(|&value| value == 0).map(|value| char::from(b'0' + value)));
         Integer::Big(arena.keep(arena.keep_text(&text)))
     }
@@ -37,7 +37,7 @@ impl<'a> Integer<'a> {
     /// The value, converted in less than quadratic time.
     pub fn to_ibig(self) -> IBig {
         let magnitude = |digits: &str| {
-            room::ensure(CONVERSION_BYTES_PER_DIGIT * digits.len());
+            fallible::require(CONVERSION_BYTES_PER_DIGIT * digits.len());
             UBig::from_str_radix(digits, 10).expect("a literal is decimal")
         };
         match self {

@@ -41,7 +41,7 @@ pub fn descend<T>(level: impl FnOnce() -> T) -> T {
     }
     // `stacker` panics if it cannot map a segment, with its guard pages.
     if memmap2::MmapMut::map_anon(SEGMENT + RED_ZONE).is_err() {
-        ouro_bytecode::room::give_up(SEGMENT);
+        ouro_fallible::unwind(SEGMENT);
     }
     stacker::grow(SEGMENT, level)
 }

@@ -5,7 +5,7 @@ use hashbrown::HashMap;
 
 use crate::arena::Keep;
 use crate::source::quote;
-use ouro_bytecode::room::{Put, Room};
+use ouro_fallible::{TryGrow, TryPush};
 
 /// Numbers names densely, in order of first mention.
 pub(crate) struct Interner<'a> {
@@ -25,8 +25,8 @@ impl<'a> Interner<'a> {
             return number;
         }
         let (name, number) = (self.arena.keep_text(name), self.names.len() as u32);
-        self.numbers.room_for(1).insert(name, number);
-        self.names.put(name);
+        self.numbers.try_grow(1).insert(name, number);
+        self.names.try_push(name);
         number
     }
 }

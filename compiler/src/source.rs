@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use crate::{Diagnostic, DiagnosticKind, Span};
-use ouro_bytecode::room::Room;
+use ouro_fallible::TryGrow;
 
 /// The size of the largest source file, in bytes.
 pub const MAX_BYTES: usize = 64 << 20;
@@ -66,7 +66,7 @@ fn unify_line_endings(text: &str) -> Cow<'_, str> {
         if text.contains(ending) {
             let mut unified = String::new();
             let lines = text.split(ending).flat_map(|line| ["\n", line]).skip(1);
-            unified.room_for(text.len()).extend(lines);
+            unified.try_grow(text.len()).extend(lines);
             text = Cow::Owned(unified);
         }
     }
@@ -121,7 +121,7 @@ impl Decoded {
         let mut run = String::new();
         for character in char::decode_utf16(pairs.iter().copied().map(unit)) {
             match character {
-                Ok(character) => run.room_for(character.len_utf8()).push(character),
+                Ok(character) => run.try_grow(character.len_utf8()).push(character),
                 Err(_) => {
                     decoded.push_run(&std::mem::take(&mut run));
                     decoded.push_fault();
@@ -141,12 +141,12 @@ impl Decoded {
         if let Some(last) = run.bytes().rfind(|byte| matches!(byte, b'#' | b'\n')) {
             self.in_comment = last == b'#';
         }
-        self.text.room_for(run.len()).push_str(&run);
+        self.text.try_grow(run.len()).push_str(&run);
     }
 
     fn push_fault(&mut self) {
         let start = self.text.len() as u32;
-        self.text.room_for(char::MAX_LEN_UTF8).push(char::REPLACEMENT_CHARACTER);
+        self.text.try_grow(char::MAX_LEN_UTF8).push(char::REPLACEMENT_CHARACTER);
         if !self.in_comment {
             self.first_fault.get_or_insert(Span { start, end: self.text.len() as u32 });
         }

@@ -6,7 +6,7 @@ use ouro::internal::compiler_language;
 use ouro_fuzz::case::{Case, Driver};
 use ouro_fuzz::{Entropy, Language, corpus};
 use ouro_reference::generate;
-use ouro_runtime::inspect::{self, Dispatch};
+use ouro_runtime::testing::{self, Dispatch};
 
 libfuzzer_sys::fuzz_target!(init: corpus::write(corpus::decisions), |bytes: &[u8]| {
     let mut entropy = Entropy::from_bytes(bytes);
@@ -18,7 +18,7 @@ libfuzzer_sys::fuzz_target!(init: corpus::write(corpus::decisions), |bytes: &[u8
     let case = Case::of(language, text, &mut Entropy::from_bytes(&reversed));
     let mut driver = Driver::new(&case, Dispatch::AVAILABLE[0]);
     if stressed {
-        inspect::collect_eagerly(&mut driver.machine, 1 << 24);
+        testing::collect_eagerly(&mut driver.machine, 1 << 24);
     }
     let mut expected = case.expected(first_slice);
     case.assert_same(&driver.run(first_slice), &expected);

@@ -4,7 +4,7 @@ use crate::{Entropy, Language, exercise, generate};
 use ouro::internal::compiler_language;
 use ouro::{Module, Source};
 use ouro_bytecode::Verified;
-use ouro_runtime::inspect;
+use ouro_runtime::front;
 use std::fs;
 use std::path::{Path, PathBuf};
 
@@ -71,11 +71,11 @@ fn modules() -> impl Iterator<Item = Module> {
         texts(&[language]).into_iter().step_by(3).flat_map(compile)
     });
     let generated = (0..4 * GENERATED).map(|seed| generate::program(&mut Entropy::from_seed(seed)));
-    let programs = compiled.map(|module| inspect::verified(&module).program().clone());
+    let programs = compiled.map(|module| front::verified(&module).program().clone());
     programs.chain(generated).filter_map(|mut program| {
         program.source.clear();
         program.notes.iter_mut().for_each(|note| note.span = Default::default());
-        Verified::new(program).ok().map(inspect::module)
+        Verified::new(program).ok().map(front::module)
     })
 }
 

@@ -5,7 +5,7 @@ use bumpalo::Bump;
 use ouro_compiler::imperative::{self, Dialect};
 use ouro_compiler::lam::{self, TailCalls};
 use ouro_compiler::{Diagnostic, Language, Level, TypeSystem, alloc, compile, secd, source};
-use ouro_runtime::inspect;
+use ouro_runtime::front;
 
 /// Renders a fault, which must be safe to write to a terminal.
 fn render(fault: &Diagnostic, text: &str) {
@@ -25,7 +25,7 @@ fn decode(bytes: &[u8]) -> Option<String> {
 fn run(language: Language, text: &str, tail_calls: TailCalls) {
     let verified = compile(language, "input", text, tail_calls)
         .unwrap_or_else(|fault| panic!("{} in\n{text}", fault.message));
-    exercise::module(&inspect::module(verified), &mut Entropy::from_seed(text.len() as u64));
+    exercise::module(&front::module(verified), &mut Entropy::from_seed(text.len() as u64));
 }
 
 /// Parsing, both type systems, the translation to SECD code, and a run.

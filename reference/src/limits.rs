@@ -7,7 +7,7 @@ use std::cell::Cell;
 use std::rc::Rc;
 use std::sync::atomic::Ordering;
 
-use ouro_bytecode::room::{self, Put};
+use ouro_fallible::{self as fallible, TryPush};
 
 use crate::outcome::Outcome;
 use crate::settings::Settings;
@@ -19,7 +19,7 @@ const HEADROOM: usize = 8 * STRIDE;
 
 /// Does `work`, which ends at the memory limit if the system has no more.
 pub(crate) fn or_limit<T>(work: impl FnOnce() -> Result<T, Outcome>) -> Result<T, Outcome> {
-    room::attempt(work).unwrap_or(Err(Outcome::MemoryLimit))
+    fallible::catch(work).unwrap_or(Err(Outcome::MemoryLimit))
 }
 
 #[derive(Default)]
@@ -32,7 +32,7 @@ struct Account {
 impl Account {
     fn expect(&self, bytes: usize) {
         self.assured.set(self.assured.get().checked_sub(bytes).unwrap_or_else(|| {
-            room::ensure(bytes.saturating_add(HEADROOM));
+            fallible::require(bytes.saturating_add(HEADROOM));
             STRIDE
         }));
     }
@@ -69,7 +69,7 @@ impl<'p> Limits<'p> {
         if items.len() == items.capacity() {
             self.expect(2 * size_of_val(&items[..]));
         }
-        items.put(item);
+        items.try_push(item);
     }
 
     /// Stops a run that is interrupted or out of memory.

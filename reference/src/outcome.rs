@@ -1,7 +1,7 @@
 //! How a run ended, and what it left.
 
-use ouro_bytecode::room::Room;
 use ouro_compiler::Span;
+use ouro_fallible::TryGrow;
 
 /// Why a run stopped.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -110,7 +110,7 @@ impl Printed {
         let cut = text.len() > limit;
         if cut {
             text.truncate(limit);
-            text.room_for('…'.len_utf8()).push('…');
+            text.try_grow('…'.len_utf8()).push('…');
         }
         Printed { text, cut }
     }

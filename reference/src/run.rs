@@ -1,10 +1,10 @@
 //! From source text to a report, for every language and engine.
 
 use bumpalo::Bump;
-use ouro_bytecode::room::{self, NoRoom};
 use ouro_compiler::imperative::Dialect;
 use ouro_compiler::lam::TailCalls;
 use ouro_compiler::{self as compiler, Diagnostic, DiagnosticKind, Language, Span};
+use ouro_fallible::{self as fallible, OutOfMemory};
 
 use crate::delay::Delay;
 use crate::drive::Driver;
@@ -32,11 +32,11 @@ pub fn run(
     settings: &Settings<'_>,
     host: &mut dyn Host,
 ) -> Result<Report, Diagnostic> {
-    room::attempt(|| prepare_and_run(language, source, engine, settings, host))
+    fallible::catch(|| prepare_and_run(language, source, engine, settings, host))
         .map_err(too_large)?
 }
 
-fn too_large(_: NoRoom) -> Diagnostic {
+fn too_large(_: OutOfMemory) -> Diagnostic {
     let message = "the system has not enough memory for this program";
     Diagnostic::new(DiagnosticKind::TooLarge, Span::default(), message)
 }
@@ -109,7 +109,7 @@ pub fn model_listing(source: &str, tail_calls: TailCalls) -> Result<String, Diag
         let terms = Terms::new(&limits, &compiler::lam::parse(&arena, source)?, source)?;
         Ok(Code::new(&terms).listing())
     };
-    room::attempt(list).map_err(too_large)?
+    fallible::catch(list).map_err(too_large)?
 }
 
 fn evaluate<'p, C>(

@@ -1,6 +1,6 @@
 //! Why a request was refused.
 
-use ouro_bytecode::room::{self, NoRoom};
+use ouro_fallible::{self as fallible, OutOfMemory};
 use std::fmt;
 
 /// The class of an [`Error`].
@@ -118,18 +118,18 @@ pub fn error(kind: ErrorKind, message: impl Into<String>, place: Option<Place>) 
     Error(Some(Box::new(Details { kind, message: message.into(), place })))
 }
 
-impl From<crate::memory::OutOfMemory> for Error {
-    fn from(_: crate::memory::OutOfMemory) -> Error {
-        match room::is_there(2 * size_of::<Details>()) {
-            true => Error::new(ErrorKind::Memory, "there is not enough memory within the limit"),
-            false => NoRoom.into(),
+impl From<OutOfMemory> for Error {
+    fn from(cause: OutOfMemory) -> Error {
+        if cause == OutOfMemory::Limit && fallible::is_available(2 * size_of::<Details>()) {
+            return Error::new(ErrorKind::Memory, "there is not enough memory within the limit");
         }
+        Error(None)
     }
 }
 
-impl From<NoRoom> for Error {
-    fn from(_: NoRoom) -> Error {
-        Error(None)
+impl From<std::collections::TryReserveError> for Error {
+    fn from(cause: std::collections::TryReserveError) -> Error {
+        OutOfMemory::from(cause).into()
     }
 }
 

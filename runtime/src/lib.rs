@@ -11,6 +11,8 @@ mod status;
 mod threaded;
 
 pub use error::{Error, ErrorKind};
-pub use machine::{Interrupter, Machine, Printed, Value, ValueKind, inspect};
+pub use machine::{
+    Interrupter, Machine, Printed, Value, ValueKind, front, inspect, stepping, testing,
+};
 pub use module::Module;
 pub use status::{Choice, Crash, Limit, Status};

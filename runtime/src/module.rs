@@ -5,8 +5,8 @@ use crate::memory::Word;
 use crate::threaded::{CallSite, Op};
 use crate::{Error, ErrorKind};
 use hashbrown::HashMap;
-use ouro_bytecode::room::{self, NoRoom, Room, gather, owned};
 use ouro_bytecode::{Liveness, MAX_FILE_BYTES, Program, Verified};
+use ouro_fallible::{self as fallible, OutOfMemory, TryGrow, try_collect, try_to_owned};
 use std::fmt;
 use std::fs::File;
 use std::io::{self, Read};
@@ -57,8 +57,10 @@ impl Module {
         if bytes.len() > MAX_FILE_BYTES {
             return Err(Error::new(ErrorKind::TooLarge, "bytecode is limited to 64 MiB"));
         }
-        room::attempt(|| match Verified::decode(bytes) {
-            Ok(verified) => Ok(Module::from_verified(room::shared(verified), Linking::FASTEST)),
+        fallible::catch(|| match Verified::decode(bytes) {
+            Ok(verified) => {
+                Ok(Module::from_verified(fallible::try_arc(verified), Linking::FASTEST))
+            }
             Err(fault) => Err(Error::new(ErrorKind::Bytecode, fault.0)),
         })?
     }
@@ -71,7 +73,7 @@ impl Module {
     pub fn load_file(path: impl AsRef<Path>) -> Result<Module, Error> {
         let path = path.as_ref();
         let unreadable = |cause: io::Error| match cause.kind() {
-            io::ErrorKind::OutOfMemory => Error::from(NoRoom),
+            io::ErrorKind::OutOfMemory => Error::from(OutOfMemory::System),
             _ => Error::new(ErrorKind::Io, format!("{}: {cause}", path.display())),
         };
         let file = File::open(path).map_err(unreadable)?;
@@ -80,7 +82,7 @@ impl Module {
         // checksum and the verifier then see bytes that stay as they are.
         let bytes = match unsafe { memmap2::Mmap::map(&file) } {
             Ok(mapping) if !mapping.is_empty() => {
-                room::attempt(|| gather(mapping.iter().copied().take(most)))?
+                fallible::catch(|| try_collect(mapping.iter().copied().take(most)))?
             }
             // A pipe cannot be mapped.
             _ => {
@@ -104,7 +106,7 @@ impl Module {
     ///
     /// [`ErrorKind::Memory`] if the system has no room for it.
     pub fn try_to_bytes(&self) -> Result<Vec<u8>, Error> {
-        Ok(room::attempt(|| self.to_bytes())?)
+        Ok(fallible::catch(|| self.to_bytes())?)
     }
 
     /// The name that the source was compiled under.
@@ -130,7 +132,7 @@ impl Module {
 
     pub(crate) fn from_verified(verified: Arc<Verified>, linking: Linking) -> Module {
         let shared = Shared { verified, linking, linked: OnceLock::new() };
-        Module { shared: room::shared(shared) }
+        Module { shared: fallible::try_arc(shared) }
     }
 
     pub(crate) fn verified(&self) -> &Arc<Verified> {
@@ -141,10 +143,10 @@ impl Module {
         self.shared.verified.program()
     }
 
-    pub(crate) fn linked(&self) -> Result<&Arc<Linked>, NoRoom> {
+    pub(crate) fn linked(&self) -> Result<&Arc<Linked>, OutOfMemory> {
         let Shared { verified, linking, linked } = &*self.shared;
-        let link = || room::shared(Linked::new(verified.clone(), *linking));
-        linked.get().map_or_else(|| room::attempt(|| linked.get_or_init(link)), Ok)
+        let link = || fallible::try_arc(Linked::new(verified.clone(), *linking));
+        linked.get().map_or_else(|| fallible::catch(|| linked.get_or_init(link)), Ok)
     }
 }
 
@@ -157,7 +159,7 @@ impl fmt::Debug for Module {
 fn by_name<'a>(named: impl Iterator<Item = (&'a String, u32)>) -> HashMap<String, u32> {
     let mut indices = HashMap::new();
     for (name, index) in named {
-        indices.room_for(1).insert(owned(name), index);
+        indices.try_grow(1).insert(try_to_owned(name), index);
     }
     indices
 }

@@ -8,6 +8,7 @@
 use super::state::{Exhausted, Interner, same_layer, try_push};
 use ouro_bytecode::Instruction;
 use ouro_runtime::inspect::{self, Ref};
+use ouro_runtime::stepping;
 use ouro_runtime::{Choice, Limit, Machine, Status, Value};
 
 /// The pairs of objects that are compared directly, before the interner takes over.
@@ -119,7 +120,7 @@ impl Detector {
 
     /// As [`Machine::run`], but slower, and stops early at a recurrence.
     pub fn run(&mut self, machine: &mut Machine, fuel: u64) -> Event {
-        inspect::set_fuel(machine, fuel);
+        stepping::set_fuel(machine, fuel);
         loop {
             if let Some(event) = self.advance(machine) {
                 return event;
@@ -127,10 +128,10 @@ impl Detector {
         }
     }
 
-    /// As [`inspect::advance`]: runs one instruction, unless the frame has recurred before it.
+    /// As [`stepping::advance`]: runs one instruction, unless the frame has recurred before it.
     #[inline]
     pub fn advance(&mut self, machine: &mut Machine) -> Option<Event> {
-        let (pc, instruction) = inspect::next_instruction(machine);
+        let (pc, instruction) = stepping::next_instruction(machine);
         match instruction {
             _ if instruction.takes_step() => {
                 if let Some(recurrence) = self.observe(machine, pc) {
@@ -148,8 +149,8 @@ impl Detector {
             }
             _ => {}
         }
-        let base = inspect::base(machine);
-        let status = inspect::advance(machine, |_| {});
+        let base = stepping::base(machine);
+        let status = stepping::advance(machine, |_| {});
         if let Some(since) = &mut self.checkpoint {
             match (status, instruction) {
                 (None, Instruction::Grow) => since.last_grow = Some(pc),
@@ -168,7 +169,7 @@ impl Detector {
 
     /// Looks at the running frame, once for each step.
     fn observe(&mut self, machine: &mut Machine, pc: u32) -> Option<Recurrence> {
-        let (steps, level) = (machine.steps(), inspect::level(machine));
+        let (steps, level) = (machine.steps(), stepping::level(machine));
         if self.observed.replace(steps) == Some(steps) || machine.ending().is_some() {
             return None;
         }
@@ -184,11 +185,11 @@ impl Detector {
             }
         }
         self.forget(machine);
-        self.checkpoint = inspect::hold_frame(machine, &mut self.kept).then(|| Checkpoint {
+        self.checkpoint = stepping::hold_frame(machine, &mut self.kept).then(|| Checkpoint {
             steps,
             level,
             pc,
-            base: inspect::base(machine),
+            base: stepping::base(machine),
             outputs: 0,
             idle_shrinks: 0,
             last_grow: None,
@@ -198,7 +199,7 @@ impl Detector {
 
     /// Whether the running frame, at the checkpoint's position, surely has its values.
     fn has_kept_values(&mut self, machine: &Machine) -> bool {
-        let Some(frame) = inspect::frames(machine).next() else { return false };
+        let Some(frame) = stepping::frames(machine).next() else { return false };
         let (mut kept, mut open, mut alike) = (self.kept.iter(), Vec::new(), true);
         frame.values(|now| {
             let then = kept.next().and_then(|&then| inspect::held(machine, then).ok());
@@ -252,7 +253,7 @@ impl Checkpoint {
     /// what this one would have added had every `shrink` taken something. If neither settles it,
     /// the size rose only because it met 0, and a later turn tells.
     fn recurrence(&self, machine: &Machine) -> Option<Recurrence> {
-        let rise = inspect::base(machine) - self.base;
+        let rise = stepping::base(machine) - self.base;
         let growth = (rise - self.idle_shrinks).max(0) as u64;
         (rise <= 0 || growth > 0).then(|| Recurrence {
             start: self.steps,
@@ -262,13 +263,13 @@ impl Checkpoint {
             grower: (growth > 0).then(|| self.waiting_call(machine).or(self.last_grow)).flatten(),
             fills_heap: growth > 0
                 && self.last_grow.is_some()
-                && inspect::size_limit(machine).is_some(),
+                && stepping::size_limit(machine).is_some(),
         })
     }
 
     /// The innermost call that this turn has left waiting.
     fn waiting_call(&self, machine: &Machine) -> Option<u32> {
-        inspect::frames(machine)
+        stepping::frames(machine)
             .nth(1)
             .filter(|frame| frame.level >= self.level)
             .map(|call| call.pc)

@@ -27,20 +27,20 @@ pub use sample::{Outline, Sample, Sampler};
 pub use verdict::{Cycle, Judge, Verdict, judge};
 
 use crate::{Error, ErrorKind};
-use ouro_bytecode::room;
+use ouro_fallible as fallible;
 
 /// Gives up a search unless the system has room for its next small pieces, such as paths and
 /// scripts, which cannot be refused.
 fn keep_headroom() {
-    room::ensure(2 << 20);
+    fallible::require(2 << 20);
 }
 
 /// Does a search, which ends in an error if the system refuses memory for its tables.
-fn within_room<T>(search: impl FnOnce() -> Result<T, Error>) -> Result<T, Error> {
+fn catch_out_of_memory<T>(search: impl FnOnce() -> Result<T, Error>) -> Result<T, Error> {
     let message = "the system has not enough memory for the search";
-    room::attempt(|| {
+    fallible::catch(|| {
         keep_headroom();
         search()
     })
-    .unwrap_or_else(|_| Err(ouro_runtime::inspect::error(ErrorKind::Memory, message, None)))
+    .unwrap_or_else(|_| Err(ouro_runtime::front::error(ErrorKind::Memory, message, None)))
 }

@@ -1,6 +1,6 @@
 //! The size of a run at chosen steps, and an outline of any number of such samples.
 
-use ouro_runtime::{Machine, Status, inspect};
+use ouro_runtime::{Machine, Status, stepping};
 
 /// The size when so many steps are spent and the next is due.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -75,7 +75,7 @@ impl Sampler {
         buffer: &mut [Sample],
     ) -> (usize, Status) {
         let (count, status, left) = self.fill_from(machine, fuel, buffer);
-        inspect::set_fuel(machine, left);
+        stepping::set_fuel(machine, left);
         (count, status)
     }
 

@@ -5,7 +5,8 @@
 
 use hashbrown::{DefaultHashBuilder, HashMap, HashTable};
 use ouro_runtime::Machine;
-use ouro_runtime::inspect::{self, Ref, View};
+use ouro_runtime::inspect::{Ref, View};
+use ouro_runtime::stepping;
 use std::hash::BuildHasher;
 
 /// Two `Id`s from one [`Interner`] are equal exactly if what they stand for is. A closure is its
@@ -139,9 +140,9 @@ impl Interner {
     /// and an `.alloc` heap's size. Steps, the peak, settings and queued inputs are left out.
     pub fn machine(&mut self, machine: &Machine) -> Result<Id, Exhausted> {
         self.forget_addresses();
-        let mut above = self.row(&[Kind::Machine.with(0), inspect::base(machine) as u64], [])?;
+        let mut above = self.row(&[Kind::Machine.with(0), stepping::base(machine) as u64], [])?;
         let mut values = Vec::new();
-        for frame in inspect::frames(machine) {
+        for frame in stepping::frames(machine) {
             let mut pushed = Ok(());
             frame.values(|value| pushed = pushed.and_then(|()| try_push(&mut values, value)));
             pushed?;

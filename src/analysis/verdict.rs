@@ -3,7 +3,7 @@
 use super::cycle::{Detector, Event, Recurrence};
 use super::sample::{Runner, Sample, Sampler};
 use ouro_compiler::source::line_and_column;
-use ouro_runtime::{Error, Machine, Status, Value, inspect};
+use ouro_runtime::{Error, Machine, Status, Value, front};
 
 /// Every step is watched for this long: enough for a cycle that closes within 10,000.
 const FIRST_WATCH: u64 = 4 * 10_000 + 64;
@@ -49,7 +49,7 @@ pub struct Cycle {
 
 impl Cycle {
     fn new(recurrence: Recurrence, machine: &Machine) -> Cycle {
-        let program = inspect::verified(machine.module()).program();
+        let program = front::verified(machine.module()).program();
         let line = recurrence
             .grower
             .filter(|_| !program.source.is_empty())

@@ -15,8 +15,8 @@ use clap::Args;
 use dashu_int::IBig;
 use indicatif::BinaryBytes;
 use ouro::{Machine, Status};
-use ouro_bytecode::room::Put;
 use ouro_compiler::neutralise;
+use ouro_fallible::TryPush;
 use std::time::{Duration, Instant};
 
 const EXAMPLES: &str = "Examples:
@@ -134,7 +134,7 @@ impl Bench {
                     match input.next() {
                         Ok(integer) => {
                             flags::push_input(&mut machine, &integer)?;
-                            inputs.put(integer);
+                            inputs.try_push(integer);
                         }
                         Err(status) => break status,
                     }
@@ -176,7 +176,7 @@ impl Bench {
                 break;
             }
             if round >= self.warm_up {
-                seconds.put(running.as_secs_f64().max(1e-9) / f64::from(runs));
+                seconds.try_push(running.as_secs_f64().max(1e-9) / f64::from(runs));
             }
         }
         seconds.sort_by(f64::total_cmp);

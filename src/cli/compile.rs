@@ -11,7 +11,7 @@ use ouro::internal::compiler_tail_calls;
 use ouro::{ErrorKind, Language};
 use ouro_bytecode::MAX_FILE_BYTES;
 use ouro_compiler::lam;
-use ouro_runtime::inspect;
+use ouro_runtime::front;
 use std::fmt::Display;
 use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
@@ -97,7 +97,7 @@ pub struct Disasm {
 impl Disasm {
     pub fn execute(self, json: bool) -> Result<Exit> {
         let module = self.program.load()?.module()?;
-        print_listing(ouro_bytecode::disassemble(inspect::verified(&module)), json)
+        print_listing(ouro_bytecode::disassemble(front::verified(&module)), json)
     }
 }
 

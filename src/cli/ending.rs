@@ -6,9 +6,9 @@ use super::json::Object;
 use super::out::Out;
 use super::{Exit, numbers, out, stop};
 use ouro::{Crash, Limit, Machine, Status};
-use ouro_bytecode::room::{gather, owned};
 use ouro_compiler::source::line_and_column;
 use ouro_compiler::{Level, Span, neutralise, render};
+use ouro_fallible::{try_collect, try_to_owned};
 use ouro_runtime::inspect;
 use std::io::Write;
 use std::time::Instant;
@@ -171,7 +171,7 @@ impl Printer {
         &mut self,
         machine: &mut Machine,
     ) -> impl Iterator<Item = Result<(String, String)>> {
-        let names = gather(machine.variables().into_iter().map(owned));
+        let names = try_collect(machine.variables().into_iter().map(try_to_owned));
         names.into_iter().filter_map(|name| {
             let value = self.variable(machine, &name).transpose()?;
             Some(value.map(|value| (name, value)))

@@ -11,7 +11,7 @@ use clap::Args;
 use ouro::analysis::{Exploration, Obstacle, Search};
 use ouro::{Module, Status};
 use ouro_bytecode::Instruction;
-use ouro_runtime::inspect;
+use ouro_runtime::front;
 use std::time::Duration;
 
 const EXAMPLES: &str = "Examples:
@@ -110,7 +110,7 @@ impl Explore {
     pub fn execute(self, json: bool) -> Result<Exit> {
         self.search.begin(json, UNLOADED);
         let module = self.program.load()?.module()?;
-        let code = &inspect::verified(&module).program().code;
+        let code = &front::verified(&module).program().code;
         let reads = code.iter().any(|instruction| matches!(instruction, Instruction::Input { .. }));
         let waits_for_user = reads && self.search.machine.inputs.is_empty();
         let search = self.search.start(std::slice::from_ref(&module), waits_for_user)?;

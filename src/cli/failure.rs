@@ -3,9 +3,9 @@
 use super::json::Object;
 use super::{Exit, out, stop};
 use ouro::{Error, ErrorKind};
-use ouro_bytecode::room;
 use ouro_compiler::neutralise;
-use ouro_runtime::inspect;
+use ouro_fallible as fallible;
+use ouro_runtime::front;
 use std::fmt::Display;
 use std::io;
 use std::path::Path;
@@ -36,7 +36,7 @@ pub enum Failure {
 impl Failure {
     /// A refusal of this kind.
     pub fn new(kind: ErrorKind, message: impl Display) -> Failure {
-        inspect::error(kind, message.to_string(), None).into()
+        front::error(kind, message.to_string(), None).into()
     }
 
     /// A request that makes no sense.
@@ -95,14 +95,14 @@ impl Failure {
 }
 
 /// Does `work`, which fails if the system refuses memory on the way.
-pub fn within_room<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
-    room::attempt(work).unwrap_or_else(|_| Err(Failure::new(ErrorKind::Memory, NO_MEMORY)))
+pub fn catch_out_of_memory<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
+    fallible::catch(work).unwrap_or_else(|_| Err(Failure::new(ErrorKind::Memory, NO_MEMORY)))
 }
 
 /// An error about a file that does not name it, with the name in front.
 pub fn about(name: &str, error: &Error) -> Failure {
     let message = format!("{}: {}", neutralise(name), neutralise(error.message()));
-    Failure::Refused(inspect::error(error.kind(), message, None))
+    Failure::Refused(front::error(error.kind(), message, None))
 }
 
 impl From<Error> for Failure {

@@ -6,7 +6,7 @@ use bumpalo::Bump;
 use clap::Args;
 use dashu_int::IBig;
 use ouro::{Choice, Language, Machine, Module};
-use ouro_runtime::inspect;
+use ouro_runtime::{front, inspect};
 use std::time::Duration;
 
 // How long a run may go on.
@@ -93,7 +93,7 @@ impl MachineFlags {
 
 /// The language that a module was compiled from, if it is one of ours.
 pub fn language_of(module: &Module) -> Option<Language> {
-    Language::from_name(&inspect::verified(module).program().language)
+    Language::from_name(&front::verified(module).program().language)
 }
 
 /// Fills the store.

@@ -6,7 +6,7 @@ use super::stop::{self, Stream};
 use super::{numbers, out};
 use dashu_int::IBig;
 use ouro::{Machine, Status};
-use ouro_bytecode::room::{self, Room};
+use ouro_fallible::{self as fallible, TryGrow};
 use std::collections::VecDeque;
 use std::io::{self, BufRead, IsTerminal};
 use std::time::Duration;
@@ -102,7 +102,7 @@ impl Input {
         let cell = cell.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')).unwrap_or(cell);
         if cell.parse::<i64>().is_err() {
             // Big-integer arithmetic cannot be refused memory, and a short word can have an exponent.
-            room::ensure(12 * cell.len().max(1 << 20));
+            fallible::require(12 * cell.len().max(1 << 20));
         }
         numbers::integer(cell).map_err(|cause| bad_number(&word, &cause))
     }
@@ -121,7 +121,7 @@ impl Input {
                 }
                 Ok(c) => {
                     self.word_line = line;
-                    word.room_for(c.len_utf8()).push(c);
+                    word.try_grow(c.len_utf8()).push(c);
                 }
             }
         }

@@ -1,7 +1,7 @@
 //! One JSON object on one line of standard output, written as its parts become known.
 
 use super::Exit;
-use super::failure::{Failure, Result, within_room};
+use super::failure::{Failure, Result, catch_out_of_memory};
 use super::out::{self, Out};
 use ouro::ErrorKind;
 use serde_json::Value;
@@ -179,7 +179,7 @@ impl Object {
 /// Writes one object that `fill` gives its fields.
 pub fn object<T>(fill: impl FnOnce(&mut Object) -> Result<T>) -> Result<T> {
     let mut object = Object::new();
-    let result = within_room(|| fill(&mut object));
+    let result = catch_out_of_memory(|| fill(&mut object));
     object.close(result)
 }
 

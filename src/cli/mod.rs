@@ -150,7 +150,7 @@ fn has_limited_address_space() -> bool {
 
 fn carry_out() -> Exit {
     let (json, result) = match Cli::try_parse() {
-        Ok(Cli { command, json }) => (json, failure::within_room(|| command.execute(json))),
+        Ok(Cli { command, json }) => (json, failure::catch_out_of_memory(|| command.execute(json))),
         Err(error) => {
             let json = std::env::args_os().take_while(|word| word != "--").any(|w| w == "--json");
             (json, help_or_usage(&error))

@@ -8,7 +8,7 @@ use ouro::{ErrorKind, Language, Module, Source, TailCalls};
 use ouro_bytecode::BYTECODE;
 use ouro_compiler::source::MAX_BYTES;
 use ouro_compiler::{Diagnostic, neutralise};
-use ouro_runtime::inspect;
+use ouro_runtime::front;
 use std::ffi::OsString;
 use std::fs::{self, File};
 use std::io::{self, Read};
@@ -134,7 +134,7 @@ impl LoadFlags {
             return self.bytecode(Module::load(&bytes), name, file);
         }
         let shown = neutralise(&name);
-        if inspect::is_snapshot(&bytes) {
+        if front::is_snapshot(&bytes) {
             return Err(Failure::usage(format!("{shown} is a snapshot; `ouro resume` runs it")));
         }
         let default = is_dash(path).then(Language::default);

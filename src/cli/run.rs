@@ -1,7 +1,7 @@
 //! `run` and `resume`.
 
 use super::ending::{Ending, Printer, write_store};
-use super::failure::{Failure, Result, about, say, shown, within_room};
+use super::failure::{Failure, Result, about, catch_out_of_memory, say, shown};
 use super::flags::{Budget, MachineFlags, language_of};
 use super::input::Input;
 use super::json::{self, Object};
@@ -16,7 +16,7 @@ use clap::{Arg, Args, ValueEnum, ValueHint};
 use memmap2::MmapMut;
 use ouro::{ErrorKind, Machine, Status};
 use ouro_bytecode::Shape;
-use ouro_runtime::inspect;
+use ouro_runtime::front;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
@@ -124,7 +124,7 @@ fn read_snapshot(path: &Path, max_memory: Option<u64>) -> Result<Box<dyn AsRef<[
     let mut bytes = Vec::new();
     let unreadable = |cause| Failure::unreadable(path, cause);
     program::read_at_most(&mut reader, None, 64, &mut bytes).map_err(unreadable)?;
-    if !inspect::is_snapshot(&bytes) {
+    if !front::is_snapshot(&bytes) {
         return Ok(Box::new(bytes));
     }
     if let Some(length) = length.filter(|&length| length > bytes.len() as u64) {
@@ -164,8 +164,9 @@ impl RunFlags {
         json::object_if(json, |object| {
             let mut results = Results::new(object)?;
             let fuel = self.budget.fuel;
-            let status =
-                within_room(|| drive(&mut machine, fuel, &mut input, progress, &mut results));
+            let status = catch_out_of_memory(|| {
+                drive(&mut machine, fuel, &mut input, progress, &mut results)
+            });
             // Saving comes first: printing may be slow, or have failed.
             let saved = target.map(|target| save(&machine, target)).transpose();
             let mut status = match (status, saved.is_ok()) {
@@ -173,7 +174,7 @@ impl RunFlags {
                 (status, _) => status?,
             };
             results.end_outputs();
-            let shape = inspect::verified(machine.module()).program().shape;
+            let shape = front::verified(machine.module()).program().shape;
             if shape.has_store() {
                 results.store(status, |printer, object| {
                     write_store(object, printer.store(&mut machine), "\n")

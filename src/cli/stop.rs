@@ -3,7 +3,7 @@
 use super::failure::{Failure, Result};
 use super::loading;
 use ouro::{ErrorKind, Machine};
-use ouro_runtime::inspect;
+use ouro_runtime::front;
 use signal_hook::consts::{SIGINT, SIGTERM};
 use std::fs::File;
 use std::io;
@@ -76,7 +76,7 @@ pub fn spawn(work: impl FnOnce() + Send + 'static) -> io::Result<()> {
 
 /// Makes a request to stop interrupt this machine, also if it has already been made.
 pub fn attach(machine: &mut Machine) {
-    inspect::set_interrupt_flag(machine, pause_flag());
+    front::set_interrupt_flag(machine, pause_flag());
 }
 
 /// A flag that a request to stop sets, also if it has already been made, and that its reader clears.

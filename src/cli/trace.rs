@@ -14,7 +14,7 @@ use super::{Exit, numbers, stop};
 use clap::{Args, ValueEnum};
 use ouro::{Language, Machine, Status};
 use ouro_reference::Entry;
-use ouro_runtime::inspect;
+use ouro_runtime::stepping;
 
 const EXAMPLES: &str = "Examples:
   ouro trace omega.lam --limit 10
@@ -122,7 +122,7 @@ impl Entries<'_> {
     ) -> Result<Option<Status>> {
         let has_store = machine.has_store();
         // A store is shown at each step, so such a program gets its fuel one step at a time.
-        inspect::set_fuel(machine, if has_store { 0 } else { fuel });
+        stepping::set_fuel(machine, if has_store { 0 } else { fuel });
         let mut next_update = progress.slice();
         while self.room > 0 {
             let status =
@@ -137,7 +137,7 @@ impl Entries<'_> {
                 }
                 Some(Status::OutOfFuel) if has_store && fuel > 0 => {
                     self.store(machine)?;
-                    inspect::set_fuel(machine, 1);
+                    stepping::set_fuel(machine, 1);
                     fuel -= 1;
                 }
                 Some(Status::Done) if has_store => return self.store(machine).map(|()| status),
@@ -153,7 +153,7 @@ impl Entries<'_> {
 
     fn advance(&mut self, machine: &mut Machine) -> Result<Option<Status>> {
         let mut written = Ok(());
-        let status = inspect::advance(machine, |size| {
+        let status = stepping::advance(machine, |size| {
             if written.is_ok() && self.room > 0 {
                 written = self.size(size);
             }

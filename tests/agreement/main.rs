@@ -8,7 +8,9 @@ mod case;
 use case::{Case, Driver, Seen, for_programs};
 use ouro::Machine;
 use ouro_reference::generate::Entropy;
-use ouro_runtime::inspect::{self, Dispatch};
+use ouro_runtime::front;
+use ouro_runtime::stepping;
+use ouro_runtime::testing::{self, Dispatch};
 
 #[test]
 fn one_run_agrees_under_every_dispatcher() {
@@ -24,11 +26,11 @@ fn one_run_agrees_under_every_dispatcher() {
 fn threaded_functions_and_stepped_ones_call_each_other() {
     for_programs(600, |case| {
         let expected = case.reference(case.fuel()).0;
-        let instructions = inspect::verified(&case.module).program().code.len() as u32;
+        let instructions = front::verified(&case.module).program().code.len() as u32;
         for allowance in [0, instructions / 4, instructions / 2, instructions - 1] {
-            let mut driver = Driver::of(case, &inspect::partly_threaded(&case.module, allowance));
+            let mut driver = Driver::of(case, &testing::partly_threaded(&case.module, allowance));
             if allowance % 2 == 1 {
-                inspect::collect_always(&mut driver.machine);
+                testing::collect_always(&mut driver.machine);
             }
             case.assert_same(&driver.run(case.fuel()), &expected);
         }
@@ -73,7 +75,7 @@ fn a_collection_at_every_allocation_changes_nothing() {
     for_programs(600, |case| {
         for &dispatch in Dispatch::AVAILABLE {
             let mut driver = Driver::new(case, dispatch);
-            inspect::collect_always(&mut driver.machine);
+            testing::collect_always(&mut driver.machine);
             case.assert_same(&driver.run(case.fuel()), &case.expected(case.fuel()));
             collections.set(collections.get() + driver.machine.collections());
         }
@@ -98,10 +100,10 @@ fn the_stepper_makes_the_machines_trace() {
         let (expected, recorded) = case.reference(case.fuel());
         let mut driver = Driver::new(case, Dispatch::Portable);
         let mut sizes = Vec::new();
-        inspect::set_fuel(&mut driver.machine, case.fuel());
+        stepping::set_fuel(&mut driver.machine, case.fuel());
         let seen = driver.run_with(|machine| {
             loop {
-                if let Some(status) = inspect::advance(machine, |size| sizes.push(size)) {
+                if let Some(status) = stepping::advance(machine, |size| sizes.push(size)) {
                     break status;
                 }
             }

@@ -7,7 +7,9 @@ use ouro::internal::{compiler_language, compiler_tail_calls};
 use ouro::{Choice, Language, Machine, Module, Source, Status, TailCalls, Value};
 use ouro_reference::generate::{self, Entropy};
 use ouro_reference::{Engine, Host, Printed, Recorder, Settings};
-use ouro_runtime::inspect::{self, Dispatch};
+use ouro_runtime::inspect;
+use ouro_runtime::stepping;
+use ouro_runtime::testing::{self, Dispatch};
 use std::fmt;
 use std::ops::ControlFlow;
 
@@ -138,7 +140,7 @@ pub struct Driver {
 
 impl Driver {
     pub fn new(case: &Case, dispatch: Dispatch) -> Driver {
-        Driver::of(case, &inspect::with_dispatch(&case.module, dispatch))
+        Driver::of(case, &testing::with_dispatch(&case.module, dispatch))
     }
 
     /// Runs the case's program as `module` is linked.
@@ -163,7 +165,7 @@ impl Driver {
     }
 
     pub fn run(&mut self, fuel: u64) -> Seen {
-        inspect::set_fuel(&mut self.machine, fuel);
+        stepping::set_fuel(&mut self.machine, fuel);
         self.run_with(|machine| machine.run(machine.fuel()))
     }
 

@@ -2,7 +2,7 @@
 
 use ouro::analysis::{Observation, Run, Witness};
 use ouro::{Machine, Module, Status, Value};
-use ouro_runtime::inspect;
+use ouro_runtime::stepping;
 
 const FUEL: u64 = 20_000;
 
@@ -48,9 +48,9 @@ fn follow(module: &Module, run: &Run, about: &str) {
         let end = machine.steps() + FUEL + run.steps().unwrap_or(0);
         let status = loop {
             let fuel = end - machine.steps();
-            match inspect::run_to_choice(&mut machine, fuel) {
+            match stepping::run_to_choice(&mut machine, fuel) {
                 Some(status) => break status,
-                None => inspect::choose(&mut machine, *choices.next().expect(about)),
+                None => stepping::choose(&mut machine, *choices.next().expect(about)),
             }
         };
         let print = |machine: &Machine, value| machine.print(value, 1 << 16).unwrap().text;

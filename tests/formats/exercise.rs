@@ -6,7 +6,10 @@ use ouro::{Choice, ErrorKind, Limit, Machine, Module, Status, Value};
 use ouro_bytecode::codec::reseal;
 use ouro_bytecode::{Program, Verified, disassemble};
 use ouro_reference::generate::Entropy;
-use ouro_runtime::inspect::{self, Dispatch};
+use ouro_runtime::front;
+use ouro_runtime::inspect;
+use ouro_runtime::stepping;
+use ouro_runtime::testing::{self, Dispatch};
 
 const MAX_MEMORY: u64 = 16 << 20;
 const MAX_INTEGER_BITS: u64 = 1024;
@@ -33,7 +36,7 @@ pub fn program(program: Program) -> Option<u64> {
     let verified = Verified::new(program).ok()?;
     let bytes = verified.program().encode();
     assert_eq!(Program::decode(&bytes).as_ref(), Ok(verified.program()));
-    Some(module(&inspect::module(verified), &mut entropy_of(&bytes)))
+    Some(module(&front::module(verified), &mut entropy_of(&bytes)))
 }
 
 /// Restores a snapshot, whatever its checksum and its program's, and runs it.
@@ -77,14 +80,14 @@ fn entropy_of(bytes: &[u8]) -> Entropy<'static> {
 
 /// Runs the program, and then some of its exports.
 pub fn module(module: &Module, entropy: &mut Entropy) -> u64 {
-    assert!(disassemble(inspect::verified(module)).to_string().starts_with("program"));
+    assert!(disassemble(front::verified(module)).to_string().starts_with("program"));
     let choice = entropy.pick(&[Choice::Left, Choice::Right, Choice::Seeded(5)]);
     let host = |module: &Module| {
         let mut machine = Machine::new(module).unwrap();
         machine.set_choice(choice);
         Host::new(machine)
     };
-    let linked = |&dispatch: &Dispatch| host(&inspect::with_dispatch(module, dispatch));
+    let linked = |&dispatch: &Dispatch| host(&testing::with_dispatch(module, dispatch));
     let threaded: Vec<Host> = Dispatch::AVAILABLE.iter().map(linked).collect();
     let stepped = host(threaded[threaded.len() - 1].machine.module());
     let mut race = Race { stepped, threaded, exact_peak: true };
@@ -125,7 +128,7 @@ impl Race {
     }
 
     fn set_a_variable(&mut self, entropy: &mut Entropy) {
-        let store = &inspect::verified(self.stepped.machine.module()).program().store;
+        let store = &front::verified(self.stepped.machine.module()).program().store;
         let name = match store.len() {
             _ if !entropy.one_in(3) => return,
             0 => entropy.pick(&["heap", "limit"]).to_owned(),
@@ -141,7 +144,7 @@ impl Race {
     fn slice(&mut self, fuel: u64) -> Status {
         const NO_ROOM: Status = Status::Limit(Limit::Memory);
         let expected = self.stepped.run(fuel, |machine| {
-            std::iter::repeat_with(|| inspect::advance(machine, |_| {})).flatten().next().unwrap()
+            std::iter::repeat_with(|| stepping::advance(machine, |_| {})).flatten().next().unwrap()
         });
         for host in &mut self.threaded {
             let seen = host.run(fuel, |machine| machine.run(machine.fuel()));
@@ -150,7 +153,7 @@ impl Race {
                 return NO_ROOM;
             }
             let (machine, stepped) = (&host.machine, &self.stepped.machine);
-            let listing = disassemble(inspect::verified(machine.module()));
+            let listing = disassemble(front::verified(machine.module()));
             assert_eq!(seen, expected, "threaded code (left) and the stepper differ on\n{listing}");
             if self.exact_peak {
                 assert_eq!(machine.peak(), stepped.peak(), "the peaks differ on\n{listing}");
@@ -197,7 +200,7 @@ impl Host {
                 }
                 assert!(self.machine.save().unwrap() == bytes, "restoring changed the state");
             }
-            2 | 3 => inspect::collect_eagerly(&mut self.machine, 1 << 20),
+            2 | 3 => testing::collect_eagerly(&mut self.machine, 1 << 20),
             _ => {}
         }
     }
@@ -205,7 +208,7 @@ impl Host {
     fn run(&mut self, fuel: u64, engine: impl Fn(&mut Machine) -> Status) -> Seen {
         let Host { machine, pauses } = self;
         let mut shown = Vec::new();
-        inspect::set_fuel(machine, fuel);
+        stepping::set_fuel(machine, fuel);
         let status = loop {
             match engine(machine) {
                 status if *pauses >= MOST_PAUSES => break status,

@@ -3,7 +3,10 @@
 
 use ouro::{Machine, Module, Status, Value};
 use ouro_bytecode::{INSTRUCTIONS, disassemble};
-use ouro_runtime::inspect::{self, Dispatch, Ref, View};
+use ouro_runtime::front;
+use ouro_runtime::inspect::{Ref, View};
+use ouro_runtime::stepping;
+use ouro_runtime::testing::{self, Dispatch};
 use std::collections::BTreeSet;
 use std::fs;
 use std::path::Path;
@@ -72,7 +75,7 @@ fn check_results(extension: &str, machines: impl Fn(&[u8]) -> Vec<Machine>) {
 fn bytecode_runs_to_its_stated_results() {
     check_results("obc", |bytes| {
         let module = Module::load(bytes).unwrap();
-        let machine = |&dispatch| Machine::new(&inspect::with_dispatch(&module, dispatch)).unwrap();
+        let machine = |&dispatch| Machine::new(&testing::with_dispatch(&module, dispatch)).unwrap();
         Dispatch::AVAILABLE.iter().map(machine).collect()
     });
 }
@@ -82,7 +85,7 @@ fn snapshots_run_to_their_stated_results() {
     check_results("snapshot", |bytes| {
         let restore = || Machine::restore(bytes, u64::MAX).unwrap();
         let mut collecting = restore();
-        inspect::collect_always(&mut collecting);
+        testing::collect_always(&mut collecting);
         vec![restore(), collecting]
     });
 }
@@ -91,7 +94,7 @@ fn snapshots_run_to_their_stated_results() {
 fn the_bytecode_has_every_language_and_opcode() {
     let (mut languages, mut opcodes) = (BTreeSet::new(), BTreeSet::new());
     for module in files("obc").iter().map(|bytes| Module::load(bytes).unwrap()) {
-        let program = inspect::verified(&module).program();
+        let program = front::verified(&module).program();
         languages.insert(program.language.clone());
         opcodes.extend(program.code.iter().map(|instruction| instruction.info().mnemonic));
     }
@@ -120,8 +123,8 @@ fn note_kinds(value: Ref, kinds: &mut BTreeSet<&str>) {
 fn the_snapshots_have_every_kind_of_value_and_deep_and_wide_frames() {
     let (mut kinds, mut deepest, mut widest) = (BTreeSet::new(), 0, 0);
     for machine in files("snapshot").iter().map(|it| Machine::restore(it, u64::MAX).unwrap()) {
-        deepest = deepest.max(inspect::frames(&machine).count());
-        for frame in inspect::frames(&machine) {
+        deepest = deepest.max(stepping::frames(&machine).count());
+        for frame in stepping::frames(&machine) {
             let mut values = Vec::new();
             frame.values(|value| values.push(value));
             widest = widest.max(values.len());
@@ -137,6 +140,6 @@ fn the_snapshots_have_every_kind_of_value_and_deep_and_wide_frames() {
 fn listings() {
     for name in ["values", "host", "fold", "walk", "gcd", "grow"] {
         let module = Module::load(&read(&format!("{name}.obc"))).unwrap();
-        insta::assert_snapshot!(name, disassemble(inspect::verified(&module)));
+        insta::assert_snapshot!(name, disassemble(front::verified(&module)));
     }
 }

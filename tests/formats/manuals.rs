@@ -2,7 +2,7 @@
 
 use ouro::{Machine, Module, Status};
 use ouro_bytecode::INSTRUCTIONS;
-use ouro_runtime::inspect;
+use ouro_runtime::stepping;
 
 const BYTECODE: &str = include_str!("../../docs/bytecode.md");
 const SNAPSHOTS: &str = include_str!("../../docs/snapshots.md");
@@ -42,8 +42,8 @@ fn the_bytecode_example_runs_as_stated() {
 
 fn trace(module: &Module) -> Vec<u64> {
     let (mut machine, mut sizes) = (Machine::new(module).unwrap(), Vec::new());
-    inspect::set_fuel(&mut machine, 10);
-    while inspect::advance(&mut machine, |size| sizes.push(size)).is_none() {}
+    stepping::set_fuel(&mut machine, 10);
+    while stepping::advance(&mut machine, |size| sizes.push(size)).is_none() {}
     sizes
 }
 

@@ -5,7 +5,7 @@
 use crate::{exercise, fixtures, generate};
 use ouro_bytecode::{INSTRUCTIONS, Verified};
 use ouro_reference::generate::Entropy;
-use ouro_runtime::inspect;
+use ouro_runtime::{front, testing};
 use std::collections::BTreeSet;
 
 fn seeded(count: u64) -> impl Iterator<Item = Entropy<'static>> {
@@ -72,7 +72,7 @@ fn mutated_snapshots_are_refused_or_run() {
     let runs = seeded(1000).map(|mut entropy| {
         let mut bytes = match Verified::new(generate::program(&mut entropy)) {
             Ok(verified) if entropy.one_in(3) => {
-                exercise::snapshot_after(&inspect::module(verified), entropy.below(40) as u64)
+                exercise::snapshot_after(&front::module(verified), entropy.below(40) as u64)
             }
             _ => entropy.pick(&files),
         };
@@ -90,7 +90,7 @@ fn forced_collections_end_with_their_allowance() {
     let text = "def f n xs = if n == 0 then head xs else f (n - 1) (n :: xs)  main = f 20000 []";
     let module = ouro::compile(ouro::Language::Lam, text).unwrap();
     let mut machine = ouro::Machine::new(&module).unwrap();
-    inspect::collect_eagerly(&mut machine, 1 << 16);
+    testing::collect_eagerly(&mut machine, 1 << 16);
     assert_eq!(machine.run(u64::MAX), ouro::Status::Done);
     let collections = machine.collections();
     assert!((400..1000).contains(&collections), "{collections} collections");

@@ -5,7 +5,7 @@ use dashu_int::IBig;
 use ouro::Module;
 use ouro_bytecode::Verified;
 use ouro_reference::{Engine, Host, Settings};
-use ouro_runtime::inspect;
+use ouro_runtime::{front, inspect};
 
 const PLACEHOLDER: &str = "1000000000000000000000";
 const MOST_BITS: usize = Machine::DEFAULT_MAX_INTEGER_BITS as usize;
@@ -14,7 +14,7 @@ const MOST_BITS: usize = Machine::DEFAULT_MAX_INTEGER_BITS as usize;
 fn with_constant(bits: usize, main: &str) -> Verified {
     let module =
         ouro::compile(Language::Lam, &format!("let big = {PLACEHOLDER} in {main}")).unwrap();
-    let mut program = inspect::verified(&module).program().clone();
+    let mut program = front::verified(&module).program().clone();
     program.constants[0] = IBig::ONE << (bits - 1);
     Verified::new(program).unwrap()
 }

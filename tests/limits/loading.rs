@@ -4,8 +4,8 @@ use crate::allocator::{peak_of, starved, within};
 use crate::*;
 use Language::{Alloc, Imp, Lam, Secd, While};
 use ouro::{Error, ErrorKind, Module, Source};
-use ouro_bytecode::room;
 use ouro_compiler::{TypeSystem, alloc, imperative, lam, secd};
+use ouro_fallible as fallible;
 
 /// The densest programs that we know: a start, a piece to repeat, and an end. `#` in a piece
 /// stands for its number.
@@ -146,7 +146,7 @@ fn the_checks_and_optimisers_may_run_out_too() {
                 }
             }
         };
-        assert_survives_every_budget(0, || room::attempt(work).ok());
+        assert_survives_every_budget(0, || fallible::catch(work).ok());
     }
 }
 

@@ -6,7 +6,7 @@ use ouro::{Machine, Status};
 use ouro_bytecode::Instruction::{self, *};
 use ouro_bytecode::{Arg, Comparison, Function, List, Note, Program, Shape, Verified};
 use ouro_reference::generate::Entropy;
-use ouro_runtime::inspect;
+use ouro_runtime::{front, stepping};
 
 /// A program of functions without parameters.
 fn assemble(functions: &[&[Instruction]]) -> Machine {
@@ -17,7 +17,7 @@ fn assemble(functions: &[&[Instruction]]) -> Machine {
         program.code.extend(*code);
     }
     program.notes = vec![Note::default(); program.code.len()];
-    Machine::new(&inspect::module(Verified::new(program).unwrap())).unwrap()
+    Machine::new(&front::module(Verified::new(program).unwrap())).unwrap()
 }
 
 fn call(function: u32, held: u32) -> Instruction {
@@ -62,11 +62,11 @@ fn calls_mixed_with_growing_and_shrinking_are_judged_soundly() {
             seen[0] += 1;
             continue;
         };
-        let before = inspect::base(&machine);
+        let before = stepping::base(&machine);
         assert_eq!(machine.run(400 * cycle.length()), Status::OutOfFuel, "seed {seed}");
         match cycle.bound() {
             Some(bound) => assert_eq!(machine.peak(), bound, "seed {seed}"),
-            None => assert!(inspect::base(&machine) >= before + 400 * cycle.growth() as i64),
+            None => assert!(stepping::base(&machine) >= before + 400 * cycle.growth() as i64),
         }
         seen[1 + usize::from(cycle.bound().is_some())] += 1;
     }

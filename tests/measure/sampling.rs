@@ -4,7 +4,7 @@ use crate::case::{Driver, for_programs};
 use ouro::Status;
 use ouro::analysis::{Judge, Outline, Sample, Sampler};
 use ouro_reference::generate::Entropy;
-use ouro_runtime::inspect::Dispatch;
+use ouro_runtime::testing::Dispatch;
 
 /// All the samples that `fill` gives through a small buffer. It also tells the fuel that is left.
 fn collect(mut fill: impl FnMut(&mut [Sample]) -> ((usize, Status), u64)) -> Vec<Sample> {

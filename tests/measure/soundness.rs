@@ -4,7 +4,7 @@ use crate::case::{Case, Driver, for_programs};
 use ouro::analysis::{Judge, Verdict, judge};
 use ouro::{Machine, Status};
 use ouro_reference::generate::Entropy;
-use ouro_runtime::inspect::{self, Dispatch};
+use ouro_runtime::testing::{self, Dispatch};
 use std::cell::Cell;
 
 const FUEL: u64 = 200;
@@ -65,7 +65,7 @@ fn slices_and_collections_leave_the_verdict_as_it_is() {
     for_programs(400, |case| {
         let expected = judge(&mut start(case), FUEL);
         let mut machine = start(case);
-        inspect::collect_always(&mut machine);
+        testing::collect_always(&mut machine);
         let (mut judge, mut entropy) = (Judge::new(&mut machine, FUEL), Entropy::from_seed(7));
         loop {
             match judge.run(entropy.below(9) as u64) {

@@ -5,7 +5,7 @@ use bumpalo::Bump;
 use super::ast::Program;
 use super::ast::StatementKind::{Allocate, Deallocate};
 use crate::arena::Keep;
-use ouro_bytecode::room::{Put, filled, gather};
+use ouro_fallible::{TryPush, try_collect, try_repeat};
 
 /// Rewrites `allocate allocate deallocate` to `allocate`, in one pass from the left over the
 /// endless program.
@@ -14,20 +14,20 @@ use ouro_bytecode::room::{Put, filled, gather};
 /// from the first position that it visits twice, and is no longer than the input.
 pub fn opt<'a>(arena: &'a Bump, program: &Program<'_>) -> Program<'a> {
     let Program { prefix, cycle } = *program;
-    let source = gather(prefix.iter().chain(cycle).copied());
+    let source = try_collect(prefix.iter().chain(cycle).copied());
     let wrap = |position: usize| match position.checked_sub(prefix.len()) {
         Some(into_cycle) if !cycle.is_empty() => prefix.len() + into_cycle % cycle.len(),
         _ => position,
     };
     let mut output = Vec::new();
-    let mut output_at_first_visit = filled(None, source.len());
+    let mut output_at_first_visit = try_repeat(None, source.len());
     let mut position = 0;
     let cycle_start = loop {
         let Some(&statement) = source.get(position) else { break output.len() };
         if let Some(start) = output_at_first_visit[position].replace(output.len()) {
             break start;
         }
-        output.put(statement);
+        output.try_push(statement);
         let ahead = [0, 1, 2].map(|offset| source.get(wrap(position + offset)).map(|it| it.kind));
         let rewrites = ahead == [Allocate, Allocate, Deallocate].map(Some);
         position = wrap(position + if rewrites { 3 } else { 1 });

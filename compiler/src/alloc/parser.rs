@@ -8,7 +8,7 @@ use crate::arena::Keep;
 use crate::cursor::{Cursor, Parsed, syntax_error};
 use crate::lexer::Token;
 use crate::names::did_you_mean;
-use ouro_bytecode::room::Put;
+use ouro_fallible::TryPush;
 
 /// Parses [decoded](crate::source) text.
 ///
@@ -53,7 +53,7 @@ fn statements<'a>(arena: &'a Bump, cursor: &mut Cursor<'_>) -> &'a [Statement] {
             "deallocate" => StatementKind::Deallocate,
             _ => return arena.keep_copy(&statements),
         };
-        statements.put(Statement { kind, span: cursor.advance() });
+        statements.try_push(Statement { kind, span: cursor.advance() });
     }
 }
 

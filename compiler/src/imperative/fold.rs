@@ -8,7 +8,7 @@ use super::Dialect;
 use super::ast::{Expr, ExprKind, Guard, GuardKind, Operation};
 use crate::arena::Keep;
 use crate::{Arithmetic, Comparison, Integer, descend};
-use ouro_bytecode::room::Put;
+use ouro_fallible::TryPush;
 
 /// Folding neither reads nor makes larger integers, which keeps its time and its output linear.
 const MAX_BITS: usize = 256;
@@ -112,7 +112,7 @@ impl<'a> Folder<'a> {
                 GuardKind::Boolean(_) => decided = true,
                 _ => {}
             }
-            kept.put(operand);
+            kept.try_push(operand);
             if decided && self.dialect == Dialect::While {
                 break;
             }

@@ -9,7 +9,7 @@ use super::ast::{Block, Expr, ExprKind, Guard, GuardKind, Program, StatementKind
 use crate::names::did_you_mean;
 use crate::source::quote;
 use crate::{Diagnostic, DiagnosticKind, Span, descend};
-use ouro_bytecode::room::{self, Put, Room, gather};
+use ouro_fallible::{self as fallible, TryGrow, TryPush, try_collect};
 
 /// For each variable that may be read before it is set, the first such read, in source order.
 ///
@@ -17,10 +17,10 @@ use ouro_bytecode::room::{self, Put, Room, gather};
 /// are not evaluated: every branch counts as possible.
 pub fn uninitialised_reads(program: &Program<'_>, text: &str, preset: &[&str]) -> Vec<Diagnostic> {
     let mut is_preset = HashSet::<&str>::new();
-    is_preset.room_for(preset.len()).extend(preset);
+    is_preset.try_grow(preset.len()).extend(preset);
     let state = |name| State { is_set: is_preset.contains(name), ..State::default() };
     let mut analysis = Analysis {
-        variables: gather(program.names.iter().map(state)),
+        variables: try_collect(program.names.iter().map(state)),
         trail: Vec::new(),
         bypassed: Vec::new(),
         tasks: vec![Task::Run(program.body)],
@@ -111,7 +111,7 @@ impl<'a> Analysis<'a> {
         match task {
             Task::Run([]) => {}
             Task::Run([statement, rest @ ..]) => {
-                self.tasks.put(Task::Run(rest));
+                self.tasks.try_push(Task::Run(rest));
                 self.statement(statement.kind, statement.span);
             }
             Task::Test(guard) => self.test(guard),
@@ -120,9 +120,9 @@ impl<'a> Analysis<'a> {
                 let set_by_first = self.undo(mark, paths[1]);
                 let ends = first.first().zip(first.last());
                 let place = ends.map_or(paths[1].place(), |(from, to)| from.span.to(to.span));
-                self.bypassed.put((place, paths[1]));
-                self.tasks.put(Task::Join { mark, set_by_first, first: paths[0] });
-                self.tasks.put(Task::Run(second));
+                self.bypassed.try_push((place, paths[1]));
+                self.tasks.try_push(Task::Join { mark, set_by_first, first: paths[0] });
+                self.tasks.try_push(Task::Run(second));
             }
             Task::Join { mark, mut set_by_first, first } => {
                 self.bypassed.pop();
@@ -147,20 +147,20 @@ impl<'a> Analysis<'a> {
                 self.test(guard);
                 let paths = [true, false].map(|holds| Path::If { guard: guard.span, holds });
                 let switch = Task::Switch { mark, branches: [then, otherwise], paths };
-                self.tasks.put_all([switch, Task::Run(then)]);
+                self.tasks.try_extend([switch, Task::Run(then)]);
             }
             StatementKind::Choice(left, right) => {
                 let paths = [true, false].map(|left| Path::Choice { place: span, left });
                 let switch = Task::Switch { mark, branches: [left, right], paths };
-                self.tasks.put_all([switch, Task::Run(left)]);
+                self.tasks.try_extend([switch, Task::Run(left)]);
             }
             StatementKind::While { guard, body } => {
                 self.test(guard);
                 let skipped = Path::LoopSkipped { guard: guard.span };
-                self.tasks.put_all([Task::LeaveLoop { mark, skipped }, Task::Run(body)]);
+                self.tasks.try_extend([Task::LeaveLoop { mark, skipped }, Task::Run(body)]);
             }
             StatementKind::Repeat { body, guard } => {
-                self.tasks.put_all([Task::Test(guard), Task::Run(body)]);
+                self.tasks.try_extend([Task::Test(guard), Task::Run(body)]);
             }
         }
     }
@@ -172,13 +172,13 @@ impl<'a> Analysis<'a> {
 
     fn set(&mut self, variable: VarId) {
         if !std::mem::replace(&mut self.variables[variable.index()].is_set, true) {
-            self.trail.put(variable);
+            self.trail.try_push(variable);
         }
     }
 
     /// Unsets and returns the variables set since `mark`, which `path` misses.
     fn undo(&mut self, mark: usize, path: Path) -> Vec<VarId> {
-        let undone = gather(self.trail.drain(mark..));
+        let undone = try_collect(self.trail.drain(mark..));
         for variable in &undone {
             let state = &mut self.variables[variable.index()];
             (state.is_set, state.missed_by) = (false, Some(path));
@@ -228,7 +228,7 @@ impl<'a> Analysis<'a> {
             let after = self.bypassed.partition_point(|(branch, _)| branch.end <= set.start);
             self.bypassed.get(after).filter(|(branch, _)| branch.start <= set.start)
         });
-        self.findings.put((variable, span, bypass.map(|&(_, path)| path).or(state.missed_by)));
+        self.findings.try_push((variable, span, bypass.map(|&(_, path)| path).or(state.missed_by)));
     }
 
     fn diagnostics(&self, program: &Program<'_>, text: &str) -> Vec<Diagnostic> {
@@ -236,7 +236,7 @@ impl<'a> Analysis<'a> {
         const GUESSES: usize = 3;
         // Formatting cannot be refused its memory; names and guards are quoted in part only.
         const DIAGNOSTIC_BYTES: usize = 512;
-        let newlines = gather(text.match_indices('\n').map(|(offset, _)| offset));
+        let newlines = try_collect(text.match_indices('\n').map(|(offset, _)| offset));
         let line = |span: Span| 1 + newlines.partition_point(|&at| at < span.start as usize);
         let diagnostic = |(number, &(variable, span, path)): (usize, &(_, _, Option<Path>))| {
             let name = quote(program.name(variable));
@@ -258,7 +258,7 @@ impl<'a> Analysis<'a> {
             let message = format!("{name} may be read before it is set");
             Diagnostic::new(DiagnosticKind::Uninitialised, span, message).with_hint(hint)
         };
-        room::ensure(self.findings.len() * DIAGNOSTIC_BYTES);
-        gather(self.findings.iter().enumerate().map(diagnostic))
+        fallible::require(self.findings.len() * DIAGNOSTIC_BYTES);
+        try_collect(self.findings.iter().enumerate().map(diagnostic))
     }
 }

@@ -6,11 +6,11 @@ use super::ast::{
 };
 use crate::ir::{self, Builder, Label};
 use crate::{Comparison, descend};
-use ouro_bytecode::room::{Put, filled};
 use ouro_bytecode::{Arg, Instruction};
+use ouro_fallible::{TryPush, try_repeat};
 
 pub(crate) fn lower(ir: Builder, program: Program, dialect: Dialect) -> Builder {
-    let is_set = filled(dialect == Dialect::While, program.names.len());
+    let is_set = try_repeat(dialect == Dialect::While, program.names.len());
     let mut lowering = Lowering { ir, dialect, is_set, newly_set: Vec::new() };
     lowering.block(program.body);
     let end = program.body.last().map(|last| last.span).unwrap_or_default();
@@ -40,7 +40,7 @@ impl Lowering {
 
     fn note_set(&mut self, variable: VarId) {
         if !std::mem::replace(&mut self.is_set[variable.index()], true) {
-            self.newly_set.put(variable);
+            self.newly_set.try_push(variable);
         }
     }
 

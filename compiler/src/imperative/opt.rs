@@ -7,7 +7,7 @@ use super::ast::{Block, GuardKind, Program, Statement, StatementKind};
 use super::fold::Folder;
 use crate::arena::Keep;
 use crate::cursor::seal;
-use ouro_bytecode::room::Put;
+use ouro_fallible::TryPush;
 
 /// Folds constants and constant guards, and drops `skip`s, so blocks may come out empty.
 ///
@@ -43,14 +43,14 @@ impl<'a> Optimiser<'a> {
         match task {
             Task::Run([]) => {}
             Task::Run([statement, rest @ ..]) => {
-                self.tasks.put(Task::Run(rest));
+                self.tasks.try_push(Task::Run(rest));
                 self.statement(*statement);
             }
             Task::Fill { mut statement, base, second } => {
                 if let Some(block) = block_of(&mut statement, second) {
                     *block = seal(self.folder.arena, &mut self.output, base);
                 }
-                if second { self.output.put(statement) } else { self.rebuild(statement, true) }
+                if second { self.output.try_push(statement) } else { self.rebuild(statement, true) }
             }
         }
     }
@@ -74,16 +74,16 @@ impl<'a> Optimiser<'a> {
             Repeat { body, guard } if is(true, guard.kind) => body,
             _ => return self.rebuild(statement, false),
         };
-        self.tasks.put(Task::Run(replacement));
+        self.tasks.try_push(Task::Run(replacement));
     }
 
     /// Optimises the statement's first or second block, or emits it if it has no such block.
     fn rebuild(&mut self, mut statement: Statement<'a>, second: bool) {
         let Some(&mut block) = block_of(&mut statement, second) else {
-            return self.output.put(statement);
+            return self.output.try_push(statement);
         };
         let base = self.output.len();
-        self.tasks.put_all([Task::Fill { statement, base, second }, Task::Run(block)]);
+        self.tasks.try_extend([Task::Fill { statement, base, second }, Task::Run(block)]);
     }
 }
 

@@ -2,7 +2,7 @@
 
 use super::ast::{Block, Expr, ExprKind, Guard, GuardKind, Program, Statement, StatementKind};
 use crate::{Comparison, descend};
-use ouro_bytecode::room::{self, Put, Room};
+use ouro_fallible::{self as fallible, TryGrow, TryPush};
 
 /// Deeper blocks are indented no further, which keeps the output linear in the program's size.
 const MAX_INDENT: usize = 20;
@@ -10,7 +10,7 @@ const MAX_INDENT: usize = 20;
 /// The program as text that parses again, one statement to a line.
 pub fn print(program: &Program<'_>) -> String {
     let mut printer = Printer { program, text: String::new(), tasks: Vec::new() };
-    printer.tasks.put(Task::Block(program.body, 0));
+    printer.tasks.try_push(Task::Block(program.body, 0));
     while let Some(task) = printer.tasks.pop() {
         printer.perform(task);
     }
@@ -46,13 +46,13 @@ struct Printer<'p, 'a> {
 impl<'a> Printer<'_, 'a> {
     fn write<const N: usize>(&mut self, pieces: [&str; N]) {
         for piece in pieces {
-            self.text.room_for(piece.len()).push_str(piece);
+            self.text.try_grow(piece.len()).push_str(piece);
         }
     }
 
     /// Schedules `tasks` in order, ahead of all that is already scheduled.
     fn next<const N: usize>(&mut self, tasks: [Task<'a>; N]) {
-        self.tasks.put_all(tasks.into_iter().rev());
+        self.tasks.try_extend(tasks.into_iter().rev());
     }
 
     fn perform(&mut self, task: Task<'a>) {
@@ -140,7 +140,7 @@ impl<'a> Printer<'_, 'a> {
                 ExprKind::Variable(variable) => return self.write([self.program.name(variable)]),
                 ExprKind::Integer(literal) => {
                     let mut digits = String::new();
-                    room::write(&mut digits, literal);
+                    fallible::try_write(&mut digits, literal);
                     return self.signed(&digits);
                 }
                 ExprKind::Negate(operand) => {

@@ -3,8 +3,8 @@
 
 use super::{Builder, Item};
 use crate::{Diagnostic, DiagnosticKind, Span};
-use ouro_bytecode::room::{Put, Room, filled};
 use ouro_bytecode::{Arg, Instruction, List, Note, Operand, Verified};
+use ouro_fallible::{TryGrow, TryPush, try_repeat};
 
 /// What assembling learns about a label.
 #[derive(Clone, Copy)]
@@ -25,10 +25,10 @@ impl Builder {
         }
         self.bodies[0] = std::mem::take(&mut self.items);
         let total = self.bodies.iter().map(Vec::len).sum();
-        self.program.code.room_for(total);
-        self.program.notes.room_for(total);
-        let mut places = filled(Place { pc: 0, height: u32::MAX }, self.labels.len());
-        let (mut budget, mut masks) = (super::release::BUDGET, filled(0, self.labels.len()));
+        self.program.code.try_grow(total);
+        self.program.notes.try_grow(total);
+        let mut places = try_repeat(Place { pc: 0, height: u32::MAX }, self.labels.len());
+        let (mut budget, mut masks) = (super::release::BUDGET, try_repeat(0, self.labels.len()));
         for index in 0..self.bodies.len() {
             let items = std::mem::take(&mut self.bodies[index]);
             let items = self.unpack(index, &items, &mut masks).unwrap_or(items);
@@ -87,16 +87,16 @@ impl Builder {
                 place.height = place.height.min(after);
             }
             height = instruction.falls_through().then_some(after);
-            self.program.code.put(instruction);
-            self.program.notes.put(note);
+            self.program.code.try_push(instruction);
+            self.program.notes.try_push(note);
         }
         self.program.functions[index].code = List::between(start, self.program.code.len());
     }
 
     fn clear(&mut self, registers: std::ops::Range<u32>, note: Note) {
         for dst in registers {
-            self.program.code.put(Instruction::Move { dst, value: Arg::Int(0) });
-            self.program.notes.put(Note { entries: List::default(), ..note });
+            self.program.code.try_push(Instruction::Move { dst, value: Arg::Int(0) });
+            self.program.notes.try_push(Note { entries: List::default(), ..note });
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use super::Builder;
 use ouro_bytecode::Arg;
-use ouro_bytecode::room::{Put, Room};
+use ouro_fallible::{TryGrow, TryPush};
 
 /// With nesting, captures grow as the square of the source. More than this fit no bytecode file.
 const MOST_CAPTURES: usize = 1 << 23;
@@ -38,8 +38,8 @@ impl Builder {
         for depth in holder + 1..=innermost {
             let function = self.enclosing.get_mut(depth).unwrap_or(&mut self.current);
             let index = function.captures.len() as u32;
-            function.captures.put(value);
-            self.captured.room_for(1).insert((function.index, key), index);
+            function.captures.try_push(value);
+            self.captured.try_grow(1).insert((function.index, key), index);
             value = Arg::Capture(index);
         }
         value

@@ -2,7 +2,7 @@
 
 use super::Item;
 use ouro_bytecode::Instruction;
-use ouro_bytecode::room::filled;
+use ouro_fallible::try_repeat;
 
 /// Each level of nested loops can take one more sweep.
 const MOST_SWEEPS: usize = 8;
@@ -15,7 +15,7 @@ pub(super) fn live_before(
     before: impl Fn(Instruction, u64) -> u64,
 ) -> Option<Vec<u64>> {
     forget_labels(items, labels);
-    let mut sets = filled(0, items.len());
+    let mut sets = try_repeat(0, items.len());
     for _ in 0..MOST_SWEEPS {
         let (mut live, mut settled) = (0, true);
         for (index, &item) in items.iter().enumerate().rev() {

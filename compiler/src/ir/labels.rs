@@ -2,8 +2,8 @@
 
 use super::{Builder, Item};
 use crate::Span;
-use ouro_bytecode::room::Put;
 use ouro_bytecode::{Instruction, List, Operand};
+use ouro_fallible::TryPush;
 
 /// A chain of tests that are all decided while compiling would else copy its entries at every link.
 const MOST_ENTRIES_TAKEN_BACK: u32 = 64;
@@ -23,7 +23,7 @@ pub(super) struct LabelState {
 
 impl Builder {
     pub fn label(&mut self) -> Label {
-        self.labels.put(LabelState::default());
+        self.labels.try_push(LabelState::default());
         Label(self.labels.len() as u32 - 1)
     }
 
@@ -53,7 +53,7 @@ impl Builder {
             let (start, mut size) = (self.program.entries.len(), self.current.size);
             for &change in changes {
                 size = size.saturating_add_signed(change);
-                self.program.entries.put(size);
+                self.program.entries.try_push(size);
             }
             let (entries, approach) =
                 (List::between(start, self.program.entries.len()), self.label());
@@ -89,7 +89,7 @@ impl Builder {
             self.items.pop();
             self.state(label).uses -= 1;
             self.current.pending.clear();
-            self.current.pending.put_slice(&self.program.entries[note.entries.range()]);
+            self.current.pending.try_extend_from_slice(&self.program.entries[note.entries.range()]);
             if note.entries.range().end == self.program.entries.len() {
                 self.program.entries.truncate(note.entries.start as usize);
             }
@@ -106,7 +106,7 @@ impl Builder {
 
     fn mark(&mut self, label: Label) {
         self.flush();
-        self.items.put(Item::Label(label));
+        self.items.try_push(Item::Label(label));
         (self.current.size, self.current.reachable) = (self.state(label).size, true);
     }
 
@@ -124,7 +124,7 @@ impl Builder {
         if self.current.reachable {
             self.flush();
             let note = self.take_note(span);
-            self.items.put(Item::Loop(label, self.current.top, note));
+            self.items.try_push(Item::Loop(label, self.current.top, note));
         }
         label
     }

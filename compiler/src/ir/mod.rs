@@ -16,7 +16,7 @@ pub(crate) use captures::Binding;
 pub(crate) use labels::Label;
 
 use crate::{Arithmetic, Comparison, Integer, Span};
-use ouro_bytecode::room::{self, Put, Room, owned};
+use ouro_fallible::{self as fallible, TryGrow, TryPush, try_to_owned};
 
 use hashbrown::HashMap;
 use labels::LabelState;
@@ -101,12 +101,12 @@ impl Builder {
 
     /// Adds a function, whose code is still to come.
     pub fn declare(&mut self, name: &str, parameters: u32) -> u32 {
-        self.program.functions.put(Function {
-            name: owned(name),
+        self.program.functions.try_push(Function {
+            name: try_to_owned(name),
             parameters,
             ..Function::default()
         });
-        self.bodies.put(Vec::new());
+        self.bodies.try_push(Vec::new());
         self.bodies.len() as u32 - 1
     }
 
@@ -115,13 +115,13 @@ impl Builder {
         let top = self.program.functions[index as usize].parameters;
         let open =
             Open { index, first_item: self.items.len(), reachable: true, top, ..Open::default() };
-        self.enclosing.put(std::mem::replace(&mut self.current, open));
+        self.enclosing.try_push(std::mem::replace(&mut self.current, open));
     }
 
     /// Ends the current function, and gives what a closure of it must capture.
     pub fn close(&mut self) -> Vec<Arg> {
         let closed = std::mem::replace(&mut self.current, self.enclosing.pop().unwrap_or_default());
-        self.bodies[closed.index as usize].put_slice(&self.items[closed.first_item..]);
+        self.bodies[closed.index as usize].try_extend_from_slice(&self.items[closed.first_item..]);
         self.items.truncate(closed.first_item);
         self.program.functions[closed.index as usize].captures = closed.captures.len() as u32;
         closed.captures
@@ -149,14 +149,14 @@ impl Builder {
         }
         if !matches!(instruction, Instruction::Move { dst, value } if value == Arg::Register(dst)) {
             let note = self.take_note(span);
-            self.items.put(Item::Instruction(instruction, note));
+            self.items.try_push(Item::Instruction(instruction, note));
             self.current.reachable = instruction.falls_through();
         }
     }
 
     fn take_note(&mut self, span: Span) -> Note {
         let start = self.program.entries.len();
-        self.program.entries.put_slice(&self.current.pending);
+        self.program.entries.try_extend_from_slice(&self.current.pending);
         self.current.pending.clear();
         Note {
             entries: List::between(start, self.program.entries.len()),
@@ -182,7 +182,7 @@ impl Builder {
     /// Makes a trace entry.
     pub fn entry(&mut self, size: u32) {
         self.current.size = size;
-        self.current.pending.put(size);
+        self.current.pending.try_push(size);
     }
 
     /// Makes a trace entry by its change. In unreachable code the size means nothing.
@@ -206,16 +206,16 @@ impl Builder {
             return Arg::Int(small);
         }
         let (constants, mut digits) = (&mut self.program.constants, String::new());
-        room::write(&mut digits, integer);
-        Arg::Constant(*self.constants.room_for(1).entry(digits).or_insert_with(|| {
-            constants.put(integer.to_ibig());
+        fallible::try_write(&mut digits, integer);
+        Arg::Constant(*self.constants.try_grow(1).entry(digits).or_insert_with(|| {
+            constants.try_push(integer.to_ibig());
             constants.len() as u32 - 1
         }))
     }
 
     pub fn list(&mut self, args: &[Arg]) -> List {
         let start = self.program.arguments.len();
-        self.program.arguments.put_slice(args);
+        self.program.arguments.try_extend_from_slice(args);
         List::between(start, self.program.arguments.len())
     }
 

@@ -2,8 +2,8 @@
 
 use super::{Builder, Item};
 use crate::Span;
-use ouro_bytecode::room::{Room, filled};
 use ouro_bytecode::{Arg, Instruction, List, Note, Operand};
+use ouro_fallible::{TryGrow, try_repeat};
 
 /// How far back an argument's instruction is rewritten, which keeps long calls linear.
 const LOOKBACK: usize = 48;
@@ -21,7 +21,7 @@ impl Builder {
         let count = sources.len();
         let settled =
             |sources: &[Arg], place: usize| sources[place] == Arg::Register(first + place as u32);
-        let mut readers = filled(0u32, count);
+        let mut readers = try_repeat(0u32, count);
         for place in (0..count).filter(|&place| !settled(sources, place)) {
             place_of(sources[place], count).into_iter().for_each(|read| readers[read] += 1);
         }
@@ -130,7 +130,7 @@ impl Builder {
                 Item::Instruction(instruction, Note { entries: List::default(), ..note });
             self.rename_reads(origin, sources, old, new);
             let save = Instruction::Move { dst: temporary, value: old };
-            self.items.room_for(1).insert(origin, Item::Instruction(save, note));
+            self.items.try_grow(1).insert(origin, Item::Instruction(save, note));
         }
         sources[place] = Arg::Register(parameter);
     }

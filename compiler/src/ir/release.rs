@@ -6,8 +6,8 @@
 
 use super::flow::{forget_labels, live_before};
 use super::{Builder, Item};
-use ouro_bytecode::room::Put;
 use ouro_bytecode::{Arg, Instruction};
+use ouro_fallible::TryPush;
 
 const GROUP: u32 = u64::BITS;
 /// Any function is analysed for this many groups of registers, which takes linear time.
@@ -58,9 +58,9 @@ impl Builder {
         let mut released = Vec::new();
         for (index, &item) in items.iter().enumerate() {
             while let Some((_, dst)) = clears.next_if(|clear| clear.0 == index) {
-                released.put(item.move_before(dst, Arg::Int(0)));
+                released.try_push(item.move_before(dst, Arg::Int(0)));
             }
-            released.put(item);
+            released.try_push(item);
         }
         Some(released)
     }
@@ -97,7 +97,7 @@ impl Builder {
             let dead =
                 self.kept_below(item).map_or(0, |kept| holding & !live[index] & group.below(kept));
             if dead != 0 {
-                clears.put_all(
+                clears.try_extend(
                     (0..GROUP)
                         .filter(|bit| dead >> bit & 1 == 1)
                         .map(|bit| (index, group.first + bit)),
@@ -134,12 +134,12 @@ fn with_operands_passed(items: &[Item]) -> Vec<Item> {
             for (dst, operand) in (spare..).zip([function, argument]) {
                 if matches!(*operand, Arg::Register(register) if (GROUP..*window).contains(&register))
                 {
-                    passed.put(original.move_before(dst, *operand));
+                    passed.try_push(original.move_before(dst, *operand));
                     *operand = Arg::Register(dst);
                 }
             }
         }
-        passed.put(item);
+        passed.try_push(item);
     }
     passed
 }

@@ -5,8 +5,8 @@
 
 use super::flow::live_before;
 use super::{Builder, Item};
-use ouro_bytecode::room::{Put, gather};
 use ouro_bytecode::{Arg, Function, Instruction, Operand};
+use ouro_fallible::{TryPush, try_collect};
 
 /// Stands for the closure as a value, which is in use as a whole.
 const ITSELF: u64 = 1 << 63;
@@ -30,10 +30,10 @@ impl Builder {
             return None;
         }
         let needed = self.outliving_others(captures, items, labels).filter(|&set| set != 0)?;
-        let unpacked = gather((0..captures).filter(|&capture| needed & bit(capture) != 0));
+        let unpacked = try_collect((0..captures).filter(|&capture| needed & bit(capture) != 0));
         let mut rewritten = Vec::new();
         for (dst, &capture) in (parameters..).zip(&unpacked) {
-            rewritten.put(items[0].move_before(dst, Arg::Capture(capture)));
+            rewritten.try_push(items[0].move_before(dst, Arg::Capture(capture)));
         }
         let renaming = Renaming { parameters, unpacked };
         for &item in items {
@@ -41,9 +41,9 @@ impl Builder {
                 // The callee's parameters must not be shifted.
                 let passed = parameters..self.program.passed_registers(call).end;
                 let back = |dst| item.move_before(dst, Arg::Register(renaming.register(dst)));
-                rewritten.put_all(passed.map(back));
+                rewritten.try_extend(passed.map(back));
             }
-            rewritten.put(renaming.item(item, &mut self.program.arguments));
+            rewritten.try_push(renaming.item(item, &mut self.program.arguments));
         }
         Some(rewritten)
     }

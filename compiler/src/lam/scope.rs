@@ -5,7 +5,7 @@ use bumpalo::Bump;
 use super::ast::{Name, Operator, VarId, Variable};
 use crate::Span;
 use crate::names::{Interner, did_you_mean};
-use ouro_bytecode::room::Put;
+use ouro_fallible::TryPush;
 
 pub(super) struct Scope<'a> {
     interner: Interner<'a>,
@@ -31,7 +31,7 @@ impl<'a> Scope<'a> {
     fn symbol(&mut self, name: &str) -> usize {
         let symbol = self.interner.intern(name) as usize;
         if symbol == self.meanings.len() {
-            self.meanings.put(None);
+            self.meanings.try_push(None);
         }
         symbol
     }
@@ -53,12 +53,12 @@ impl<'a> Scope<'a> {
     pub fn bind(&mut self, name: &str, span: Span, is_rec: bool) -> VarId {
         let symbol = self.symbol(name);
         let id = self.add(Variable { name: self.interner.names[symbol], span, is_rec });
-        self.hidden.put((symbol as u32, self.meanings[symbol].replace(Name::Local(id))));
+        self.hidden.try_push((symbol as u32, self.meanings[symbol].replace(Name::Local(id))));
         id
     }
 
     fn add(&mut self, variable: Variable<'a>) -> VarId {
-        self.variables.put(variable);
+        self.variables.try_push(variable);
         VarId(self.variables.len() as u32 - 1)
     }
 

@@ -7,7 +7,7 @@ use super::types::{TRY_RECURSIVE_TYPES, infer};
 use crate::{
     Arithmetic, Comparison, Diagnostic, DiagnosticKind, MAX_NESTING, Span, TypeSystem, source,
 };
-use ouro_bytecode::room::{self, Put, filled};
+use ouro_fallible::{self as fallible, TryPush, try_repeat};
 
 /// Deeper blocks are indented no further, which keeps the listing's size linear.
 const MAX_INDENT: u32 = 16;
@@ -30,7 +30,7 @@ pub fn to_secd(program: &Program<'_>) -> Result<String, Diagnostic> {
     let translation = Translation {
         program,
         tasks: vec![Task::Value(program.main)],
-        owners: filled(0, program.variables.len()),
+        owners: try_repeat(0, program.variables.len()),
         functions: 0,
         blocks: 0,
         listing: String::new(),
@@ -113,13 +113,13 @@ impl<'a> Translation<'_, 'a> {
 
     /// Puts `tasks`, in the order given, ahead of all that is waiting.
     fn first_do<const N: usize>(&mut self, tasks: [Task<'a>; N]) {
-        self.tasks.put_all(tasks.into_iter().rev());
+        self.tasks.try_extend(tasks.into_iter().rev());
     }
 
     fn expression(&mut self, expr: &'a Expr<'a>, is_tail: bool) -> Result<(), Diagnostic> {
         use Task::{Instruction, Value};
         if is_tail && !matches!(expr.kind, ExprKind::If { .. } | ExprKind::Apply { .. }) {
-            self.tasks.put(Instruction("rtn"));
+            self.tasks.try_push(Instruction("rtn"));
         }
         let refuse = |form: &str, hint| Err(unsupported(expr.span, form, hint));
         match expr.kind {
@@ -151,13 +151,13 @@ impl<'a> Translation<'_, 'a> {
             ExprKind::Arithmetic { first, rest } => {
                 // `a - b + c` is `c b a sub add`.
                 for operation in rest.iter().rev() {
-                    self.tasks.put(Instruction(arithmetic_instruction(
+                    self.tasks.try_push(Instruction(arithmetic_instruction(
                         operation.operator,
                         operation.span,
                     )?));
                 }
-                self.tasks.put(Value(first));
-                self.tasks.put_all(rest.iter().map(|operation| Value(&operation.operand)));
+                self.tasks.try_push(Value(first));
+                self.tasks.try_extend(rest.iter().map(|operation| Value(&operation.operand)));
             }
             ExprKind::List(items) => {
                 items.iter().for_each(|item| self.first_do([Value(item), Instruction("cons")]));
@@ -195,12 +195,12 @@ impl<'a> Translation<'_, 'a> {
         }
         for (position, parameter) in function.parameters.iter().enumerate() {
             if position > 0 {
-                self.tasks.put(Task::Instruction("rtn"));
+                self.tasks.try_push(Task::Instruction("rtn"));
             }
             self.open_function(span)?;
             self.owners[parameter.index()] = self.functions;
         }
-        self.tasks.put(Task::Tail(&function.body));
+        self.tasks.try_push(Task::Tail(&function.body));
         Ok(())
     }
 
@@ -218,20 +218,20 @@ impl<'a> Translation<'_, 'a> {
             _ => (function, None, arguments),
         };
         if is_tail && arguments.is_empty() {
-            self.tasks.put(Task::Instruction("rtn"));
+            self.tasks.try_push(Task::Instruction("rtn"));
         }
         for (from_end, argument) in arguments.iter().rev().enumerate() {
             let apply = if is_tail && from_end == 0 { "rap" } else { "ap" };
             self.first_do([Task::Value(argument), Task::Instruction(apply)]);
         }
-        self.tasks.put_all(word.map(Task::Instruction));
-        self.tasks.put(Task::Value(start));
+        self.tasks.try_extend(word.map(Task::Instruction));
+        self.tasks.try_push(Task::Value(start));
         Ok(())
     }
 
     fn open_function(&mut self, span: Span) -> Result<(), Diagnostic> {
         self.functions += 1;
-        self.tasks.put(Task::EndFunction);
+        self.tasks.try_push(Task::EndFunction);
         self.open("ldf {", span)
     }
 
@@ -253,7 +253,7 @@ impl<'a> Translation<'_, 'a> {
 
     fn line(&mut self, text: impl Display) {
         let indent = 2 * self.blocks.min(MAX_INDENT) as usize;
-        room::write(&mut self.listing, format_args!("{:indent$}{text}\n", ""));
+        fallible::try_write(&mut self.listing, format_args!("{:indent$}{text}\n", ""));
     }
 }
 

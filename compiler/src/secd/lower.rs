@@ -7,8 +7,8 @@
 use super::ast::{Code, Op, Program};
 use crate::ir::{self, Binding, Builder, Label};
 use crate::{Arithmetic, Span, descend};
-use ouro_bytecode::room::{Put, gather};
 use ouro_bytecode::{Arg, Comparison, Instruction};
+use ouro_fallible::{TryPush, try_collect};
 
 /// A function's registers hold itself and its argument before its stack.
 const ITSELF: Arg = Arg::Register(0);
@@ -42,7 +42,7 @@ impl Stack {
 
     fn push(&mut self, value: Arg) {
         let above = value.register_read().map_or(0, |register| register + 1);
-        self.loose.put((value, self.free().max(above)));
+        self.loose.try_push((value, self.free().max(above)));
     }
 
     fn pop(&mut self) -> Arg {
@@ -156,7 +156,12 @@ impl Lowering {
         let index = self.ir.declare("", 2);
         self.ir.open(index);
         let (itself, argument) = (self.ir.bind(ITSELF), self.ir.bind(ARGUMENT));
-        self.functions.put(Enclosing { index, itself, argument, start: self.ir.start_loop(span) });
+        self.functions.try_push(Enclosing {
+            index,
+            itself,
+            argument,
+            start: self.ir.start_loop(span),
+        });
         self.ir.entry(0);
         let outer = std::mem::replace(&mut self.stack, Stack { first: 2, ..Stack::default() });
         self.code(body, true, span);
@@ -192,7 +197,7 @@ impl Lowering {
     /// Moves every value to its own register.
     fn settle(&mut self, span: Span) {
         self.ir.set_top(self.stack.free());
-        let mut values = gather(self.stack.loose.drain(..).map(|(value, _)| value));
+        let mut values = try_collect(self.stack.loose.drain(..).map(|(value, _)| value));
         self.ir.move_all(self.stack.first + self.stack.settled, &mut values, span);
         self.stack.settled += values.len() as u32;
     }

@@ -8,7 +8,7 @@ use crate::lexer::Token;
 use crate::names::did_you_mean;
 use crate::source::quote;
 use crate::{Diagnostic, Integer, Span, descend};
-use ouro_bytecode::room::Put;
+use ouro_fallible::TryPush;
 
 /// The instructions that have no operand.
 const PLAIN: [Op<'static>; 16] = {
@@ -77,7 +77,7 @@ impl<'a> Parser<'a, '_> {
                 Op::If(self.block(hint)?, self.block(hint)?)
             }
             "nil?" => {
-                self.instructions.put(Instruction { op: Op::Nil, span: word });
+                self.instructions.try_push(Instruction { op: Op::Nil, span: word });
                 Op::Eq
             }
             other => match PLAIN.iter().find(|op| op.mnemonic() == other) {
@@ -85,7 +85,7 @@ impl<'a> Parser<'a, '_> {
                 None => return Err(unknown_instruction(other, word)),
             },
         };
-        self.instructions.put(Instruction { op, span: word.to(self.cursor.previous) });
+        self.instructions.try_push(Instruction { op, span: word.to(self.cursor.previous) });
         Ok(())
     }
 

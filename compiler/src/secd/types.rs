@@ -6,7 +6,7 @@
 use super::ast::{Code, Instruction, Op, Program};
 use crate::types::{Conflict, Printer, Reason, Shape, Site, Solver, Stop, Type, TypeSystem};
 use crate::{Diagnostic, DiagnosticKind, Span, descend};
-use ouro_bytecode::room::Put;
+use ouro_fallible::TryPush;
 
 /// The type of the program's result, printed; a very large one is cut short with `…`.
 ///
@@ -144,7 +144,7 @@ impl Inference {
 
     fn function(&mut self, at: &Instruction<'_>, body: Code<'_>) -> Result<Type, Stop> {
         let function = self.any_function();
-        self.functions.put(function);
+        self.functions.try_push(function);
         let found = self.code(body, Type::EMPTY_STACK)?;
         self.functions.pop();
         let expected = self.solver.build(Shape::Stack(function.result, Type::EMPTY_STACK));

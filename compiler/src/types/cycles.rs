@@ -1,7 +1,7 @@
 //! Finding types that contain themselves.
 
 use super::graph::{Graph, Type};
-use ouro_bytecode::room::{Put, filled};
+use ouro_fallible::{TryPush, try_repeat};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Mark {
@@ -19,10 +19,10 @@ pub(super) enum Visit {
 impl Graph {
     /// Whether any of the first `nodes` types is infinite. They must reach no later one.
     pub(super) fn has_cycle(&mut self, nodes: usize) -> bool {
-        let mut marks = filled(Mark::Unseen, nodes);
+        let mut marks = try_repeat(Mark::Unseen, nodes);
         let mut pending = Vec::new();
         for start in self.all().take(nodes) {
-            pending.put(Visit::Enter(start));
+            pending.try_push(Visit::Enter(start));
             while let Some(visit) = pending.pop() {
                 match visit {
                     Visit::Leave(ty) => marks[ty.index()] = Mark::Finite,
@@ -33,8 +33,8 @@ impl Graph {
                             Mark::Finite => {}
                             Mark::Unseen => {
                                 marks[ty.index()] = Mark::OnPath;
-                                pending.put(Visit::Leave(ty));
-                                pending.put_all(self.node(ty).shape.parts().map(Visit::Enter));
+                                pending.try_push(Visit::Leave(ty));
+                                pending.try_extend(self.node(ty).shape.parts().map(Visit::Enter));
                             }
                         }
                     }

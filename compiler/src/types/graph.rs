@@ -1,6 +1,6 @@
 //! Types as a union-find graph that can be wound back.
 
-use ouro_bytecode::room::Put;
+use ouro_fallible::TryPush;
 /// A node of the graph.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Type(u32);
@@ -85,7 +85,7 @@ impl Graph {
 
     pub(super) fn add(&mut self, shape: Shape, level: u32) -> Type {
         let id = u32::try_from(self.nodes.len()).expect("source size and copies are both limited");
-        self.nodes.put(Node { shape, level, parent: Type(id) });
+        self.nodes.try_push(Node { shape, level, parent: Type(id) });
         Type(id)
     }
 
@@ -115,7 +115,7 @@ impl Graph {
     /// Makes the root `from` mean the root `into`.
     pub(super) fn merge(&mut self, from: Type, into: Type) {
         self.nodes[from.index()].parent = into;
-        self.merges.put((from, into));
+        self.merges.try_push((from, into));
     }
 
     pub(super) fn now(&self) -> Time {

@@ -3,7 +3,7 @@
 use hashbrown::HashMap;
 
 use super::graph::{Graph, Shape, Type};
-use ouro_bytecode::room::{Put, Room};
+use ouro_fallible::{TryGrow, TryPush};
 
 /// How many nodes may be compared before a type is printed as it stands, which is as correct.
 const MAX_COMPARISONS: usize = 1 << 18;
@@ -22,10 +22,10 @@ pub(super) fn representatives(graph: &mut Graph, ty: Type) -> HashMap<Type, Type
             return HashMap::new();
         }
         let shape = graph.node(node).shape.map(|part| graph.root(part));
-        nodes.put_all(
-            shape.parts().filter(|&part| classes.room_for(1).insert(part, start).is_none()),
+        nodes.try_extend(
+            shape.parts().filter(|&part| classes.try_grow(1).insert(part, start).is_none()),
         );
-        shapes.put(shape);
+        shapes.try_push(shape);
     }
     let mut class_count = 1;
     for _ in 0..MAX_COMPARISONS / nodes.len() {
@@ -33,10 +33,10 @@ pub(super) fn representatives(graph: &mut Graph, ty: Type) -> HashMap<Type, Type
         let split = nodes.iter().zip(&shapes).map(|(&node, &shape)| {
             let identity = (shape == Shape::Variable).then_some(node);
             let key = (identity, shape.map(|part| classes[&part]));
-            (node, *first_alike.room_for(1).entry(key).or_insert(node))
+            (node, *first_alike.try_grow(1).entry(key).or_insert(node))
         });
         let mut refined = HashMap::new();
-        refined.room_for(nodes.len()).extend(split);
+        refined.try_grow(nodes.len()).extend(split);
         classes = refined;
         if first_alike.len() == class_count {
             return classes;

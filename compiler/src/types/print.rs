@@ -6,7 +6,7 @@ use super::graph::{Graph, Shape, Type};
 use super::minimise::representatives;
 use super::{Conflict, Reason};
 use crate::descend;
-use ouro_bytecode::room::{self};
+use ouro_fallible as fallible;
 
 /// How many values of a stack are shown.
 const STACK_ITEMS: usize = 6;
@@ -76,7 +76,7 @@ impl<'g> Printer<'g> {
             path: HashMap::new(),
             nodes_left: self.max_nodes,
         };
-        room::ensure(BYTES_PER_NODE * self.max_nodes);
+        fallible::require(BYTES_PER_NODE * self.max_nodes);
         let tree = unfolding.tree(ty, self.max_depth);
         let mut text = String::new();
         self.write(tree, Tightness::Function, &mut text);

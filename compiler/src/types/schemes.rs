@@ -7,7 +7,7 @@ use hashbrown::HashMap;
 
 use super::cycles::Visit;
 use super::{Shape, Site, Solver, Type};
-use ouro_bytecode::room::{Put, Room, gather};
+use ouro_fallible::{TryGrow, TryPush, try_collect};
 
 /// The level of a node that each use must copy.
 const GENERIC: u32 = u32::MAX;
@@ -22,7 +22,7 @@ impl<S: Site> Solver<S> {
     pub(crate) fn generalise(&mut self, types: impl IntoIterator<Item = Type>) {
         self.level -= 1;
         let outer = self.level;
-        let mut pending = gather(types.into_iter().map(Visit::Enter));
+        let mut pending = try_collect(types.into_iter().map(Visit::Enter));
         let mut generic = Vec::new();
         let mut has_variable = false;
         while let Some(visit) = pending.pop() {
@@ -36,8 +36,8 @@ impl<S: Site> Solver<S> {
                     if node.shape == Shape::Variable {
                         has_variable = true;
                     } else {
-                        pending.put(Visit::Leave(ty));
-                        pending.put_all(node.shape.parts().map(Visit::Enter));
+                        pending.try_push(Visit::Leave(ty));
+                        pending.try_extend(node.shape.parts().map(Visit::Enter));
                     }
                     self.spend();
                 }
@@ -46,7 +46,7 @@ impl<S: Site> Solver<S> {
                     let level = self.level_of_parts(shape);
                     self.graph.node(ty).level = level;
                     if level == GENERIC {
-                        generic.put(ty);
+                        generic.try_push(ty);
                     }
                 }
             }
@@ -85,11 +85,11 @@ impl<S: Site> Solver<S> {
         if self.graph.node(ty).level != GENERIC {
             return ty;
         }
-        *copies.room_for(1).entry(ty).or_insert_with(|| {
+        *copies.try_grow(1).entry(ty).or_insert_with(|| {
             self.spend();
             let shape = self.shape(ty);
             let copy = self.graph.add(shape, self.level);
-            unfilled.put(copy);
+            unfilled.try_push(copy);
             copy
         })
     }

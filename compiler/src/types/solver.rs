@@ -3,7 +3,7 @@
 use super::graph::{Graph, Shape, Time, Type};
 use super::{Printer, TypeSystem};
 use crate::{Diagnostic, DiagnosticKind, Span};
-use ouro_bytecode::room::Put;
+use ouro_fallible::TryPush;
 
 /// The nodes that any program may copy or revisit.
 const BASE_WORK: usize = 1 << 21;
@@ -99,7 +99,7 @@ impl<S: Site> Solver<S> {
     pub(crate) fn unify(&mut self, expected: Type, found: Type, site: S) -> Result<(), Stop> {
         let equation = Equation { site, expected, found, time: self.graph.now() };
         let mut may_close_cycle = false;
-        self.pending.put((expected, found));
+        self.pending.try_push((expected, found));
         while let Some((left, right)) = self.pending.pop() {
             let (left, right) = (self.graph.root(left), self.graph.root(right));
             if left == right {
@@ -115,13 +115,13 @@ impl<S: Site> Solver<S> {
                 (a, b) if std::mem::discriminant(&a) == std::mem::discriminant(&b) => {
                     self.graph.merge(right, left);
                     self.graph.node(left).level = level;
-                    self.pending.put_all(a.parts().rev().zip(b.parts().rev()));
+                    self.pending.try_extend(a.parts().rev().zip(b.parts().rev()));
                 }
                 _ => return Err(self.blame(equation, Reason::Clash(left, right))),
             }
         }
         if may_close_cycle && self.system == TypeSystem::Simple {
-            self.solved.put(equation);
+            self.solved.try_push(equation);
         }
         Ok(())
     }
@@ -169,7 +169,7 @@ impl<S: Site> Solver<S> {
             let node = self.graph.node(ty);
             if node.level > level {
                 node.level = level;
-                pending.put_all(node.shape.parts());
+                pending.try_extend(node.shape.parts());
                 self.spend();
             }
             next = pending.pop();

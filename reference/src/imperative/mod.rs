@@ -11,9 +11,9 @@ pub(crate) mod small_step;
 use std::cell::RefCell;
 
 use hashbrown::HashMap;
-use ouro_bytecode::room::{Put, Room, filled, gather};
 use ouro_compiler::imperative::Dialect;
 use ouro_compiler::imperative::ast::{Block, Expr, Guard, Program, Statement, VarId};
+use ouro_fallible::{TryGrow, TryPush, try_collect, try_repeat};
 
 use crate::delay::{Delay, Event, attempt, defer, input, later, now, output, tell};
 use crate::integer::Integer;
@@ -53,24 +53,24 @@ impl<'p> Store<'p> {
             Some((name.to_owned(), printed))
         };
         let mut printed = Vec::new();
-        printed.room_for(self.names.len()).extend(self.names.iter().filter_map(print));
+        printed.try_grow(self.names.len()).extend(self.names.iter().filter_map(print));
         printed
     }
 
     pub(crate) fn new(limits: &'p Limits<'p>, dialect: Dialect, program: &Program<'p>) -> Self {
         let unset = (dialect == Dialect::While).then(|| limits.integer(0.into()));
-        let mut values = filled(unset, program.names.len());
+        let mut values = try_repeat(unset, program.names.len());
         let mut places = HashMap::new();
-        places.room_for(values.len() + limits.settings.presets.len());
+        places.try_grow(values.len() + limits.settings.presets.len());
         places.extend(program.names.iter().copied().zip(0..));
         for (name, number) in &limits.settings.presets {
             let place = *places.entry(name.as_str()).or_insert_with(|| {
-                values.put(None);
+                values.try_push(None);
                 values.len() - 1
             });
             values[place] = Some(limits.integer(number.clone()));
         }
-        let mut names = gather(places);
+        let mut names = try_collect(places);
         names.sort_unstable();
         Store { limits, dialect, names, values: RefCell::new(values) }
     }

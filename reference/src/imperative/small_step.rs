@@ -2,8 +2,8 @@
 
 use std::slice;
 
-use ouro_bytecode::room::Put;
 use ouro_compiler::imperative::ast::{Block, Expr, Guard, Statement, StatementKind, VarId};
+use ouro_fallible::TryPush;
 
 use super::{Computation, Store, delay};
 use crate::delay::{choose, defer, now};
@@ -59,7 +59,7 @@ impl<'p> Rest<'p> {
 
     fn prepend(&mut self, block: Block<'p>) {
         if !block.is_empty() {
-            self.0.put(Part::Block(block));
+            self.0.try_push(Part::Block(block));
         }
     }
 
@@ -88,7 +88,7 @@ impl<'p> Rest<'p> {
                     return Label::Test(guard, [body, slice::from_ref(statement)], &[]);
                 }
                 StatementKind::Repeat { body, guard } => {
-                    self.0.put(Part::Until(guard, statement));
+                    self.0.try_push(Part::Until(guard, statement));
                     self.prepend(body);
                 }
                 StatementKind::Choice(left, right) => return Label::Choose(left, right),

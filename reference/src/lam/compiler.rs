@@ -3,8 +3,8 @@
 //! The paper's code is a tree. Here it is laid out flat, and an instruction that holds code
 //! says where that code ends.
 
-use ouro_bytecode::room::{Put, gather};
 use ouro_compiler::Span;
+use ouro_fallible::{TryPush, try_collect};
 
 use super::term::{Term, TermId};
 use super::{Terms, Value};
@@ -78,10 +78,10 @@ impl<'p> Code<'p> {
     pub fn new(program: &'p Terms<'p>) -> Self {
         let mut code = Code { program, instructions: Vec::new(), defs: Vec::new(), main: 0 };
         for def in &program.defs {
-            code.defs.put(code.instructions.len());
+            code.defs.try_push(code.instructions.len());
             if let Some(body) = def.body {
                 code.append(Task::Term(body, true));
-                code.instructions.put(Instruction::Ret);
+                code.instructions.try_push(Instruction::Ret);
             }
         }
         code.main = code.instructions.len();
@@ -95,7 +95,7 @@ impl<'p> Code<'p> {
         while let Some(task) = tasks.pop() {
             match task {
                 Task::Term(term, tail) => {
-                    tasks.put_all(comp(self.program, term, tail).into_iter().rev());
+                    tasks.try_extend(comp(self.program, term, tail).into_iter().rev());
                 }
                 Task::Emit(instruction) => self.emit(instruction, &mut open_blocks),
             }
@@ -109,7 +109,7 @@ impl<'p> Code<'p> {
             *self.instructions[opener].block_end().expect("it opened a block") = here + 1;
         }
         if instruction.block_end().is_some() {
-            open_blocks.put(here);
+            open_blocks.try_push(here);
         }
         self.program.limits.push(&mut self.instructions, instruction);
     }
@@ -136,7 +136,7 @@ fn comp(program: &Terms<'_>, term: TermId, tail: bool) -> Vec<Task> {
     let operand = |term| Task::Term(term, false);
     let result = |term| Task::Term(term, tail);
     let after_operands = |operands: &[TermId], instruction| {
-        gather(operands.iter().copied().map(operand).chain([Emit(instruction)]))
+        try_collect(operands.iter().copied().map(operand).chain([Emit(instruction)]))
     };
     let either = |fork, first, second| {
         [Emit(fork), result(first), Emit(Else { after: UNKNOWN }), result(second), Emit(End)]

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use ouro_bytecode::room::Room;
+use ouro_fallible::TryGrow;
 
 use super::Value;
 use super::compiler::{Address, Code, Instruction};
@@ -65,6 +65,6 @@ impl Code<'_> {
 }
 
 fn add_line(text: &mut String, indent: usize, line: &str) {
-    text.room_for(indent + line.len() + 1).extend(std::iter::repeat_n(' ', indent));
+    text.try_grow(indent + line.len() + 1).extend(std::iter::repeat_n(' ', indent));
     text.extend([line, "\n"]);
 }

@@ -1,6 +1,6 @@
 //! The paper's stack machine. Only applications and calls take a step.
 
-use ouro_bytecode::room::gather;
+use ouro_fallible::try_collect;
 
 use super::compiler::{Address, Code, Instruction};
 use super::term::Lambda;
@@ -135,7 +135,7 @@ impl<'p> State<'p> {
 
     /// The top `count` values, in the order they were pushed.
     fn pop_operands(&mut self, count: usize) -> Vec<Value> {
-        let mut operands = gather((0..count).map(|_| self.pop()));
+        let mut operands = try_collect((0..count).map(|_| self.pop()));
         operands.reverse();
         operands
     }

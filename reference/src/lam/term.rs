@@ -1,8 +1,8 @@
 //! The paper's terms, with de Bruijn indices, and the translation to them from the syntax tree.
 
-use ouro_bytecode::room::{filled, gather};
 use ouro_compiler::lam::ast::{self, Expr, ExprKind, Name};
 use ouro_compiler::{Diagnostic, DiagnosticKind, Span};
+use ouro_fallible::{try_collect, try_repeat};
 
 use super::Value;
 use crate::limits::Limits;
@@ -80,7 +80,7 @@ impl<'p> Terms<'p> {
         program: &ast::Program<'p>,
         source: &str,
     ) -> Result<Self, Diagnostic> {
-        let levels = filled(0, program.variables.len());
+        let levels = try_repeat(0, program.variables.len());
         let mut translator =
             Translator { limits, program, levels, terms: Vec::new(), holes: Vec::new() };
         let defs = program.defs.iter().map(|def| {
@@ -90,7 +90,7 @@ impl<'p> Terms<'p> {
             let body = def.body.map(|body| translator.hole(body, def.arity()));
             Def { name: def.name, arity: def.arity(), body }
         });
-        let defs = gather(defs);
+        let defs = try_collect(defs);
         let main = translator.hole(program.main, 0);
         while let Some((hole, expr, depth)) = translator.holes.pop() {
             translator.terms[hole] = translator.translate(expr, depth);
@@ -150,7 +150,8 @@ impl<'p> Translator<'_, 'p> {
             ExprKind::Name(Name::Local(id)) => Term::Var(depth - 1 - self.levels[id.index()]),
             ExprKind::Name(name) => {
                 let arity = self.arity(name);
-                let arguments = gather((0..arity).rev().map(|index| self.add(Term::Var(index))));
+                let arguments =
+                    try_collect((0..arity).rev().map(|index| self.add(Term::Var(index))));
                 let call = saturated(name, arguments, span);
                 let body = self.add(call);
                 self.curried(false, arity, body)
@@ -200,7 +201,7 @@ impl<'p> Translator<'_, 'p> {
             {
                 let (given, further) = arguments.split_at(self.arity(name));
                 let span = head.span.to(given[given.len() - 1].span);
-                let given = gather(given.iter().map(|argument| self.hole(argument, depth)));
+                let given = try_collect(given.iter().map(|argument| self.hole(argument, depth)));
                 let call = saturated(name, given, span);
                 if further.is_empty() {
                     return call;

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use hashbrown::HashMap;
-use ouro_bytecode::room::{Put, Room};
+use ouro_fallible::{TryGrow, TryPush};
 
 use super::Value;
 use crate::limits::Limits;
@@ -25,7 +25,7 @@ impl<C> Value<C> {
                 (Value::Nil, Value::Nil) => {}
                 (Value::Cons(a), Value::Cons(b)) | (Value::Pair(a), Value::Pair(b)) => {
                     if assumed.merge(Rc::as_ptr(a).addr(), Rc::as_ptr(b).addr()) {
-                        pending.put_all([(&a.second, &b.second), (&a.first, &b.first)]);
+                        pending.try_extend([(&a.second, &b.second), (&a.first, &b.first)]);
                     }
                 }
                 _ => return Ok(false),
@@ -46,7 +46,7 @@ impl Classes {
     fn merge(&mut self, a: usize, b: usize) -> bool {
         let (a, b) = (self.root(a), self.root(b));
         if a != b {
-            self.parents.room_for(1).insert(a, b);
+            self.parents.try_grow(1).insert(a, b);
         }
         a != b
     }
@@ -54,7 +54,7 @@ impl Classes {
     fn root(&mut self, mut cell: usize) -> usize {
         while let Some(&parent) = self.parents.get(&cell) {
             let Some(&grandparent) = self.parents.get(&parent) else { return parent };
-            self.parents.room_for(1).insert(cell, grandparent);
+            self.parents.try_grow(1).insert(cell, grandparent);
             cell = grandparent;
         }
         cell

@@ -7,8 +7,8 @@ mod print;
 use std::mem;
 use std::rc::Rc;
 
-use ouro_bytecode::room::gather;
 use ouro_compiler::descend;
+use ouro_fallible::try_collect;
 
 use crate::host::Datum;
 use crate::integer::Integer;
@@ -110,7 +110,7 @@ impl<C: Clone> Env<C> {
 
     /// The values, oldest first.
     pub fn values(&self) -> Vec<Value<C>> {
-        gather((0..self.length()).rev().map(|index| self.index(index)))
+        try_collect((0..self.length()).rev().map(|index| self.index(index)))
     }
 
     /// The value `index` places from the newest, which scope checking has shown to exist.

@@ -1,6 +1,6 @@
 //! Printing, which stops at the byte limit since a shared value can be exponentially long.
 
-use ouro_bytecode::room::{Put, Room};
+use ouro_fallible::{TryGrow, TryPush};
 
 use super::Value;
 use crate::limits::Limits;
@@ -36,12 +36,12 @@ impl<C> Value<C> {
                 Piece::Value(Value::Closure(..)) => "<function>",
                 Piece::Value(Value::Nil) => "[]",
                 Piece::Value(Value::Pair(cell)) => {
-                    pending.put_all([Piece::Text(")"), Piece::Value(&cell.second)]);
-                    pending.put_all([Piece::Text(", "), Piece::Value(&cell.first)]);
+                    pending.try_extend([Piece::Text(")"), Piece::Value(&cell.second)]);
+                    pending.try_extend([Piece::Text(", "), Piece::Value(&cell.first)]);
                     "("
                 }
                 Piece::Value(Value::Cons(cell)) | Piece::Tail(Value::Cons(cell)) => {
-                    pending.put_all([Piece::Tail(&cell.second), Piece::Value(&cell.first)]);
+                    pending.try_extend([Piece::Tail(&cell.second), Piece::Value(&cell.first)]);
                     if matches!(piece, Piece::Tail(_)) { ", " } else { "[" }
                 }
                 Piece::Tail(_) => "]",
@@ -60,5 +60,5 @@ fn append(text: &mut String, piece: &str, limit: usize) {
     if text.len() > LONG && text.capacity() - text.len() < piece.len() {
         _ = text.try_reserve_exact((limit - text.len()).saturating_add('…'.len_utf8()));
     }
-    text.room_for(piece.len()).push_str(piece);
+    text.try_grow(piece.len()).push_str(piece);
 }

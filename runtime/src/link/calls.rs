@@ -4,8 +4,8 @@ use super::select::capture_slot;
 use super::{Linker, NONE, Path};
 use crate::threaded::Kind::{self, *};
 use crate::threaded::{Application, CallSite, Calling, Op, Payment, Saturation, Slot};
-use ouro_bytecode::room::{Put, gather};
 use ouro_bytecode::{Arg, Instruction, Operand};
+use ouro_fallible::{TryPush, try_collect};
 
 /// The most applications that become one call.
 const MOST_SATURATED: usize = 3;
@@ -72,7 +72,7 @@ impl Linker<'_> {
             None => self.emit_towards(function, Jump, payment),
         }
         self.subjects.pop();
-        self.subjects.put(at_hand.unwrap_or(NONE));
+        self.subjects.try_push(at_hand.unwrap_or(NONE));
         self.resume(pc, instruction)
     }
 
@@ -127,7 +127,7 @@ impl Linker<'_> {
         let later = std::iter::successors(self.next_argument(pc), |last| {
             self.next_argument(last.applied_at)
         });
-        let later = gather(later.take(MOST_SATURATED - 1));
+        let later = try_collect(later.take(MOST_SATURATED - 1));
         let (Some(last), Some(site), Some((function, argument))) =
             (later.last(), site(first), applied(first))
         else {
@@ -174,7 +174,7 @@ impl Linker<'_> {
         let saturation =
             Saturation { frame_bytes, held, high, cost, resume: 0, function, arguments };
         let op = self.emit(kind, saturation);
-        self.shortcuts.put((last.applied_at, op, saturation));
+        self.shortcuts.try_push((last.applied_at, op, saturation));
     }
 
     fn select_application(&mut self, instruction: Instruction) {

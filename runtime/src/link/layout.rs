@@ -8,7 +8,7 @@ use super::outline::Outline;
 use super::{Linker, NONE, Path};
 use crate::threaded::{Kind, Payment};
 use ouro_bytecode::Instruction;
-use ouro_bytecode::room::{Room, filled};
+use ouro_fallible::{TryGrow, try_repeat};
 use std::collections::VecDeque;
 
 /// More would lengthen the end of each slice of fuel, which the stepper has to run.
@@ -45,7 +45,7 @@ impl Linker<'_> {
         self.layout = Layout {
             outline: Outline::of(program, code),
             start: code.start,
-            placed: filled(None, code.length as usize),
+            placed: try_repeat(None, code.length as usize),
             edges: VecDeque::new(),
             allowance: 2 * code.length + UNROLLED_OPERATIONS,
         };
@@ -218,7 +218,7 @@ impl Linker<'_> {
                 let inverted = self.layout.outline.favours_target(pc, target);
                 let (likely, other) = if inverted { (target, pc + 1) } else { (pc + 1, target) };
                 let op = self.select_branch(instruction, inverted);
-                self.layout.edges.room_for(1).push_back(Edge { op, pc: other, path: self.path });
+                self.layout.edges.try_grow(1).push_back(Edge { op, pc: other, path: self.path });
                 Some(likely)
             }
             _ if instruction.takes_step() => self.select_call(pc, instruction),

@@ -12,8 +12,8 @@ mod stepped;
 
 use crate::memory::{ClosureInfo, PARTIAL_WORDS, Word, big_object, tag};
 use crate::threaded::{self, CallSite, Dispatch, Kind, Op, Saturation};
-use ouro_bytecode::room::{Put, Room, filled};
 use ouro_bytecode::{Function, Liveness, Verified};
+use ouro_fallible::{TryGrow, TryPush, try_repeat};
 
 /// Marks an absent index in the tables below, which are too large for `Option`s.
 pub(crate) const NONE: u32 = u32::MAX;
@@ -79,8 +79,8 @@ impl Code {
     pub fn link(verified: &Verified, liveness: &Liveness, linking: Linking) -> Code {
         let program = verified.program();
         let mut code = Code {
-            entries: filled(NONE, program.code.len()),
-            resumptions: filled(NONE, program.code.len()),
+            entries: try_repeat(NONE, program.code.len()),
+            resumptions: try_repeat(NONE, program.code.len()),
             ..Code::default()
         };
         code.place_constants(verified);
@@ -95,7 +95,7 @@ impl Code {
                 true => linker.lay_out(function),
                 false => linker.leave_to_stepper(function),
             };
-            linker.code.starts.put(start);
+            linker.code.starts.try_push(start);
         }
         let Linker { mut code, kinds, mut targets, subjects, calls, .. } = linker;
         calls
@@ -125,16 +125,16 @@ impl Code {
     fn place_constants(&mut self, verified: &Verified) {
         let constants = &verified.program().constants;
         let words = constants.iter().map(|constant| 2 + big_object(constant).1.len()).sum();
-        self.big_constants.room_for(words);
+        self.big_constants.try_grow(words);
         for constant in constants {
             let word = Word::from_integer(constant).unwrap_or_else(|| {
                 let (header, limbs) = big_object(constant);
                 let start = self.big_constants.len();
                 self.big_constants
-                    .put_all(header.into_iter().chain(limbs.iter().copied().map(Word)));
+                    .try_extend(header.into_iter().chain(limbs.iter().copied().map(Word)));
                 Word::pointer(self.big_constants.as_ptr().wrapping_add(start), tag::OTHER)
             });
-            self.constants.put(word);
+            self.constants.try_push(word);
         }
     }
 
@@ -254,7 +254,7 @@ impl<'a> Linker<'a> {
     /// Emits an operation whose target is the start of a function.
     fn emit_towards<T: Copy>(&mut self, function: u32, kind: Kind, operands: T) {
         let op = self.emit(kind, operands);
-        self.calls.put((op, function));
+        self.calls.try_push((op, function));
     }
 
     fn next_op(&self) -> u32 {
@@ -270,11 +270,11 @@ impl<'a> Linker<'a> {
     }
 
     fn emit<T: Copy>(&mut self, kind: Kind, operands: T) -> u32 {
-        self.code.ops.put(Op::new(operands));
-        self.code.sides.put(self.side);
-        self.targets.put(NONE);
-        self.subjects.put(self.path.acc.unwrap_or(NONE));
-        self.kinds.put(kind);
+        self.code.ops.try_push(Op::new(operands));
+        self.code.sides.try_push(self.side);
+        self.targets.try_push(NONE);
+        self.subjects.try_push(self.path.acc.unwrap_or(NONE));
+        self.kinds.try_push(kind);
         self.next_op() - 1
     }
 }

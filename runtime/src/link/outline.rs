@@ -1,7 +1,7 @@
 //! What the layout needs to know about a function before it starts.
 
-use ouro_bytecode::room::filled;
 use ouro_bytecode::{Instruction, List, Program};
+use ouro_fallible::try_repeat;
 
 /// An interrupt is looked for at least this often in code that takes no step.
 const INSTRUCTIONS_PER_POLL: u16 = 128;
@@ -47,7 +47,7 @@ pub(super) struct Outline {
 
 impl Outline {
     pub fn of(program: &Program, code: List) -> Outline {
-        let mut facts = filled(Facts::default(), code.length as usize);
+        let mut facts = try_repeat(Facts::default(), code.length as usize);
         let instructions = &program.code[code.range()];
         let successors = |index: usize| {
             let next = instructions[index].falls_through().then_some(index + 1);

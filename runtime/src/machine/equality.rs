@@ -39,7 +39,7 @@ impl Classes {
 
     /// Whether the two were in different classes.
     fn merge(&mut self, left: Ref, right: Ref) -> Result<bool, OutOfMemory> {
-        self.parents.try_reserve(1).map_err(|_| OutOfMemory)?;
+        self.parents.try_reserve(1)?;
         // Every object's word is odd, which leaves the even ones to stand for the right side.
         let (left, right) = (self.find(left.identity()), self.find(right.identity() - 1));
         Ok(left != right && self.parents.insert(left, right).is_none())
@@ -73,7 +73,7 @@ impl Machine {
                 self.poll()?;
                 most_later = later.bytes().max(most_later);
                 if (most_later + classes.bytes()) as u64 > self.room_to_compare() {
-                    return Err(OutOfMemory.into());
+                    return Err(OutOfMemory::Limit.into());
                 }
                 let new = classes.merge(left, right)?;
                 countdown = match countdown.min(0) - 1 {

@@ -64,8 +64,8 @@ impl Handles {
         }
         let index = self.free;
         if index as usize == self.slots.len() {
-            let next = index.checked_add(1).ok_or(OutOfMemory)?;
-            self.slots.try_reserve(1).map_err(|_| OutOfMemory)?;
+            let next = index.checked_add(1).ok_or(OutOfMemory::Limit)?;
+            self.slots.try_reserve(1)?;
             self.slots.push(Slot { word: Word::count(next), generation: 0 });
         }
         let slot = &mut self.slots[index as usize];

@@ -3,8 +3,8 @@
 use super::{Machine, Phase, Position, Value};
 use crate::memory::{BOTTOM, PARTIAL_WORDS, Word};
 use crate::{Crash, Error, Status};
-use ouro_bytecode::room::{self, owned};
 use ouro_bytecode::{Instruction, List};
+use ouro_fallible::{self as fallible, try_to_owned};
 
 /// Each method fails with [`ErrorKind::Usage`](crate::ErrorKind::Usage) in a state that it does
 /// not apply to, and as the methods on values do.
@@ -12,7 +12,7 @@ impl Machine {
     /// Queues an integer for the program to read.
     pub fn push_input(&mut self, integer: Value) -> Result<(), Error> {
         let integer = self.held_integer(integer)?;
-        self.inputs.try_reserve(1).map_err(|_| crate::memory::OutOfMemory)?;
+        self.inputs.try_reserve(1)?;
         self.inputs.push_back(integer);
         Ok(())
     }
@@ -128,7 +128,7 @@ impl Machine {
     /// After [`Status::NeedsHost`], ends the run with [`Crash::Host`].
     pub fn fail(&mut self, reason: &str) -> Result<(), Error> {
         self.host_call()?;
-        self.failure = room::attempt(|| owned(reason))?;
+        self.failure = fallible::catch(|| try_to_owned(reason))?;
         self.finish(Crash::Host.into());
         Ok(())
     }

@@ -3,6 +3,7 @@
 
 mod calls;
 mod equality;
+pub mod front;
 mod handles;
 mod host;
 pub mod inspect;
@@ -11,7 +12,9 @@ mod print;
 mod snapshot;
 mod space;
 mod stepper;
+pub mod stepping;
 mod store;
+pub mod testing;
 mod values;
 
 pub use handles::Value;
@@ -189,7 +192,7 @@ impl Machine {
         match self.at.phase {
             Phase::Finished(status) => return Some(status),
             Phase::WaitingForHost => return Some(Status::NeedsHost),
-            Phase::Fresh if self.is_over_limit() => return Some(OutOfMemory.into()),
+            Phase::Fresh if self.is_over_limit() => return Some(OutOfMemory::Limit.into()),
             Phase::Emitted => self.last = Word::ZERO,
             Phase::Fresh | Phase::Running => {}
         }

@@ -106,7 +106,7 @@ fn reserve(text: &mut String, bytes: usize, limit: usize) -> Result<(), OutOfMem
         let most = limit.min(Machine::DEFAULT_MAX_PRINTED) + SHORT_TEXT_BYTES * 2;
         _ = text.try_reserve_exact(most.saturating_sub(text.len()));
     }
-    text.try_reserve(bytes).map_err(|_| OutOfMemory)
+    text.try_reserve(bytes).map_err(|_| OutOfMemory::System)
 }
 
 impl Machine {

@@ -86,7 +86,7 @@ impl Machine {
     pub fn try_clone(&self) -> Result<Machine, Error> {
         let (heap, relocate) = self.heap.try_clone()?;
         let mut inputs = VecDeque::new();
-        inputs.try_reserve_exact(self.inputs.len()).map_err(|_| OutOfMemory)?;
+        inputs.try_reserve_exact(self.inputs.len())?;
         let (stack, interrupt) =
             (self.stack.try_clone(self.stack_written())?, new_interrupt_flag()?);
         probe(self.host_state_bytes())?;
@@ -178,7 +178,7 @@ impl Machine {
             if !self.heap.tolerates(words, self.heap_budget()) {
                 // Else every retry could fill the emptied nursery, and so pass any limit.
                 self.heap.young_limit = 0;
-                return Err(OutOfMemory);
+                return Err(OutOfMemory::Limit);
             }
         }
         self.heap.fit_nursery(words, self.heap_budget())
@@ -227,7 +227,7 @@ impl Machine {
             self.collect(true)?;
         }
         if available(self) < needed {
-            return Err(OutOfMemory);
+            return Err(OutOfMemory::Limit);
         }
         self.stack.resize(wanted.min(available(self)))
     }
@@ -238,7 +238,7 @@ impl Machine {
         if !fits(self) {
             self.shrink()?;
         }
-        if fits(self) { Ok(()) } else { Err(OutOfMemory) }
+        if fits(self) { Ok(()) } else { Err(OutOfMemory::Limit) }
     }
 
     /// Lets go of all garbage and spare stack. It may move every value.

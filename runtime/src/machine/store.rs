@@ -5,7 +5,7 @@ use super::{MAX_SIZE, Machine, Phase, Value};
 use crate::Error;
 use crate::memory::{BOTTOM, Ref, Word, probe};
 use ouro_bytecode::Shape;
-use ouro_bytecode::room::gather;
+use ouro_fallible::try_collect;
 
 /// What a variable beside the store takes in its tree, whose nodes cannot be refused.
 pub(super) const OTHER_VARIABLE_BYTES: usize = 768;
@@ -21,7 +21,7 @@ impl Machine {
     pub fn variables(&self) -> Vec<&str> {
         let named = self.linked.program().store.iter().zip(self.store_values());
         let set = named.filter(|(_, value)| value.word() != Word::UNSET).map(|(name, _)| name);
-        let mut names = gather(set.chain(self.other_variables.keys()).map(String::as_str));
+        let mut names = try_collect(set.chain(self.other_variables.keys()).map(String::as_str));
         names.sort_unstable();
         names
     }

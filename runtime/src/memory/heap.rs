@@ -2,8 +2,9 @@
 //! and no write barrier is needed.
 
 use super::collector::{Collector, Extent, each_field};
-use super::region::{OutOfMemory, Region};
+use super::region::Region;
 use super::{WORD, Word};
+use ouro_fallible::OutOfMemory;
 
 /// Threaded code may fill in this many words of an object before it checks for room.
 pub(crate) const MAX_SPECULATIVE_WORDS: usize = 16;

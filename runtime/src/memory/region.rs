@@ -2,6 +2,7 @@
 
 use super::{WORD, Word};
 use memmap2::MmapMut;
+use ouro_fallible::OutOfMemory;
 use std::alloc::{self, Layout};
 use std::ptr::{self, NonNull};
 
@@ -10,15 +11,6 @@ use std::ptr::{self, NonNull};
 const MAPPED_BYTES: usize = 128 << 10;
 #[cfg(target_os = "linux")]
 const HUGE_PAGES_FROM_BYTES: usize = 2 << 20;
-
-/// The memory limit, or the system, refused.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct OutOfMemory;
-
-/// Makes sure that the system has `bytes` for allocations that cannot be refused.
-pub(crate) fn probe(bytes: usize) -> Result<(), OutOfMemory> {
-    if ouro_bytecode::room::is_there(bytes) { Ok(()) } else { Err(OutOfMemory) }
-}
 
 /// Initialised words with no meaning of their own.
 #[derive(Debug)]
@@ -37,17 +29,18 @@ impl Region {
     pub const EMPTY: Region = Region { start: NonNull::dangling(), len: 0, mapping: None };
 
     pub fn new(len: usize) -> Result<Region, OutOfMemory> {
-        let layout = Layout::array::<Word>(len).map_err(|_| OutOfMemory)?;
+        let layout = Layout::array::<Word>(len).map_err(|_| OutOfMemory::System)?;
         if layout.size() >= MAPPED_BYTES {
             let mut region = Region::EMPTY;
-            region.adopt(MmapMut::map_anon(layout.size()).map_err(|_| OutOfMemory)?);
+            region.adopt(MmapMut::map_anon(layout.size()).map_err(|_| OutOfMemory::System)?);
             return Ok(region);
         }
         if len == 0 {
             return Ok(Region::EMPTY);
         }
         // SAFETY: the layout is not empty.
-        let start = NonNull::new(unsafe { alloc::alloc_zeroed(layout) }).ok_or(OutOfMemory)?;
+        let start =
+            NonNull::new(unsafe { alloc::alloc_zeroed(layout) }).ok_or(OutOfMemory::System)?;
         Ok(Region { start: start.cast(), len, mapping: None })
     }
 
@@ -72,7 +65,7 @@ impl Region {
             let result =
                 unsafe { mapping.remap(bytes, memmap2::RemapOptions::new().may_move(true)) };
             self.adopt(mapping);
-            return result.map_err(|_| OutOfMemory);
+            return result.map_err(|_| OutOfMemory::System);
         }
         *self = self.copy(len, self.len.min(len))?;
         Ok(())

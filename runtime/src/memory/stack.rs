@@ -6,8 +6,9 @@
 //! frame returns to a barrier too.
 
 use super::Word;
-use super::region::{OutOfMemory, Region};
+use super::region::Region;
 use crate::module::Linked;
+use ouro_fallible::OutOfMemory;
 
 /// The index of the first frame's registers.
 pub(crate) const BOTTOM: usize = 1;
@@ -53,7 +54,7 @@ impl Stack {
     pub fn try_clone(&self, used: usize) -> Result<Stack, OutOfMemory> {
         let region = self.region.copy(self.len(), used.min(self.len()))?;
         let mut barriers = Vec::new();
-        barriers.try_reserve_exact(self.barriers.len()).map_err(|_| OutOfMemory)?;
+        barriers.try_reserve_exact(self.barriers.len())?;
         barriers.extend(&self.barriers);
         Ok(Stack { region, barriers })
     }

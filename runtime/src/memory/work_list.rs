@@ -1,7 +1,8 @@
 //! The stack of a walk over values, which may be as long as the heap.
 
-use super::region::{OutOfMemory, Region};
+use super::region::Region;
 use super::{Ref, WORD};
+use ouro_fallible::OutOfMemory;
 use std::marker::PhantomData;
 
 const FIRST_WORDS: usize = 32;

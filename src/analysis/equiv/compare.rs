@@ -9,7 +9,7 @@ use crate::analysis::explore::script::Tape;
 use crate::analysis::explore::{Obstacle, Search};
 use hashbrown::HashMap;
 use hashbrown::hash_map::Entry;
-use ouro_bytecode::room::{Put, Room, gather};
+use ouro_fallible::{TryGrow, TryPush, try_collect};
 use std::collections::VecDeque;
 
 /// The nodes that a comparison may visit for each node or state that it is allowed.
@@ -41,10 +41,10 @@ struct Classes {
 
 impl Classes {
     fn find(&mut self, side: usize, nodes: &[NodeId]) -> usize {
-        let key = (side, gather(nodes.iter().copied()));
-        let mut set = *self.numbers.room_for(1).entry(key).or_insert_with(|| {
+        let key = (side, try_collect(nodes.iter().copied()));
+        let mut set = *self.numbers.try_grow(1).entry(key).or_insert_with(|| {
             self.bytes += 192 + 2 * size_of_val(nodes) as u64;
-            self.parents.put(self.parents.len());
+            self.parents.try_push(self.parents.len());
             self.parents.len() - 1
         });
         while self.parents[set] != set {
@@ -92,28 +92,30 @@ pub(super) fn compare(
 
         let mut moves = Vec::new();
         for (side, front) in fronts.iter().enumerate() {
-            moves.put_all(front.events.iter().map(|&(labels, next)| (detail(labels), side, next)));
-            moves.put_all(front.diverges.then_some((Label::Diverge, side, Graph::ROOT)));
+            moves.try_extend(
+                front.events.iter().map(|&(labels, next)| (detail(labels), side, next)),
+            );
+            moves.try_extend(front.diverges.then_some((Label::Diverge, side, Graph::ROOT)));
         }
         moves.sort_unstable();
         for alike in moves.chunk_by(|left, right| left.0 == right.0) {
             let label = alike[0].0;
-            let next =
-                [0, 1].map(|side| gather(alike.iter().filter(|it| it.1 == side).map(|it| it.2)));
+            let next = [0, 1]
+                .map(|side| try_collect(alike.iter().filter(|it| it.1 == side).map(|it| it.2)));
             match next.iter().position(Vec::is_empty) {
                 Some(lacking) if fronts[lacking].open => {}
                 Some(lacking) => {
                     let mut next = [label; 2];
                     next[lacking] = instead(&moves, lacking).unwrap_or(label);
                     let way_back = std::iter::successors(place, |&place: &usize| trail[place].0);
-                    let mut shared = gather(way_back.map(|place| trail[place].1));
+                    let mut shared = try_collect(way_back.map(|place| trail[place].1));
                     shared.reverse();
                     let unmatched = 1 - lacking;
                     return Ok(Comparison::Different(Difference { shared, unmatched, next }));
                 }
                 None if label != Label::Diverge && classes.merge(&next) => {
-                    trail.put((place, label));
-                    pending.room_for(1).push_back((Some(trail.len() - 1), next));
+                    trail.try_push((place, label));
+                    pending.try_grow(1).push_back((Some(trail.len() - 1), next));
                 }
                 None => {}
             }
@@ -143,23 +145,23 @@ pub(super) fn choices(graph: &Graph, labels: &[Label]) -> Option<Tape<bool>> {
                 Some((next, matched + 1))
             }
             node => graph.silent(id).get(*tried).map(|&next| {
-                items.put_all(matches!(node, Node::Choice(_)).then_some(*tried == 1));
+                items.try_extend(matches!(node, Node::Choice(_)).then_some(*tried == 1));
                 (next, matched)
             }),
         };
         *tried += 1;
         let Some(next) = next else {
-            marks.room_for(1).insert(place, None);
+            marks.try_grow(1).insert(place, None);
             path.pop();
             continue;
         };
         if next.1 == labels.len() {
             return Some(Tape::once(items));
         }
-        match marks.room_for(1).entry(next) {
+        match marks.try_grow(1).entry(next) {
             Entry::Vacant(mark) => {
                 mark.insert(Some(items.len()));
-                path.put((next, 0));
+                path.try_push((next, 0));
             }
             Entry::Occupied(mark) if mark.get().is_some() && labels[next.1] == Label::Diverge => {
                 return Some(Tape { items, restart: *mark.get() });

@@ -12,7 +12,7 @@ use crate::analysis::explore::walk::{Plan, Purpose, walk};
 use crate::analysis::explore::{Obstacle, Search};
 use crate::analysis::keep_headroom;
 use crate::analysis::state::Interner;
-use ouro_bytecode::room::Room;
+use ouro_fallible::TryGrow;
 use std::cmp::Reverse;
 use std::collections::{BTreeSet, BinaryHeap};
 
@@ -64,14 +64,14 @@ pub(super) fn decide(
         match contest.attempt(trial, &trials.script(trial), work)? {
             Attempt::Decided(answer) => return Ok(answer),
             Attempt::WantsWork => {
-                queue.room_for(1).push(entry(trial, allowance.saturating_mul(ALLOWANCE_GROWTH)))
+                queue.try_grow(1).push(entry(trial, allowance.saturating_mul(ALLOWANCE_GROWTH)))
             }
             Attempt::Undecided(met) => obstacles.extend(met),
         }
         if trial == latest && contest.uses != Uses::default() && latest < search.trials as usize {
             latest += 1;
             // With less than it took to come to what a script varies, all trials are the same.
-            queue.room_for(1).push(entry(latest, *least_useful.get_or_insert(allowance)));
+            queue.try_grow(1).push(entry(latest, *least_useful.get_or_insert(allowance)));
         }
     }
     let Uses { inputs, answers, functions } = contest.uses;

@@ -5,8 +5,8 @@
 
 use crate::Crash;
 use crate::analysis::Observation;
-use ouro_bytecode::room::Put;
 use ouro_bytecode::{Arg, Instruction, Program};
+use ouro_fallible::TryPush;
 
 /// The largest heap or limit that a machine accepts.
 const MAX_SIZE: i64 = 1 << 62;
@@ -46,7 +46,7 @@ impl Summary {
         let (mut change, mut from_empty, mut allocations) = (0, 0i64, 0);
         let mut changes = Vec::new();
         for (pc, &instruction) in code.iter().enumerate() {
-            changes.put(change);
+            changes.try_push(change);
             let fate = match instruction {
                 I::Nop | I::Step | I::Loop { .. } => continue,
                 I::Grow => {

@@ -8,14 +8,14 @@ mod witness;
 
 pub use witness::{Run, Witness};
 
+use super::catch_out_of_memory;
 use super::explore::subject::Subject;
 use super::explore::{Obstacle, Search, code};
 use super::state::Interner;
-use super::within_room;
 use crate::{Error, Module};
 use heap::Summary;
 use ouro_bytecode::{Program, Shape};
-use ouro_runtime::inspect;
+use ouro_runtime::{front, stepping};
 use std::fmt;
 use trials::Trials;
 
@@ -91,11 +91,11 @@ impl fmt::Display for Proof {
 ///
 /// Those of [`explore`](crate::analysis::explore()).
 pub fn equiv(first: &Module, second: &Module, search: &Search) -> Result<Equivalence, Error> {
-    within_room(|| answer([first, second], search))
+    catch_out_of_memory(|| answer([first, second], search))
 }
 
 fn answer(modules @ [first, second]: [&Module; 2], search: &Search) -> Result<Equivalence, Error> {
-    let programs = modules.map(|module| inspect::verified(module).program());
+    let programs = modules.map(|module| front::verified(module).program());
     let shapes = programs.map(|program| program.shape);
     let subjects = [0, 1].map(|side| {
         let are_for_other = shapes[side] == Shape::Value && shapes[1 - side] != Shape::Value;
@@ -109,11 +109,11 @@ fn answer(modules @ [first, second]: [&Module; 2], search: &Search) -> Result<Eq
     if have_same_code(programs) {
         return Ok(Equivalence::Equivalent(Proof::SameCode));
     }
-    if shapes == [Shape::Heap; 2] && inspect::size_limit(&start).is_none() {
+    if shapes == [Shape::Heap; 2] && stepping::size_limit(&start).is_none() {
         let [Some(first), Some(second)] = programs.map(Summary::of) else {
             return Ok(Equivalence::Unknown(vec![Obstacle::Bytecode]));
         };
-        let heap = (!search.variables().is_empty()).then(|| inspect::base(&start));
+        let heap = (!search.variables().is_empty()).then(|| stepping::base(&start));
         return Ok(match heap::counterexample([first, second], heap) {
             Some(found) => Equivalence::Different(Box::new(Witness::on_heap(found, search))),
             None => Equivalence::Equivalent(Proof::EnoughCapacity),

@@ -5,7 +5,7 @@ use crate::analysis::explore::sample::{FUNCTIONS, Sample};
 use crate::analysis::explore::script::{Probe, Script, Tape};
 use dashu_int::IBig;
 use ouro_bytecode::{Arg, Program};
-use ouro_runtime::inspect;
+use ouro_runtime::stepping;
 
 /// The most literals that are taken from one program.
 const LITERALS: usize = 48;
@@ -174,6 +174,6 @@ struct Dice(Choice);
 
 impl Dice {
     fn below(&mut self, bound: usize) -> usize {
-        (0..16).fold(0, |bits, _| bits << 1 | usize::from(inspect::draw(&mut self.0))) % bound
+        (0..16).fold(0, |bits, _| bits << 1 | usize::from(stepping::draw(&mut self.0))) % bound
     }
 }

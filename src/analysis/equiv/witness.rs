@@ -8,10 +8,10 @@ use crate::analysis::explore::script::{Script, Tape};
 use crate::analysis::explore::subject::Subject;
 use crate::analysis::explore::walk::{Plan, Purpose, walk};
 use crate::analysis::state::Interner;
-use crate::analysis::{Observation, Obstacle, Search, keep_headroom, within_room};
+use crate::analysis::{Observation, Obstacle, Search, catch_out_of_memory, keep_headroom};
 use crate::{Choice, Error, Module};
-use ouro_bytecode::room::{self, Put, gather};
-use ouro_runtime::inspect;
+use ouro_fallible::{self as fallible, TryPush, try_collect};
+use ouro_runtime::stepping;
 
 /// The most mixed choices for which a seed is looked for. It takes about 2^n tries.
 const SEEDED_CHOICES: usize = 20;
@@ -54,7 +54,8 @@ impl Witness {
     ) -> Result<Witness, Obstacle> {
         let count = difference.shared.len() + 1;
         let plot = |side: usize| {
-            let labels = gather(difference.shared.iter().copied().chain([difference.next[side]]));
+            let labels =
+                try_collect(difference.shared.iter().copied().chain([difference.next[side]]));
             let choices = compare::choices(&graphs[side], &labels).ok_or(Obstacle::States)?;
             Ok::<_, Obstacle>(Run {
                 script: Script { choices, ..script.clone() },
@@ -117,7 +118,7 @@ impl Run {
         let Tape { items, restart } = &self.script.choices;
         let can_seed = restart.is_none() && items.len() <= SEEDED_CHOICES;
         let seeds = 0..if can_seed { 16 << items.len() } else { 0 };
-        let fits = |mut choice| items.iter().all(|&right| inspect::draw(&mut choice) == right);
+        let fits = |mut choice| items.iter().all(|&right| stepping::draw(&mut choice) == right);
         [Choice::Left, Choice::Right]
             .into_iter()
             .chain(seeds.map(Choice::Seeded))
@@ -139,7 +140,7 @@ impl Run {
     pub fn replay(&self, module: &Module) -> Result<Vec<Observation>, Error> {
         let count = self.observations.len();
         let subject = Subject::new(module, self.search.clone(), false);
-        within_room(|| Ok(observations(&self.walk(&subject, count)?, count)))
+        catch_out_of_memory(|| Ok(observations(&self.walk(&subject, count)?, count)))
     }
 
     fn walk(&self, subject: &Subject, count: usize) -> Result<Graph, Error> {
@@ -150,12 +151,12 @@ impl Run {
             inputs: inputs.clone(),
             answers: answers.clone(),
             probes: probes.clone(),
-            choices: Tape { items: gather(choices.items.iter().copied()), ..*choices },
+            choices: Tape { items: try_collect(choices.items.iter().copied()), ..*choices },
         };
         if script.choices.restart.is_none() {
             // Another program may have more choices to make.
             script.choices.restart = Some(script.choices.items.len());
-            script.choices.items.put(false);
+            script.choices.items.try_push(false);
         }
         let plan = Plan {
             subject,
@@ -176,16 +177,16 @@ fn observations(graph: &Graph, count: usize) -> Vec<Observation> {
     while found.len() < count {
         match graph.node(id) {
             Node::Event(_, next) => {
-                found.put_all(graph.described.get(&id).map(|seen| {
+                found.try_extend(graph.described.get(&id).map(|seen| {
                     keep_headroom();
-                    room::ensure(2 * seen.bytes());
+                    fallible::require(2 * seen.bytes());
                     seen.clone()
                 }));
                 id = next;
             }
             Node::Same(earlier) if earlier != id => id = earlier,
             Node::Same(_) => {
-                found.put(Observation::Diverge);
+                found.try_push(Observation::Diverge);
                 break;
             }
             _ => break,

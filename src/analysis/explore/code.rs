@@ -2,8 +2,8 @@
 
 use crate::analysis::state::{Exhausted, Id, Interner};
 use hashbrown::HashMap;
-use ouro_bytecode::room::{Put, Room};
 use ouro_bytecode::{Arg, Operand, Program};
+use ouro_fallible::{TryGrow, TryPush};
 
 /// Numbers things in the order of their first mention.
 #[derive(Default)]
@@ -14,8 +14,8 @@ struct Mentions {
 
 impl Mentions {
     fn place(&mut self, index: u32) -> u32 {
-        *self.places.room_for(1).entry(index).or_insert_with(|| {
-            self.order.put(index);
+        *self.places.try_grow(1).entry(index).or_insert_with(|| {
+            self.order.try_push(index);
             self.order.len() as u32 - 1
         })
     }
@@ -46,10 +46,10 @@ pub(crate) fn identity(
     let mut parts = vec![interner.plain(listing.words.into_iter().map(u64::from))?];
     for constant in listing.constants.order {
         let (sign, limbs) = program.constants[constant as usize].as_sign_words();
-        parts.put(interner.plain([sign as u64].into_iter().chain(limbs.iter().copied()))?);
+        parts.try_push(interner.plain([sign as u64].into_iter().chain(limbs.iter().copied()))?);
     }
     for import in listing.externs.order {
-        parts.put(interner.text(&program.externs[import as usize].name)?);
+        parts.try_push(interner.text(&program.externs[import as usize].name)?);
     }
     interner.tuple(&parts)
 }
@@ -58,36 +58,36 @@ impl Listing<'_> {
     fn function(&mut self, index: u32) {
         let program = self.program;
         let function = &program.functions[index as usize];
-        self.words.put_all([function.parameters, function.captures, function.code.length]);
+        self.words.try_extend([function.parameters, function.captures, function.code.length]);
         for mut instruction in program.code[function.code.range()].iter().copied() {
-            self.words.put(instruction.info().opcode.into());
+            self.words.try_push(instruction.info().opcode.into());
             instruction.operands(|operand| match operand {
                 Operand::Out(number) | Operand::Window(number) | Operand::Count(number) => {
-                    self.words.put(*number);
+                    self.words.try_push(*number);
                 }
                 Operand::In(arg) => self.arg(*arg),
                 Operand::Ins(list) => {
-                    self.words.put(list.length);
+                    self.words.try_push(list.length);
                     program.arguments[list.range()].iter().for_each(|&arg| self.arg(arg));
                 }
-                Operand::Target(target) => self.words.put(*target - function.code.start),
-                Operand::Callee(callee) => self.words.put(self.functions.place(*callee)),
-                Operand::Import(import) => self.words.put(self.externs.place(*import)),
-                Operand::Test(test) => self.words.put(*test as u32),
-                Operand::Flag(flag) => self.words.put((*flag).into()),
+                Operand::Target(target) => self.words.try_push(*target - function.code.start),
+                Operand::Callee(callee) => self.words.try_push(self.functions.place(*callee)),
+                Operand::Import(import) => self.words.try_push(self.externs.place(*import)),
+                Operand::Test(test) => self.words.try_push(*test as u32),
+                Operand::Flag(flag) => self.words.try_push((*flag).into()),
             });
         }
     }
 
     fn arg(&mut self, arg: Arg) {
         match arg {
-            Arg::Register(register) => self.words.put_all([0, register]),
-            Arg::Int(integer) => self.words.put_all([1, integer as u32]),
-            Arg::Capture(index) => self.words.put_all([2, index]),
-            Arg::Bool(truth) => self.words.put_all([3, truth.into()]),
-            Arg::Nil => self.words.put(4),
-            Arg::Constant(index) => self.words.put_all([5, self.constants.place(index)]),
-            Arg::Function(index) => self.words.put_all([6, self.functions.place(index)]),
+            Arg::Register(register) => self.words.try_extend([0, register]),
+            Arg::Int(integer) => self.words.try_extend([1, integer as u32]),
+            Arg::Capture(index) => self.words.try_extend([2, index]),
+            Arg::Bool(truth) => self.words.try_extend([3, truth.into()]),
+            Arg::Nil => self.words.try_push(4),
+            Arg::Constant(index) => self.words.try_extend([5, self.constants.place(index)]),
+            Arg::Function(index) => self.words.try_extend([6, self.functions.place(index)]),
         }
     }
 }

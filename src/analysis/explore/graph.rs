@@ -4,7 +4,7 @@ use super::Obstacle;
 use crate::Crash;
 use crate::analysis::state::Id;
 use hashbrown::HashMap;
-use ouro_bytecode::room::{Put, Room, gather};
+use ouro_fallible::{TryGrow, TryPush, try_collect};
 use std::collections::BTreeMap;
 use std::fmt;
 
@@ -79,7 +79,7 @@ impl Observation {
 pub(super) fn store_text(store: &[(String, String)]) -> String {
     let pieces = || store.iter().flat_map(|(name, value)| [", ", name, " = ", value]).skip(1);
     let mut text = String::new();
-    text.room_for(pieces().map(str::len).sum()).extend(pieces());
+    text.try_grow(pieces().map(str::len).sum()).extend(pieces());
     text
 }
 
@@ -220,13 +220,13 @@ impl Graph {
         if let [only] = *starts
             && let Node::Event(labels, next) = self.node(only)
         {
-            return Front { events: gather([(labels, next)]), visited: 1, ..front };
+            return Front { events: try_collect([(labels, next)]), visited: 1, ..front };
         }
         let mut under_way = HashMap::new();
-        let mut path = gather([(None, starts.iter())]);
+        let mut path = try_collect([(None, starts.iter())]);
         while let Some((from, rest)) = path.last_mut() {
             let Some(&id) = rest.next() else {
-                under_way.room_for(1).extend(from.map(|from| (from, false)));
+                under_way.try_grow(1).extend(from.map(|from| (from, false)));
                 path.pop();
                 continue;
             };
@@ -234,10 +234,10 @@ impl Graph {
                 front.diverges |= is_cycle;
                 continue;
             }
-            under_way.room_for(1).insert(id, true);
-            path.put((Some(id), self.silent(id).iter()));
+            under_way.try_grow(1).insert(id, true);
+            path.try_push((Some(id), self.silent(id).iter()));
             match self.node(id) {
-                Node::Event(labels, next) => front.events.put((labels, next)),
+                Node::Event(labels, next) => front.events.try_push((labels, next)),
                 Node::Unknown => front.open = true,
                 _ => {}
             }

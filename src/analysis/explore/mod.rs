@@ -13,12 +13,12 @@ pub(super) mod walk;
 pub use graph::Observation;
 pub use options::{Obstacle, Search};
 
+use super::catch_out_of_memory;
 use super::state::Interner;
-use super::within_room;
 use crate::{Error, Module};
 use dashu_int::IBig;
 use graph::{Graph, Label, Node};
-use ouro_bytecode::room::{Put, gather};
+use ouro_fallible::{TryPush, try_collect};
 use script::{Script, Tape};
 use std::cell::RefCell;
 use subject::Subject;
@@ -84,7 +84,7 @@ pub fn explore_reading(
     search: &Search,
     read: impl FnMut() -> Result<IBig, Obstacle>,
 ) -> Result<Exploration, Error> {
-    within_room(|| follow_all(module, search, read))
+    catch_out_of_memory(|| follow_all(module, search, read))
 }
 
 fn follow_all(
@@ -96,7 +96,7 @@ fn follow_all(
     let input_at = |position: u32| {
         let (inputs, read) = &mut *source.borrow_mut();
         if position as usize == inputs.len() {
-            inputs.put(read()?);
+            inputs.try_push(read()?);
         }
         Ok(inputs[position as usize].clone())
     };
@@ -129,6 +129,6 @@ fn follow_all(
         endless_choices: graph.front(&[Graph::ROOT]).diverges,
         states: graph.states,
         obstacles: graph.cuts.into_iter().collect(),
-        values: gather(graph.described.into_values().filter_map(text)),
+        values: try_collect(graph.described.into_values().filter_map(text)),
     })
 }

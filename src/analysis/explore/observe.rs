@@ -8,7 +8,7 @@ use crate::analysis::state::{Exhausted, Id, Interner};
 use crate::{Crash, Machine, Value};
 use dashu_int::ops::BitTest;
 use hashbrown::HashMap;
-use ouro_bytecode::room::{self, Put, Room, gather, owned};
+use ouro_fallible::{self as fallible, TryGrow, TryPush, try_collect, try_to_owned};
 use ouro_runtime::inspect::{self, Ref, View};
 
 /// The bytes at which a replay cuts a printed value.
@@ -56,7 +56,7 @@ impl<'a> Walk<'a> {
             if !code.contains_key(&function) {
                 interrupted = plan.search.poll();
                 interrupted.map_err(|_| Exhausted)?;
-                code.room_for(1)
+                code.try_grow(1)
                     .insert(function, code::identity(interner, plan.subject.program(), function)?);
             }
             Ok(code.get(&function).copied())
@@ -93,24 +93,24 @@ impl<'a> Walk<'a> {
     }
 
     fn show_store(&mut self, path: &mut Path) -> Result<(), Obstacle> {
-        let names = gather(path.machine.variables().into_iter().map(owned));
+        let names = try_collect(path.machine.variables().into_iter().map(try_to_owned));
         let (mut store, mut coarse, mut fine) = (Vec::new(), Vec::new(), Vec::new());
         for name in names {
             let Some(held) = path.machine.get(&name)? else { continue };
             let value = inspect::held(&path.machine, held)?;
             if !(self.plan.subject.zero_is_absent && matches!(value.view(), View::Small(0))) {
                 let (key, ids) = (self.interner.text(&name)?, self.identify(value)?.0);
-                coarse.put_all([key, ids[0]]);
-                fine.put_all([key, ids[1]]);
+                coarse.try_extend([key, ids[0]]);
+                fine.try_extend([key, ids[1]]);
             }
-            store.put((name, held));
+            store.try_push((name, held));
         }
         let (labels, mut print) =
             (labels(self.interner, Label::Store, &coarse, &fine)?, self.printer());
         self.event(path, labels, |path| {
             let mut printed = Vec::new();
             for (name, held) in store {
-                printed.put((name, print(inspect::held(&path.machine, held)?)?));
+                printed.try_push((name, print(inspect::held(&path.machine, held)?)?));
             }
             Ok(Observation::Store(printed))
         })
@@ -199,7 +199,7 @@ impl<'a> Walk<'a> {
             }
         };
         self.event(path, Label::Input, |_| {
-            room::ensure(DECIMAL_SPACE * integer.bit_len() / 8);
+            fallible::require(DECIMAL_SPACE * integer.bit_len() / 8);
             Ok(Observation::Input(integer.to_string()))
         })?;
         let value = inspect::integer(&mut path.machine, integer)?;
@@ -224,19 +224,19 @@ impl<'a> Walk<'a> {
         for index in 0..import.arity as usize {
             let argument = path.machine.host_argument(index)?;
             let (ids, _) = self.identify(inspect::held(&path.machine, argument)?)?;
-            coarse.put(ids[0]);
-            fine.put(ids[1]);
-            arguments.put(argument);
+            coarse.try_push(ids[0]);
+            fine.try_push(ids[1]);
+            arguments.try_push(argument);
         }
         let (labels, mut print) =
             (labels(self.interner, Label::Host, &coarse, &fine)?, self.printer());
         self.event(path, labels, |path| {
             let mut printed = Vec::new();
             for &held in &arguments {
-                printed.put(print(inspect::held(&path.machine, held)?)?);
+                printed.try_push(print(inspect::held(&path.machine, held)?)?);
             }
             Ok(Observation::Host {
-                name: owned(&import.name),
+                name: try_to_owned(&import.name),
                 arguments: printed,
                 answer: answer.to_string(),
             })
@@ -278,9 +278,9 @@ fn route(root: Ref, pick: u32) -> Vec<&'static str> {
         }
         match [0, 1].map(|side| count(&counts, value.children()[side])) {
             [Some(first), Some(second)] => {
-                counts.room_for(1).insert(value.identity(), first.saturating_add(second));
+                counts.try_grow(1).insert(value.identity(), first.saturating_add(second));
             }
-            _ => pending.put_all(value.children().iter().copied()),
+            _ => pending.try_extend(value.children().iter().copied()),
         }
     }
     let (mut value, mut route) = (root, Vec::new());
@@ -294,7 +294,7 @@ fn route(root: Ref, pick: u32) -> Vec<&'static str> {
         let in_first = count(&counts, parts[0]).unwrap_or(0);
         let side = usize::from(pick >= in_first);
         pick -= in_first * side as u32;
-        route.put(names[side]);
+        route.try_push(names[side]);
         value = parts[side];
     }
 }

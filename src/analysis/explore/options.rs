@@ -3,7 +3,7 @@
 use crate::analysis::state::Exhausted;
 use crate::{Error, ErrorKind, Machine, Module};
 use dashu_int::IBig;
-use ouro_runtime::inspect;
+use ouro_runtime::{front, inspect};
 use std::fmt;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -131,7 +131,7 @@ impl Search {
 }
 
 fn integer(text: &str) -> Result<IBig, Error> {
-    let refusal = |_| inspect::error(ErrorKind::Usage, format!("{text:?} is not an integer"), None);
+    let refusal = |_| front::error(ErrorKind::Usage, format!("{text:?} is not an integer"), None);
     text.parse().map_err(refusal)
 }
 

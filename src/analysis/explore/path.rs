@@ -5,8 +5,8 @@ use super::script::Cursor;
 use crate::analysis::cycle::{Detector, Event, Recurrence};
 use crate::{Machine, Status};
 use ouro_bytecode::Instruction;
-use ouro_bytecode::room::Put;
-use ouro_runtime::inspect;
+use ouro_fallible::TryPush;
+use ouro_runtime::stepping;
 
 /// The steps at the start of a stretch that are all watched for a cycle.
 const FIRST_WATCH: u64 = 1 << 16;
@@ -67,7 +67,7 @@ impl Path {
 
     pub fn note_output(&mut self, event: NodeId) {
         if self.detector.is_some() {
-            self.outputs.put(event);
+            self.outputs.try_push(event);
         }
     }
 
@@ -111,7 +111,7 @@ impl Path {
         let taken = machine.steps() - steps;
         // A step that allocates much, as on big integers, is slow.
         let allocated =
-            (machine.collections() - collections) * inspect::nursery_words(machine) as u64;
+            (machine.collections() - collections) * stepping::nursery_words(machine) as u64;
         let spent = taken * step_work + allocated / 2 + compared * super::walk::WORD_WORK + 32;
         self.steps += taken;
         *work += spent;
@@ -123,13 +123,13 @@ impl Path {
 }
 
 fn run(machine: &mut Machine, fuel: u64) -> Pause {
-    inspect::run_to_choice(machine, fuel).map_or(Pause::Choice, Pause::Status)
+    stepping::run_to_choice(machine, fuel).map_or(Pause::Choice, Pause::Status)
 }
 
 fn watch(detector: &mut Detector, machine: &mut Machine, fuel: u64) -> Pause {
-    inspect::set_fuel(machine, fuel);
+    stepping::set_fuel(machine, fuel);
     loop {
-        if let (_, Instruction::Choose { .. }) = inspect::next_instruction(machine) {
+        if let (_, Instruction::Choose { .. }) = stepping::next_instruction(machine) {
             return run(machine, 0);
         }
         match detector.advance(machine) {

@@ -4,9 +4,9 @@ use super::Obstacle;
 use crate::{Machine, Module, Status, Value};
 use dashu_int::IBig;
 use ouro_bytecode::Arg::{Int, Register};
-use ouro_bytecode::room::{self, Put, Room};
 use ouro_bytecode::{Arg, Function, Instruction, List, Note, Program, Verified};
-use ouro_runtime::inspect;
+use ouro_fallible::{self as fallible, TryGrow, TryPush};
+use ouro_runtime::{front, inspect};
 use std::fmt;
 
 /// A made-up value. It nests only as deep as its generator chooses.
@@ -44,7 +44,7 @@ fn export(index: usize) -> String {
 
 /// The module with [`FUNCTIONS`] added, since a machine runs only its own module's code.
 pub(crate) fn with_functions(module: &Module) -> Option<Module> {
-    let mut program = copy(inspect::verified(module).program());
+    let mut program = copy(front::verified(module).program());
     // No search calls them, and their names might be ours.
     program.functions.iter_mut().for_each(|function| function.exported = false);
     for (index, &(_, arity, body)) in FUNCTIONS.iter().enumerate() {
@@ -54,7 +54,7 @@ pub(crate) fn with_functions(module: &Module) -> Option<Module> {
         let maker = Function { name: export(index), exported: true, ..Function::default() };
         append(&mut program, maker, &[Instruction::Return { value }]);
     }
-    Verified::new(program).ok().map(inspect::module)
+    Verified::new(program).ok().map(front::module)
 }
 
 /// `clone` cannot be refused, so the system is asked first for twice what the tables hold.
@@ -69,15 +69,17 @@ fn copy(program: &Program) -> Program {
         + size_of_val(&program.functions[..])
         + program.source.len()
         + names.map(|name| PER_NAME + name.len()).chain(constants).sum::<usize>();
-    room::ensure(2 * bytes);
+    fallible::require(2 * bytes);
     program.clone()
 }
 
 fn append(program: &mut Program, function: Function, code: &[Instruction]) {
     let start = program.code.len();
-    program.code.room_for(code.len()).extend(code);
-    program.notes.room_for(code.len()).resize(program.code.len(), Note::default());
-    program.functions.put(Function { code: List::between(start, program.code.len()), ..function });
+    program.code.try_grow(code.len()).extend(code);
+    program.notes.try_grow(code.len()).resize(program.code.len(), Note::default());
+    program
+        .functions
+        .try_push(Function { code: List::between(start, program.code.len()), ..function });
 }
 
 impl Sample {

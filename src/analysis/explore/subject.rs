@@ -4,7 +4,7 @@ use super::script::Script;
 use super::{Search, sample};
 use crate::{Error, ErrorKind, Machine, Module};
 use ouro_bytecode::{Liveness, Program};
-use ouro_runtime::inspect;
+use ouro_runtime::{front, stepping};
 use std::cell::OnceCell;
 
 pub(crate) struct Subject {
@@ -23,7 +23,7 @@ impl Subject {
     }
 
     pub fn program(&self) -> &Program {
-        inspect::verified(&self.module).program()
+        front::verified(&self.module).program()
     }
 
     /// Whether its functions have types, which made-up arguments may break.
@@ -33,8 +33,8 @@ impl Subject {
 
     /// Whether what the waiting input or host call gives is surely never used.
     pub fn ignores_result(&self, machine: &Machine) -> bool {
-        let liveness = self.liveness.get_or_init(|| Liveness::of(inspect::verified(&self.module)));
-        let (pc, instruction) = inspect::next_instruction(machine);
+        let liveness = self.liveness.get_or_init(|| Liveness::of(front::verified(&self.module)));
+        let (pc, instruction) = stepping::next_instruction(machine);
         instruction.written().is_some_and(|register| liveness.is_dead(pc + 1, register))
     }
 
@@ -45,7 +45,7 @@ impl Subject {
         }
         match self.with_samples.get_or_init(|| sample::with_functions(&self.module)) {
             Some(module) => self.search.start(module),
-            None => Err(inspect::error(ErrorKind::TooLarge, "no function can be added", None)),
+            None => Err(front::error(ErrorKind::TooLarge, "no function can be added", None)),
         }
     }
 }

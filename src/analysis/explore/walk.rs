@@ -14,8 +14,8 @@ use crate::analysis::state::{Id, Interner};
 use crate::{Crash, Error, Limit, Status};
 use dashu_int::IBig;
 use hashbrown::{HashMap, HashSet};
-use ouro_bytecode::room::Room;
-use ouro_runtime::inspect;
+use ouro_fallible::TryGrow;
+use ouro_runtime::{front, stepping};
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
@@ -143,7 +143,7 @@ impl Walk<'_> {
     /// Takes a path on until it is over, or another has fewer steps.
     fn follow(&mut self, mut path: Box<Path>) -> Result<(), Obstacle> {
         let fuel = self.plan.search.fuel.unwrap_or(u64::MAX);
-        inspect::set_interrupt_flag(&mut path.machine, self.plan.search.interrupt.clone());
+        front::set_interrupt_flag(&mut path.machine, self.plan.search.interrupt.clone());
         loop {
             if matches!(self.plan.purpose, Purpose::Replay(n) if self.graph.described.len() >= n) {
                 return Ok(());
@@ -232,7 +232,7 @@ impl Walk<'_> {
             self.graph.work += 4 * observation.bytes() as u64;
             self.watch_headroom(path);
             self.graph.described.insert(path.node, observation);
-            self.endings.room_for(1).insert(labels.coarse);
+            self.endings.try_grow(1).insert(labels.coarse);
         }
         self.close(path, Node::Event(labels, next));
         path.node = next;
@@ -244,7 +244,7 @@ impl Walk<'_> {
         let parts =
             [self.interner.machine(&path.machine)?, self.interner.plain(path.cursor.words())?];
         let state = self.interner.tuple(&parts)?;
-        self.graph.work += FRAME_WORK * inspect::frames(&path.machine).count() as u64;
+        self.graph.work += FRAME_WORK * stepping::frames(&path.machine).count() as u64;
         if let Some(&earlier) = self.states.get(&state) {
             return Ok(self.close(path, Node::Same(earlier)));
         }
@@ -263,7 +263,7 @@ impl Walk<'_> {
             return Ok(Flow::Over);
         }
         if let Some(&right) = self.plan.script.choices.read(&mut path.cursor.choice) {
-            inspect::choose(&mut path.machine, right);
+            stepping::choose(&mut path.machine, right);
             return Ok(Flow::Continue);
         }
         let [left, right] = [self.new_node()?, self.new_node()?];
@@ -271,14 +271,14 @@ impl Walk<'_> {
         self.graph.work += MACHINE_WORK + path.machine.memory() / 16;
         match (path.bytes() <= spare).then(|| path.machine.try_clone()) {
             Some(Ok(mut machine)) => {
-                inspect::choose(&mut machine, true);
+                stepping::choose(&mut machine, true);
                 let other = Path::new(machine, right, path.cursor, path.steps);
                 self.watch_headroom(&other);
                 self.postpone(Box::new(other));
             }
             _ => self.cut(Obstacle::Memory, 1),
         }
-        inspect::choose(&mut path.machine, false);
+        stepping::choose(&mut path.machine, false);
         path.node = left;
         Ok(Flow::Continue)
     }

@@ -10,7 +10,7 @@ mod terminal;
 pub use terminal::terminal;
 
 use ouro::analysis::Sample;
-use ouro_bytecode::room;
+use ouro_fallible as fallible;
 use std::path::Path;
 
 /// One program's line in a figure.
@@ -51,7 +51,7 @@ pub fn plot(
     format: Format,
 ) -> Result<Vec<u8>, String> {
     // Drawing cannot be refused memory.
-    room::ensure((1 << 20) + series.iter().map(|line| 128 * line.points.len()).sum::<usize>());
+    fallible::require((1 << 20) + series.iter().map(|line| 128 * line.points.len()).sum::<usize>());
     let font = font::Font::new()?;
     let figure = figure::Figure::new(series, quantity, log, &font);
     match format {

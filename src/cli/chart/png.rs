@@ -12,7 +12,7 @@ const DENSITY: f32 = 2.0;
 pub fn write(figure: &Figure, font: &Font) -> Result<Vec<u8>, String> {
     let (width, height) = ((WIDTH * DENSITY) as u32, (figure.height * DENSITY) as u32);
     // Four bytes a pixel, for the picture and for the copy that is encoded, and some to spare.
-    ouro_bytecode::room::ensure(10 * width as usize * height as usize);
+    ouro_fallible::require(10 * width as usize * height as usize);
     let mut pixmap = Pixmap::new(width, height).ok_or("the figure is too large")?;
     pixmap.fill(Color::WHITE);
     figure.lines.iter().for_each(|line| draw_line(&mut pixmap, line));

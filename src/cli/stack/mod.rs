@@ -18,7 +18,7 @@ use clap::{Args, ValueHint};
 use csv::Csv;
 use ouro::analysis::{Judge, Outline, Sample, Sampler};
 use ouro::{ErrorKind, Language, Machine, Status};
-use ouro_bytecode::room;
+use ouro_fallible as fallible;
 use report::Report;
 use std::io::Write;
 use std::path::{Path, PathBuf};
@@ -157,7 +157,7 @@ impl Stack {
         let start = if style == Style::Charts { Progress::new } else { Progress::beside_stream };
         let mut progress = start(name, Some(fuel));
         // The outline, the report and its chart are made of pieces that cannot be refused.
-        room::ensure(REPORT_BYTES);
+        fallible::require(REPORT_BYTES);
         let mut judge = Judge::new(&mut machine, fuel);
         let (mut sampler, mut outline) = (Sampler::new(self.every.unwrap_or(1)), Outline::new());
         let mut taken = [Sample::default()];
@@ -183,7 +183,7 @@ impl Stack {
             }
         };
         drop(progress);
-        room::ensure(REPORT_BYTES);
+        fallible::require(REPORT_BYTES);
         if self.every.is_none() {
             if status == Status::OutOfFuel {
                 outline.push(Sample::of(judge.machine()));

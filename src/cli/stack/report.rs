@@ -8,7 +8,7 @@ use ouro::analysis::{Cycle, Judge, Outline, Sample, Verdict};
 use ouro::{Limit, Status};
 use ouro_bytecode::Shape;
 use ouro_compiler::neutralise;
-use ouro_runtime::inspect;
+use ouro_runtime::front;
 use serde_json::{Value, json};
 
 pub struct Report {
@@ -45,7 +45,7 @@ impl Report {
         points.push(Sample::of(machine));
         Report {
             name: neutralise(name),
-            shape: inspect::verified(machine.module()).program().shape,
+            shape: front::verified(machine.module()).program().shape,
             status,
             steps: machine.steps(),
             peak: machine.peak(),

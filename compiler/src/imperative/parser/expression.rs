@@ -9,7 +9,7 @@ use crate::cursor::{Parsed, chained_comparison, seal, syntax_error};
 use crate::imperative::ast::{Expr, ExprKind, Guard, GuardKind, Operation};
 use crate::lexer::Token;
 use crate::{Comparison, Span, descend};
-use ouro_bytecode::room::Put;
+use ouro_fallible::TryPush;
 
 enum Term<'a> {
     Number(Expr<'a>),
@@ -73,10 +73,10 @@ impl<'a> Parser<'a, '_> {
         if self.cursor.token != token {
             return Ok(first);
         }
-        self.guards.put(first.truth()?);
+        self.guards.try_push(first.truth()?);
         while self.cursor.eat(token) {
             let next = operand(self)?.truth()?;
-            self.guards.put(next);
+            self.guards.try_push(next);
         }
         let kind = kind(seal(self.arena, &mut self.guards, base));
         Ok(Term::Truth(Guard { kind, span: start.to(self.cursor.previous) }))
@@ -87,7 +87,7 @@ impl<'a> Parser<'a, '_> {
     fn prefixes(&mut self, token: Token) -> Vec<Span> {
         let mut places = Vec::new();
         while self.cursor.token == token {
-            places.put(self.cursor.advance());
+            places.try_push(self.cursor.advance());
         }
         places
     }
@@ -144,7 +144,7 @@ impl<'a> Parser<'a, '_> {
         while let Some(operator) = link(self.cursor.token) {
             let span = self.cursor.advance();
             let operand = operand(self)?.number()?;
-            self.operations.put(Operation { operator, span, operand });
+            self.operations.try_push(Operation { operator, span, operand });
         }
         let kind =
             ExprKind::Arithmetic { first, rest: seal(self.arena, &mut self.operations, base) };

@@ -10,7 +10,7 @@ use crate::cursor::{Cursor, Parsed, seal};
 use crate::lexer::Token;
 use crate::names::{Interner, did_you_mean};
 use crate::{Diagnostic, Span};
-use ouro_bytecode::room::Put;
+use ouro_fallible::TryPush;
 
 /// Parses [decoded](crate::source) text in either dialect.
 ///
@@ -111,7 +111,7 @@ impl<'a> Parser<'a, '_> {
             self.cursor.enter(opener)?;
         }
         let (statements, alternatives) = (self.statements.len(), self.alternatives.len());
-        self.open.put(Open { owner, opener, nests, statements, alternatives });
+        self.open.try_push(Open { owner, opener, nests, statements, alternatives });
         Ok(())
     }
 
@@ -178,7 +178,7 @@ impl<'a> Parser<'a, '_> {
         let had_semicolon = self.cursor.eat(Token::Semicolon);
         if self.cursor.eat(Token::TripleBar) {
             let base = self.open.last().map_or(0, |block| block.statements);
-            self.alternatives.put(seal(self.arena, &mut self.statements, base));
+            self.alternatives.try_push(seal(self.arena, &mut self.statements, base));
             return true;
         }
         use Token::{CloseParen, Else, End, EndOfText, Until};
@@ -190,7 +190,7 @@ impl<'a> Parser<'a, '_> {
         for left in self.alternatives.drain(block.alternatives..).rev() {
             let right = seal(self.arena, &mut self.statements, block.statements);
             let span = left[0].span.to(self.cursor.previous);
-            self.statements.put(Statement { kind: StatementKind::Choice(left, right), span });
+            self.statements.try_push(Statement { kind: StatementKind::Choice(left, right), span });
         }
     }
 
@@ -230,7 +230,7 @@ impl<'a> Parser<'a, '_> {
     }
 
     fn push(&mut self, kind: StatementKind<'a>, start: Span) {
-        self.statements.put(Statement { kind, span: start.to(self.cursor.previous) });
+        self.statements.try_push(Statement { kind, span: start.to(self.cursor.previous) });
     }
 
     fn variable(&mut self) -> Parsed<VarId> {

@@ -5,8 +5,8 @@ use super::{Activation, Known, Lowering};
 use crate::lam::TailCalls;
 use crate::lam::ast::{Expr, ExprKind, Name};
 use crate::{Span, descend};
-use ouro_bytecode::room::{Put, filled, gather};
 use ouro_bytecode::{Arg, Instruction};
+use ouro_fallible::{TryPush, try_collect, try_repeat};
 
 /// A function that is called directly, with all its arguments.
 #[derive(Clone, Copy)]
@@ -124,7 +124,7 @@ impl<'a> Lowering<'a> {
     fn call_def(&mut self, index: u32, arguments: &'a [Expr<'a>], site: Site) {
         let function = self.indices[index as usize];
         if self.program.defs[index as usize].body.is_none() {
-            let arguments = gather(arguments.iter().map(|argument| self.operand(argument)));
+            let arguments = try_collect(arguments.iter().map(|argument| self.operand(argument)));
             let (change, arguments) = (1 - arguments.len() as i32, self.ir.list(&arguments));
             self.ir.emit(Instruction::Step, site.span);
             self.ir.set_top(site.top);
@@ -148,13 +148,13 @@ impl<'a> Lowering<'a> {
         if looping.is_none() && !site.reuses_frame() {
             return self.call_in_window(callee, arguments, site);
         }
-        let mut sources = gather(callee.closure);
-        let mut origins = filled(None, sources.len());
+        let mut sources = try_collect(callee.closure);
+        let mut origins = try_repeat(None, sources.len());
         for (index, argument) in arguments.iter().enumerate() {
             self.take_partial_step(callee, index, site);
             let value = self.operand(argument);
-            sources.put(value);
-            origins.put(self.ir.origin(value, site.top));
+            sources.try_push(value);
+            origins.try_push(self.ir.origin(value, site.top));
         }
         let first = looping.map_or(0, |activation| activation.first_parameter);
         self.ir.pass_arguments(first, &mut sources, &origins, site.top, site.span);

@@ -5,8 +5,8 @@ use super::{Known, Lowering};
 use crate::ir::Label;
 use crate::lam::ast::{Expr, ExprKind, Name, Operation, Operator};
 use crate::{Span, descend, ir};
-use ouro_bytecode::room::Put;
 use ouro_bytecode::{Arg, Instruction};
+use ouro_fallible::TryPush;
 
 /// The side of an `if` or a choice that waits for the other to be lowered.
 pub(super) struct Alternative<'a> {
@@ -58,7 +58,7 @@ impl<'a> Lowering<'a> {
                 }
             };
             let chain_end = end.take().unwrap_or_else(|| self.ir.label());
-            self.alternatives.put(Alternative {
+            self.alternatives.try_push(Alternative {
                 expr: second,
                 label,
                 is_tested,
@@ -178,7 +178,7 @@ impl<'a> Lowering<'a> {
         let mut items: Vec<(Arg, u32, Span)> = Vec::new();
         let mut add = |this: &mut Self, item, span| {
             let top = this.ir.top();
-            items.put((this.operand(item), top, span));
+            items.try_push((this.operand(item), top, span));
         };
         while let ExprKind::Cons(head, tail) = expr.kind {
             add(self, head, expr.span);

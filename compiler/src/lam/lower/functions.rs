@@ -6,7 +6,7 @@ use crate::Span;
 use crate::arena::Keep;
 use crate::lam::ast::{Expr, ExprKind, Function, Name, VarId};
 use ouro_bytecode::Arg;
-use ouro_bytecode::room::{Put, Room, gather};
+use ouro_fallible::{TryGrow, TryPush, try_collect};
 
 impl<'a> Lowering<'a> {
     /// Opens a function and lowers its body. Its named parameters start at register `first`.
@@ -26,7 +26,7 @@ impl<'a> Lowering<'a> {
             self.bind(parameter, Arg::Register(register), None);
         }
         let tail_of = Some(self.activations.len());
-        self.activations.put(Activation {
+        self.activations.try_push(Activation {
             function,
             start: self.ir.start_loop(body.span),
             first_parameter: 0,
@@ -45,9 +45,9 @@ impl<'a> Lowering<'a> {
     ) -> (Arg, Known) {
         // `\x. \y. e` is `\x y. e`, which needs no closure in between.
         let (mut parameters, mut body) =
-            (gather(function.parameters.iter().copied()), &function.body);
+            (try_collect(function.parameters.iter().copied()), &function.body);
         while let ExprKind::Function(inner @ Function { rec: None, .. }) = body.kind {
-            parameters.put_slice(inner.parameters);
+            parameters.try_extend_from_slice(inner.parameters);
             body = &inner.body;
         }
         let name = function.rec.map_or("", |id| self.program.variable(id).name);
@@ -73,7 +73,7 @@ impl<'a> Lowering<'a> {
         }
         let first = self.variables.len();
         self.variables
-            .room_for(arity)
+            .try_grow(arity)
             .resize(first + arity, Variable { binding: self.ir.bind(Arg::Nil), known: None });
         let parameters = self.arena.keep_each((first as u32..(first + arity) as u32).map(VarId));
         let use_of = |name| Expr { kind: ExprKind::Name(name), span };

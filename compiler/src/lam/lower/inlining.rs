@@ -6,8 +6,8 @@ use super::{Activation, Lowering};
 use crate::lam::TailCalls;
 use crate::lam::ast::{Expr, ExprKind, Name};
 use crate::{Span, descend};
-use ouro_bytecode::room::{Put, filled};
 use ouro_bytecode::{Arg, Instruction};
+use ouro_fallible::{TryPush, try_repeat};
 
 /// The most expressions in a body that is inlined, counting those inlined into it.
 const LARGEST_BODY: u32 = 56;
@@ -35,7 +35,7 @@ pub(super) struct Inliner {
 
 impl Inliner {
     pub fn new(defs: usize) -> Inliner {
-        Inliner { verdicts: filled(Verdict::Unknown, defs), budget: BUDGET, site: None }
+        Inliner { verdicts: try_repeat(Verdict::Unknown, defs), budget: BUDGET, site: None }
     }
 }
 
@@ -149,7 +149,7 @@ impl<'a> Lowering<'a> {
                 self.ir.set_top(register + 1);
                 value = (Arg::Register(register), None);
             }
-            values.put(value);
+            values.try_push(value);
         }
         for (&parameter, (value, known)) in def.parameters.iter().zip(values) {
             self.bind(parameter, value, known);
@@ -158,7 +158,7 @@ impl<'a> Lowering<'a> {
 
         let own = self.activations.len();
         let (function, start) = (self.indices[index as usize], self.ir.start_loop(body.span));
-        self.activations.put(Activation { function, start, first_parameter: site.top });
+        self.activations.try_push(Activation { function, start, first_parameter: site.top });
         self.ir.entry(site.held());
         if site.context.tail_of.is_some() {
             descend(|| self.lower(body, site.context));

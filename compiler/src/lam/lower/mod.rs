@@ -14,8 +14,8 @@ use super::ast::{Program, VarId};
 use crate::ir::{Binding, Builder, Label};
 use bumpalo::Bump;
 use goal::{Context, Goal};
-use ouro_bytecode::room::{Put, filled, owned};
 use ouro_bytecode::{Arg, Extern};
+use ouro_fallible::{TryPush, try_repeat, try_to_owned};
 
 /// A closure whose function is known.
 #[derive(Clone, Copy)]
@@ -66,10 +66,10 @@ pub(crate) fn lower<'a>(
         if def.body.is_some() {
             let function = ir.declare(def.name, arity);
             ir.program.functions[function as usize].exported = true;
-            indices.put(function);
+            indices.try_push(function);
         } else {
-            indices.put(ir.program.externs.len() as u32);
-            ir.program.externs.put(Extern { name: owned(def.name), arity });
+            indices.try_push(ir.program.externs.len() as u32);
+            ir.program.externs.try_push(Extern { name: try_to_owned(def.name), arity });
         }
     }
     let unbound = Variable { binding: ir.bind(Arg::Nil), known: None };
@@ -78,9 +78,9 @@ pub(crate) fn lower<'a>(
         arena,
         program,
         tail_calls,
-        variables: filled(unbound, program.variables.len()),
+        variables: try_repeat(unbound, program.variables.len()),
         indices,
-        curried: filled(None, program.defs.len()),
+        curried: try_repeat(None, program.defs.len()),
         inliner: inlining::Inliner::new(program.defs.len()),
         activations: Vec::new(),
         alternatives: Vec::new(),

@@ -10,7 +10,7 @@ use crate::lam::ast::{Expr, ExprKind, Function, Name, Operation, VarId};
 use crate::lexer::Token;
 use crate::source::quote;
 use crate::{Arithmetic, Comparison, Diagnostic, DiagnosticKind, Span};
-use ouro_bytecode::room::Put;
+use ouro_fallible::TryPush;
 
 /// A construct that waits for an expression.
 #[derive(Clone, Copy)]
@@ -121,7 +121,7 @@ impl<'a> Parser<'a, '_> {
     }
 
     fn wait(&mut self, start: Span, form: Form<'a>) {
-        self.pending.put(Pending { start, form });
+        self.pending.try_push(Pending { start, form });
     }
 
     fn atom(&mut self) -> Parsed<Expr<'a>> {
@@ -283,7 +283,7 @@ impl<'a> Parser<'a, '_> {
                 return Ok(Some(ExprKind::Pair(first, stored())));
             }
             Form::List { base } => {
-                self.items.put(value);
+                self.items.try_push(value);
                 if !self.cursor.eat(Token::Comma) {
                     self.close_bracket(Token::CloseBracket, "`]`", *start)?;
                     return Ok(Some(ExprKind::List(seal(arena, &mut self.items, base))));
@@ -323,7 +323,7 @@ impl<'a> Parser<'a, '_> {
                 return Ok(Some(self.infix(infix, span, left, stored())));
             }
             Form::Chain { operator, span, first, base } => {
-                self.operations.put(Operation { operator, span, operand: value });
+                self.operations.try_push(Operation { operator, span, operand: value });
                 match next {
                     Next::Arithmetic(more) if more.is_additive() == operator.is_additive() => {
                         Form::Chain { operator: more, span: self.cursor.advance(), first, base }
@@ -336,7 +336,7 @@ impl<'a> Parser<'a, '_> {
             }
             Form::Negate => return Ok(Some(ExprKind::Negate(stored()))),
             Form::Apply { function, base } => {
-                self.items.put(value);
+                self.items.try_push(value);
                 self.shed_parentheses(start);
                 if !matches!(Next::of(self.cursor.token), Next::Argument) {
                     let arguments = seal(arena, &mut self.items, base);

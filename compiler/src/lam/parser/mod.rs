@@ -11,7 +11,7 @@ use crate::cursor::{Cursor, Parsed, syntax_error};
 use crate::lexer::{Lexer, Token};
 use crate::source::{line_and_column, quote};
 use crate::{Diagnostic, DiagnosticKind, Span};
-use ouro_bytecode::room::Put;
+use ouro_fallible::TryPush;
 
 /// Parses [decoded](crate::source) text into a tree whose names are resolved.
 ///
@@ -108,7 +108,7 @@ impl<'a> Parser<'a, '_> {
         let mut main = None;
         loop {
             match self.cursor.token {
-                Token::Def | Token::Extern => defs.put(self.def(defs)?),
+                Token::Def | Token::Extern => defs.try_push(self.def(defs)?),
                 Token::Main => {
                     let span = self.cursor.advance();
                     if let Some((first, _)) = main {

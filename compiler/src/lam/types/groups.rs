@@ -1,7 +1,7 @@
 //! The order in which `def`s are inferred: each group of mutually recursive ones after all it uses.
 
 use crate::lam::ast::{Def, Expr, ExprKind, Name};
-use ouro_bytecode::room::{Put, filled, gather};
+use ouro_fallible::{TryPush, try_collect, try_repeat};
 
 /// The strongly connected components of the `def`s, users last, each in source order.
 ///
@@ -9,7 +9,7 @@ use ouro_bytecode::room::{Put, filled, gather};
 pub(super) fn in_dependency_order(defs: &[Def<'_>]) -> Vec<Vec<usize>> {
     const GROUPED: usize = usize::MAX;
     // For a `def` in `open`, the lowest place there that it is known to reach.
-    let mut lowest: Vec<Option<usize>> = filled(None, defs.len());
+    let mut lowest: Vec<Option<usize>> = try_repeat(None, defs.len());
     let mut open = Vec::new();
     let mut groups = Vec::new();
     // The `def`s being searched: each with its place in `open` and the uses yet to follow.
@@ -19,8 +19,8 @@ pub(super) fn in_dependency_order(defs: &[Def<'_>]) -> Vec<Vec<usize>> {
         loop {
             if let Some(def) = entering.take() {
                 lowest[def] = Some(open.len());
-                path.put((def, open.len(), uses(defs[def].body)));
-                open.put(def);
+                path.try_push((def, open.len(), uses(defs[def].body)));
+                open.try_push(def);
             }
             let Some(&mut (def, place, ref mut used)) = path.last_mut() else { break };
             match used.last() {
@@ -32,10 +32,10 @@ pub(super) fn in_dependency_order(defs: &[Def<'_>]) -> Vec<Vec<usize>> {
                 None => {
                     path.pop();
                     if lowest[def] == Some(place) {
-                        let mut group = gather(open.drain(place..));
+                        let mut group = try_collect(open.drain(place..));
                         group.iter().for_each(|&member| lowest[member] = Some(GROUPED));
                         group.sort_unstable();
-                        groups.put(group);
+                        groups.try_push(group);
                     }
                 }
             }
@@ -50,25 +50,25 @@ fn uses(body: Option<&Expr<'_>>) -> Vec<usize> {
     let mut pending = Vec::from_iter(body);
     while let Some(expr) = pending.pop() {
         match expr.kind {
-            ExprKind::Name(Name::Def(def)) => found.put(def as usize),
+            ExprKind::Name(Name::Def(def)) => found.try_push(def as usize),
             ExprKind::Name(_) | ExprKind::Integer(_) | ExprKind::Boolean(_) | ExprKind::Input => {}
-            ExprKind::Function(function) => pending.put(&function.body),
+            ExprKind::Function(function) => pending.try_push(&function.body),
             ExprKind::Apply { function, arguments } => {
-                pending.put(function);
-                pending.put_all(arguments);
+                pending.try_push(function);
+                pending.try_extend(arguments);
             }
-            ExprKind::If { test, then, otherwise } => pending.put_all([test, then, otherwise]),
+            ExprKind::If { test, then, otherwise } => pending.try_extend([test, then, otherwise]),
             ExprKind::Let { value: a, body: b, .. }
             | ExprKind::Choice(a, b)
             | ExprKind::Compare(_, a, b)
             | ExprKind::Cons(a, b)
-            | ExprKind::Pair(a, b) => pending.put_all([a, b]),
+            | ExprKind::Pair(a, b) => pending.try_extend([a, b]),
             ExprKind::Arithmetic { first, rest } => {
-                pending.put(first);
-                pending.put_all(rest.iter().map(|operation| &operation.operand));
+                pending.try_push(first);
+                pending.try_extend(rest.iter().map(|operation| &operation.operand));
             }
-            ExprKind::Negate(operand) => pending.put(operand),
-            ExprKind::List(items) => pending.put_all(items),
+            ExprKind::Negate(operand) => pending.try_push(operand),
+            ExprKind::List(items) => pending.try_extend(items),
         }
     }
     found

@@ -11,7 +11,7 @@ use explain::{Role, Use};
 use super::ast::{Expr, ExprKind, Function, Name, Operator, Program, VarId};
 use crate::types::{Shape, Solver, Stop, Type, TypeSystem};
 use crate::{Comparison, Diagnostic, Span, descend};
-use ouro_bytecode::room::{Put, filled};
+use ouro_fallible::{TryPush, try_repeat};
 
 /// The type of `main`, printed; a very large one is cut short with `…`.
 ///
@@ -26,8 +26,8 @@ pub fn infer(program: &Program<'_>, system: TypeSystem) -> Result<String, Diagno
     let mut inference = Inference {
         program,
         solver: Solver::new(system),
-        variables: filled(Type::INT, program.variables.len()),
-        defs: filled(Type::INT, program.defs.len()),
+        variables: try_repeat(Type::INT, program.variables.len()),
+        defs: try_repeat(Type::INT, program.defs.len()),
     };
     let main = inference.program();
     inference.solver.finish(main)
@@ -63,7 +63,7 @@ impl Inference<'_, '_> {
             let result = self.solver.variable();
             self.bind_parameters(defs[def].parameters);
             self.defs[def] = self.curried(defs[def].parameters, result);
-            results.put(result);
+            results.try_push(result);
         }
         for (&def, result) in group.iter().zip(results) {
             if let Some(body) = defs[def].body {

@@ -9,8 +9,8 @@ use crate::memory::{
 };
 use crate::{Choice, Error, ErrorKind, Module};
 use ouro_bytecode::codec::Reader;
-use ouro_bytecode::room::{self, filled};
 use ouro_bytecode::{Instruction, Malformed};
+use ouro_fallible::{self as fallible, try_repeat};
 use std::iter;
 
 enum Refusal {
@@ -51,7 +51,7 @@ impl Machine {
     /// [`ErrorKind::Snapshot`] for anything that is not a whole, valid snapshot of a version that
     /// this release reads, and [`ErrorKind::Memory`] if it does not fit.
     pub fn restore(bytes: &[u8], max_memory: u64) -> Result<Machine, Error> {
-        room::attempt(|| restore(bytes, max_memory))?.map_err(|refusal| match refusal {
+        fallible::catch(|| restore(bytes, max_memory))?.map_err(|refusal| match refusal {
             Refusal::Malformed(fault) => Error::new(ErrorKind::Snapshot, fault.0),
             Refusal::Other(error) => error,
         })
@@ -67,7 +67,7 @@ fn restore(bytes: &[u8], max_memory: u64) -> Result<Machine, Refusal> {
     })?;
     let linked = module.linked().map_err(|refusal| Refusal::Other(refusal.into()))?;
     if (least_stack(linked) * WORD) as u64 > max_memory {
-        return Err(OutOfMemory.into());
+        return Err(OutOfMemory::Limit.into());
     }
     let machine = Machine::new(&module).map_err(Refusal::Other)?;
     let mut restorer =
@@ -135,8 +135,9 @@ impl Restorer<'_> {
     fn make_space(&mut self) -> Result<(), OutOfMemory> {
         let Machine { stack, heap, linked, settings, .. } = &mut self.machine;
         let stack_words = self.at.frame.saturating_add(linked.largest_frame).max(stack.len());
-        let budget =
-            (settings.max_memory as usize / WORD).checked_sub(stack_words).ok_or(OutOfMemory)?;
+        let budget = (settings.max_memory as usize / WORD)
+            .checked_sub(stack_words)
+            .ok_or(OutOfMemory::Limit)?;
         if stack_words > stack.len() {
             stack.resize(stack_words)?;
         }
@@ -147,7 +148,7 @@ impl Restorer<'_> {
     }
 
     fn check_room(&self, words: usize) -> Result<(), OutOfMemory> {
-        if self.machine.heap.has_room(words) { Ok(()) } else { Err(OutOfMemory) }
+        if self.machine.heap.has_room(words) { Ok(()) } else { Err(OutOfMemory::Limit) }
     }
 
     fn read_host_state(&mut self) -> Result<(), Malformed> {
@@ -157,7 +158,7 @@ impl Restorer<'_> {
         let others = input.items(|input| Ok((input.text()?, input.integer()?)))?;
         let allowed = |name| machine.has_store() && !machine.linked.variables.contains_key(name);
         let valid = others.iter().all(|(name, _)| allowed(name));
-        room::ensure(others.len() * OTHER_VARIABLE_BYTES);
+        fallible::require(others.len() * OTHER_VARIABLE_BYTES);
         machine.other_variables.extend(others);
         self.ensure(valid, "a variable does not belong beside the store")
     }
@@ -191,7 +192,7 @@ impl Restorer<'_> {
             }
             _ => return Err(self.input.fault("unknown kind of object").into()),
         };
-        *self.objects.words_mut().get_mut(self.count).ok_or(OutOfMemory)? = word;
+        *self.objects.words_mut().get_mut(self.count).ok_or(OutOfMemory::Limit)? = word;
         self.count += 1;
         Ok(true)
     }
@@ -212,7 +213,7 @@ impl Restorer<'_> {
         self.ensure(captures > 0, "a closure in the heap captures nothing")?;
         self.input.expect_room(captures)?;
         self.check_room(1 + captures)?;
-        let mut captures = filled(Word::ZERO, captures);
+        let mut captures = try_repeat(Word::ZERO, captures);
         for capture in &mut captures {
             *capture = self.read_value()?;
         }

@@ -2,10 +2,10 @@
 
 use super::{PHASES, SNAPSHOT, object, value};
 use crate::machine::integers::probe_working_space;
-use crate::machine::{Machine, Position, Settings, inspect};
+use crate::machine::{Machine, Position, Settings, inspect, stepping};
 use crate::memory::{OutOfMemory, Ref, View, WorkList};
 use crate::{Choice, Error, ErrorKind};
-use ouro_bytecode::room::{self, Room, filled};
+use ouro_fallible::{self as fallible, TryGrow, try_repeat};
 
 use hashbrown::HashMap;
 use ouro_bytecode::MAX_FILE_BYTES;
@@ -33,7 +33,7 @@ impl Machine {
     /// [`ErrorKind::Memory`] if the system has no room for them, and [`ErrorKind::TooLarge`] if
     /// the program's bytecode is past its limit.
     pub fn save(&self) -> Result<Vec<u8>, Error> {
-        room::attempt(|| self.write_snapshot())?
+        fallible::catch(|| self.write_snapshot())?
     }
 
     fn write_snapshot(&self) -> Result<Vec<u8>, Error> {
@@ -41,9 +41,9 @@ impl Machine {
         if bytecode.len() > MAX_FILE_BYTES {
             return Err(Error::new(ErrorKind::TooLarge, "the program's bytecode is over 64 MiB"));
         }
-        let places = filled(0, self.heap.numbers());
+        let places = try_repeat(0, self.heap.numbers());
         let (words, mut constants) = (&self.linked.code.constants, HashMap::new());
-        constants.room_for(words.len()).extend(words.iter().map(|word| word.0).zip(0..));
+        constants.try_grow(words.len()).extend(words.iter().map(|word| word.0).zip(0..));
         let mut saver =
             Saver { machine: self, out: SNAPSHOT.writer(), places, written: 0, constants };
         saver.out.blob(&bytecode);
@@ -118,7 +118,7 @@ impl<'m> Saver<'m> {
         if machine.ending().is_some() {
             return machine.store_values().try_for_each(|value| root(self, value));
         }
-        for (depth, frame) in inspect::frames(machine).enumerate() {
+        for (depth, frame) in stepping::frames(machine).enumerate() {
             if depth > 0 {
                 call(self, frame.pc);
             }
@@ -176,7 +176,7 @@ impl<'m> Saver<'m> {
             _ => self.out.byte(object::PARTIAL),
         }
         value.children().iter().for_each(|&child| self.write_value(child));
-        self.written = self.written.checked_add(1).ok_or(OutOfMemory)?;
+        self.written = self.written.checked_add(1).ok_or(OutOfMemory::Limit)?;
         if let Some(number) = self.machine.heap.number(value.word()) {
             self.places[number] = self.written;
         }

@@ -1,0 +1,33 @@
+//! What a front end needs to offer the runtime to its users: modules from its compiler, errors
+//! with a place in the source, and a signal handler's flag.
+
+pub use crate::error::{Place, error};
+
+use super::Machine;
+use crate::Module;
+use crate::link::Linking;
+use ouro_bytecode::Verified;
+use ouro_fallible as fallible;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
+/// A module of a verified program, on the fastest dispatcher.
+pub fn module(verified: Verified) -> Module {
+    Module::from_verified(fallible::try_arc(verified), Linking::FASTEST)
+}
+
+/// A module's program.
+pub fn verified(module: &Module) -> &Verified {
+    module.verified()
+}
+
+/// Makes `flag` the one that the machine's interrupters set from now on, so that a signal handler
+/// that only sets flags can pause it. The machine clears the flag when it pauses.
+pub fn set_interrupt_flag(machine: &mut Machine, flag: Arc<AtomicBool>) {
+    machine.interrupt = flag;
+}
+
+/// Whether the bytes start as a snapshot does.
+pub fn is_snapshot(bytes: &[u8]) -> bool {
+    bytes.starts_with(&super::snapshot::SNAPSHOT.magic)
+}

@@ -1,0 +1,127 @@
+//! Stepping: running a machine one instruction or one choice at a time, and reading its frames.
+//!
+//! The analyses are built on this interface. It speaks of bytecode alone, so it gives the same
+//! answers whichever tier ran the program.
+
+use super::{Machine, Phase};
+use crate::memory::Ref;
+use crate::{Status, Value};
+use ouro_bytecode::Instruction;
+
+/// The position that the machine stands at, and its instruction.
+#[inline]
+pub fn next_instruction(machine: &Machine) -> (u32, Instruction) {
+    (machine.at.pc, machine.instruction())
+}
+
+/// Sets the fuel for [`advance`].
+#[inline]
+pub fn set_fuel(machine: &mut Machine, fuel: u64) {
+    machine.fuel = fuel;
+}
+
+/// Runs one instruction without threaded code, and shows `trace` each entry that it makes. Gives
+/// what [`Machine::run`] would, if it would stop here.
+#[inline]
+pub fn advance(machine: &mut Machine, mut trace: impl FnMut(u64)) -> Option<Status> {
+    machine.drive(|machine| {
+        machine.arrive(&mut trace);
+        machine.poll()?;
+        machine.execute(&mut trace)
+    })
+}
+
+/// As [`Machine::run`], but gives nothing when it comes to a choice, which [`choose`] then makes.
+pub fn run_to_choice(machine: &mut Machine, fuel: u64) -> Option<Status> {
+    // Threaded code leaves seeded choices to the stepper.
+    let choice = std::mem::replace(&mut machine.settings.choice, crate::Choice::Seeded(0));
+    machine.fuel = fuel;
+    let status = machine.run_until(|instruction| matches!(instruction, Instruction::Choose { .. }));
+    machine.settings.choice = choice;
+    status
+}
+
+/// Takes one side of the choice that the machine stands at, if it stands at one.
+pub fn choose(machine: &mut Machine, right: bool) {
+    if let (Phase::Running, Instruction::Choose { target }) =
+        (machine.at.phase, machine.instruction())
+    {
+        machine.branch(right, target);
+    }
+}
+
+/// Whether the next choice goes right, as a machine decides it.
+pub fn draw(choice: &mut crate::Choice) -> bool {
+    choice.draw()
+}
+
+/// The most words that the machine allocates between two collections.
+pub fn nursery_words(machine: &Machine) -> usize {
+    machine.heap.young_limit
+}
+
+/// A number that is the same throughout one activation, tail calls included, and higher for those
+/// that it calls.
+#[inline]
+pub fn level(machine: &Machine) -> usize {
+    machine.at.frame
+}
+
+/// The size that the running function's sizes count from; for an `.alloc` program, the heap's.
+#[inline]
+pub fn base(machine: &Machine) -> i64 {
+    machine.at.base
+}
+
+/// The size at which `grow` crashes, if there is one.
+pub fn size_limit(machine: &Machine) -> Option<i64> {
+    Some(machine.settings.size_limit).filter(|&limit| limit < i64::MAX)
+}
+
+/// An activation of a function.
+#[derive(Clone, Copy, Debug)]
+pub struct Frame<'m> {
+    machine: &'m Machine,
+    /// Its [`level`].
+    pub level: usize,
+    /// The instruction that it stands at, or the call that it waits in.
+    pub pc: u32,
+}
+
+impl<'m> Frame<'m> {
+    /// Visits the values that it still uses, in the order of their registers. Two frames at the
+    /// same position, both running or both waiting, have equally many.
+    #[inline]
+    pub fn values(&self, mut visit: impl FnMut(Ref<'m>)) {
+        let machine = self.machine;
+        let visit = |register: u32| {
+            visit(machine.live(machine.stack.words()[self.level + register as usize]))
+        };
+        if self.level == machine.at.frame {
+            machine.linked.arriving(self.pc, visit);
+        } else {
+            machine.linked.waiting(self.pc, visit);
+        }
+    }
+}
+
+/// The frames, the running one first. There are none once the run is over.
+pub fn frames(machine: &Machine) -> impl Iterator<Item = Frame<'_>> + Clone {
+    let running = machine.ending().is_none().then_some((machine.at.frame, machine.at.pc));
+    let all = running.into_iter().chain(machine.stack.callers(&machine.linked, machine.at.frame));
+    all.map(move |(level, pc)| Frame { machine, level, pc })
+}
+
+/// Adds to `kept` the values that the running frame still uses, as a host's values in the order of
+/// [`Frame::values`]. Tells whether there was room for all of them.
+pub fn hold_frame(machine: &mut Machine, kept: &mut Vec<Value>) -> bool {
+    let Machine { linked, stack, handles, at, .. } = machine;
+    let mut complete = true;
+    linked.arriving(at.pc, |register| {
+        match handles.hold(stack.words()[at.frame + register as usize]) {
+            Ok(value) => kept.push(value),
+            Err(_) => complete = false,
+        }
+    });
+    complete
+}

@@ -1,0 +1,33 @@
+//! Ways for tests and fuzzers to force what is otherwise rare: other dispatchers, code that is
+//! left to the stepper, and collections.
+
+pub use crate::threaded::Dispatch;
+
+use super::Machine;
+use crate::Module;
+use crate::link::Linking;
+
+/// The same program on another dispatcher.
+pub fn with_dispatch(module: &Module, dispatch: Dispatch) -> Module {
+    Module::from_verified(module.verified().clone(), Linking { dispatch, ..Linking::FASTEST })
+}
+
+/// The same program, with threaded code for at most so many instructions.
+pub fn partly_threaded(module: &Module, threaded_instructions: u32) -> Module {
+    Module::from_verified(
+        module.verified().clone(),
+        Linking { threaded_instructions, ..Linking::FASTEST },
+    )
+}
+
+/// Makes every allocation collect.
+pub fn collect_always(machine: &mut Machine) {
+    collect_eagerly(machine, usize::MAX);
+}
+
+/// Makes every allocation collect, until the collector has worked on so many `words`. Without such
+/// a bound, the time is quadratic in the live values.
+pub fn collect_eagerly(machine: &mut Machine, words: usize) {
+    machine.heap.stress_words = words;
+    machine.heap.young_limit = machine.heap.young;
+}
