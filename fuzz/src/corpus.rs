@@ -1,10 +1,11 @@
 //! First inputs, made from the examples, the conformance cases, the fixtures and the generators.
 
-use crate::{Entropy, Language, exercise, generate};
 use ouro::internal::compiler_language;
-use ouro::{Module, Source};
+use ouro::{Language, Module, Source};
 use ouro_bytecode::Verified;
+use ouro_reference::generate::Entropy;
 use ouro_runtime::front;
+use ouro_test_support::{exercise, generate};
 use std::fs;
 use std::path::{Path, PathBuf};
 

@@ -1,13 +1,8 @@
-//! What the fuzz targets share, with each other and with the ordinary tests.
+//! What the fuzz targets share.
 
-#[path = "../../tests/common/case.rs"]
-pub mod case;
 pub mod corpus;
-#[path = "../../tests/formats/exercise.rs"]
-pub mod exercise;
-#[path = "../../tests/formats/generate.rs"]
-pub mod generate;
 pub mod text;
 
 pub use ouro::Language;
 pub use ouro_reference::generate::Entropy;
+pub use ouro_test_support::{case, exercise, generate};

@@ -1,11 +1,12 @@
 //! Raw bytes through every pass that reads source text.
 
-use crate::{Entropy, exercise};
 use bumpalo::Bump;
 use ouro_compiler::imperative::{self, Dialect};
 use ouro_compiler::lam::{self, TailCalls};
 use ouro_compiler::{Diagnostic, Language, Level, TypeSystem, alloc, compile, secd, source};
+use ouro_reference::generate::Entropy;
 use ouro_runtime::front;
+use ouro_test_support::exercise;
 
 /// Renders a fault, which must be safe to write to a terminal.
 fn render(fault: &Diagnostic, text: &str) {

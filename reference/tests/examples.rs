@@ -1,14 +1,12 @@
 //! The claims in the examples' headers, as far as the reference engines can check them.
 
-#[path = "../../tests/common/claims.rs"]
-mod claims;
 mod common;
 
 use std::fs;
 use std::path::Path;
 
-use claims::{claims, files_under};
 use ouro_compiler::Language;
+use ouro_test_support::claims::{claims, files_under};
 
 #[test]
 fn every_example_does_what_its_header_claims() {

@@ -2,15 +2,12 @@
 //!
 //! `OURO_CASES` multiplies the number of programs.
 
-#[path = "../common/case.rs"]
-mod case;
-
-use case::{Case, Driver, Seen, for_programs};
 use ouro::Machine;
 use ouro_reference::generate::Entropy;
 use ouro_runtime::front;
 use ouro_runtime::stepping;
 use ouro_runtime::testing::{self, Dispatch};
+use ouro_test_support::case::{Case, Driver, Seen, for_programs};
 
 #[test]
 fn one_run_agrees_under_every_dispatcher() {

@@ -1,8 +1,8 @@
 //! What the examples and the manual say that the binary does.
 
-use crate::claims::{claims, files_under};
 use crate::scratch::{ROOT, Ran, Scratch, mismatches};
 use ouro::Language;
+use ouro_test_support::claims::{claims, files_under};
 use std::fs;
 use std::path::Path;
 

@@ -3,8 +3,6 @@
 #![cfg(unix)]
 
 mod bench;
-#[path = "../common/claims.rs"]
-mod claims;
 mod commands;
 mod conformance;
 mod documents;

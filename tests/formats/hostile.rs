@@ -1,13 +1,14 @@
 //! Files that are cut short, or that ask for far more than their size.
 
-use crate::programs::program;
+use crate::fixtures;
 use crate::snapshot_rules::Draft;
-use crate::{exercise, fixtures};
 use ouro::{ErrorKind, Machine, Module, Status};
 use ouro_bytecode::Arg::Nil;
 use ouro_bytecode::Instruction::*;
 use ouro_bytecode::codec::reseal;
 use ouro_bytecode::{BYTECODE, List, MAX_REGISTERS, Program};
+use ouro_test_support::exercise;
+use ouro_test_support::programs::program;
 
 const HUGE: &[u8] = &[0xff, 0xff, 0xff, 0x7f];
 

@@ -2,10 +2,11 @@
 //!
 //! `OURO_CASES` multiplies the number of inputs.
 
-use crate::{exercise, fixtures, generate};
+use crate::fixtures;
 use ouro_bytecode::{INSTRUCTIONS, Verified};
 use ouro_reference::generate::Entropy;
 use ouro_runtime::{front, testing};
+use ouro_test_support::{exercise, generate};
 use std::collections::BTreeSet;
 
 fn seeded(count: u64) -> impl Iterator<Item = Entropy<'static>> {

@@ -1,11 +1,11 @@
 //! One refused snapshot for each rule.
 
-use crate::programs::program;
 use ouro::{ErrorKind, Machine, Status};
 use ouro_bytecode::Arg::{Capture, Nil, Register};
 use ouro_bytecode::Instruction::*;
 use ouro_bytecode::codec::Writer;
 use ouro_bytecode::{List, Program};
+use ouro_test_support::programs::program;
 
 const ZERO: &[u8] = &[0, 0];
 const WAITING_FOR_HOST: u8 = 3;

@@ -1,8 +1,6 @@
 //! Samples, verdicts and charts.
 
 mod bytecode;
-#[path = "../common/case.rs"]
-mod case;
 mod reach;
 mod sampling;
 mod soundness;

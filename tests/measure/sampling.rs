@@ -1,10 +1,10 @@
 //! Samples against the reference, and their outline.
 
-use crate::case::{Driver, for_programs};
 use ouro::Status;
 use ouro::analysis::{Judge, Outline, Sample, Sampler};
 use ouro_reference::generate::Entropy;
 use ouro_runtime::testing::Dispatch;
+use ouro_test_support::case::{Driver, for_programs};
 
 /// All the samples that `fill` gives through a small buffer. It also tells the fuel that is left.
 fn collect(mut fill: impl FnMut(&mut [Sample]) -> ((usize, Status), u64)) -> Vec<Sample> {

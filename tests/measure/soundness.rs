@@ -1,10 +1,10 @@
 //! Verdicts on generated programs, held against longer runs and against the reference.
 
-use crate::case::{Case, Driver, for_programs};
 use ouro::analysis::{Judge, Verdict, judge};
 use ouro::{Machine, Status};
 use ouro_reference::generate::Entropy;
 use ouro_runtime::testing::{self, Dispatch};
+use ouro_test_support::case::{Case, Driver, for_programs};
 use std::cell::Cell;
 
 const FUEL: u64 = 200;

@@ -1,5 +1,4 @@
 //! One refused file or program for each rule of the decoder and the verifier.
 
 mod decoder;
-mod programs;
 mod verifier;

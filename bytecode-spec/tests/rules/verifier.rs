@@ -1,9 +1,9 @@
 //! Each case breaks one rule.
 
-use crate::programs::program;
 use ouro_bytecode::Arg::{self, Capture, Constant, Nil, Register};
 use ouro_bytecode::Instruction::{self, *};
 use ouro_bytecode::{Extern, List, MAX_REGISTERS, MAX_SIZE, Program, Shape, Verified};
+use ouro_test_support::programs::program;
 
 const END: Instruction = Return { value: Nil };
 const ONE: List = List { start: 0, length: 1 };

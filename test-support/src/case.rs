@@ -1,7 +1,5 @@
 //! A generated program, and running it on the VM and on the reference alike.
 
-#![allow(dead_code, reason = "each test binary uses its own part")]
-
 use dashu_int::IBig;
 use ouro::internal::{compiler_language, compiler_tail_calls};
 use ouro::{Choice, Language, Machine, Module, Source, Status, TailCalls, Value};
