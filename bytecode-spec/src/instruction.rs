@@ -1,5 +1,5 @@
-//! The instruction table. Opcodes, encoding, decoding, disassembly and the operand walks of the
-//! verifier all come from this one list, so they cannot drift apart.
+//! The instruction table. Opcodes, encoding, decoding, disassembly, control flow and the
+//! verifier's operand walks all come from this one list, so they cannot drift apart.
 //!
 //! Stored files depend on the opcodes and on the order of operands: add, never change.
 
@@ -14,6 +14,27 @@ pub struct InstructionInfo {
     pub mnemonic: &'static str,
     /// The name and the [`Operand`] kind of each operand, in encoding order.
     pub operands: &'static [(&'static str, &'static str)],
+}
+
+/// Where the machine goes after an instruction, and whether that takes a step.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Control {
+    /// To the next instruction.
+    Next,
+    /// To the next instruction, with a step.
+    Step,
+    /// Forwards to its target.
+    Jump,
+    /// Forwards to its target, or to the next instruction.
+    Branch,
+    /// Back to a `loop`, with a step.
+    Repeat,
+    /// Into a function, with a step, and on its return to the next instruction.
+    Call,
+    /// Into a function for good, with a step.
+    TailCall,
+    /// Back to the caller.
+    Return,
 }
 
 #[rustfmt::skip]
@@ -31,7 +52,8 @@ macro_rules! operand {
 macro_rules! instructions {
     ($(
         $(#[$doc:meta])*
-        $opcode:literal $mnemonic:literal $name:ident $({ $($field:ident: $kind:ident),* })?;
+        $opcode:literal $mnemonic:literal $name:ident $({ $($field:ident: $kind:ident),* })?
+            => $control:ident;
     )*) => {
         /// An instruction. An operand of the wrong kind is a `type` crash.
         #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -65,6 +87,14 @@ macro_rules! instructions {
                 }
             }
 
+            /// Where the machine goes after it.
+            #[inline]
+            pub fn control(&self) -> Control {
+                match self {
+                    $(Self::$name { .. } => Control::$control,)*
+                }
+            }
+
             /// Visits the operands in encoding order.
             #[inline]
             pub fn operands(&mut self, mut visit: impl FnMut(Operand<'_>)) {
@@ -78,74 +108,74 @@ macro_rules! instructions {
 
 instructions! {
     /// Does nothing; it carries trace entries.
-    0 "nop" Nop;
+    0 "nop" Nop => Next;
     /// `dst = value`.
-    1 "move" Move { dst: Out, value: In };
+    1 "move" Move { dst: Out, value: In } => Next;
     /// `dst = left + right`.
-    2 "add" Add { dst: Out, left: In, right: In };
+    2 "add" Add { dst: Out, left: In, right: In } => Next;
     /// `dst = left - right`.
-    3 "sub" Subtract { dst: Out, left: In, right: In };
+    3 "sub" Subtract { dst: Out, left: In, right: In } => Next;
     /// `dst = left * right`.
-    4 "mul" Multiply { dst: Out, left: In, right: In };
+    4 "mul" Multiply { dst: Out, left: In, right: In } => Next;
     /// `dst = left / right`, rounded towards minus infinity.
-    5 "div" Divide { dst: Out, left: In, right: In };
+    5 "div" Divide { dst: Out, left: In, right: In } => Next;
     /// `dst = left % right`, with the sign of `right`.
-    6 "mod" Modulo { dst: Out, left: In, right: In };
+    6 "mod" Modulo { dst: Out, left: In, right: In } => Next;
     /// `dst = (left, right)`.
-    7 "pair" Pair { dst: Out, left: In, right: In };
+    7 "pair" Pair { dst: Out, left: In, right: In } => Next;
     /// `dst = left :: right`, where `right` is a list.
-    8 "cons" Cons { dst: Out, left: In, right: In };
+    8 "cons" Cons { dst: Out, left: In, right: In } => Next;
     /// The left of a pair.
-    9 "fst" First { dst: Out, value: In };
+    9 "fst" First { dst: Out, value: In } => Next;
     /// The right of a pair.
-    10 "snd" Second { dst: Out, value: In };
+    10 "snd" Second { dst: Out, value: In } => Next;
     /// The first item of a list; an `empty-list` crash if there is none.
-    11 "head" Head { dst: Out, value: In };
+    11 "head" Head { dst: Out, value: In } => Next;
     /// The rest of a list; an `empty-list` crash if it is empty.
-    12 "tail" Tail { dst: Out, value: In };
+    12 "tail" Tail { dst: Out, value: In } => Next;
     /// A closure of `function` over `captures`.
-    13 "closure" Closure { dst: Out, function: Callee, captures: Ins };
+    13 "closure" Closure { dst: Out, function: Callee, captures: Ins } => Next;
     /// Jumps forwards.
-    14 "jump" Jump { target: Target };
+    14 "jump" Jump { target: Target } => Jump;
     /// Jumps forwards if the comparison holds.
-    15 "branch" Branch { left: In, test: Test, right: In, target: Target };
+    15 "branch" Branch { left: In, test: Test, right: In, target: Target } => Branch;
     /// Jumps forwards if the boolean `value` is `when`.
-    16 "branch-bool" BranchBool { value: In, when: Flag, target: Target };
+    16 "branch-bool" BranchBool { value: In, when: Flag, target: Target } => Branch;
     /// Jumps forwards if the emptiness of the list `value` is `when`.
-    17 "branch-null" BranchNull { value: In, when: Flag, target: Target };
+    17 "branch-null" BranchNull { value: In, when: Flag, target: Target } => Branch;
     /// Jumps forwards if the machine chooses the right side.
-    18 "choose" Choose { target: Target };
+    18 "choose" Choose { target: Target } => Branch;
     /// Takes one step.
-    19 "step" Step;
+    19 "step" Step => Step;
     /// Starts a loop that keeps the first `registers` registers.
-    20 "loop" Loop { registers: Count };
+    20 "loop" Loop { registers: Count } => Next;
     /// Takes one step and jumps back to a `loop`.
-    21 "repeat" Repeat { target: Target };
+    21 "repeat" Repeat { target: Target } => Repeat;
     /// Takes one step and calls `function` on the registers after `window`. The callee's sizes
     /// count from `held` above the caller's.
-    22 "call" Call { dst: Out, window: Window, function: Callee, held: Count };
+    22 "call" Call { dst: Out, window: Window, function: Callee, held: Count } => Call;
     /// Takes one step and becomes `function`, on the registers from 0.
-    23 "tail-call" TailCall { function: Callee };
+    23 "tail-call" TailCall { function: Callee } => TailCall;
     /// Takes one step and applies the closure `function`; `window` and `held` are as for `call`.
-    24 "apply" Apply { dst: Out, window: Window, function: In, argument: In, held: Count };
+    24 "apply" Apply { dst: Out, window: Window, function: In, argument: In, held: Count } => Call;
     /// Takes one step and becomes the application of the closure `function`.
-    25 "tail-apply" TailApply { function: In, argument: In };
+    25 "tail-apply" TailApply { function: In, argument: In } => TailCall;
     /// Gives `value` to the caller, or ends the run.
-    26 "return" Return { value: In };
+    26 "return" Return { value: In } => Return;
     /// Reads an integer, waiting for one if need be.
-    27 "input" Input { dst: Out };
+    27 "input" Input { dst: Out } => Next;
     /// Hands `value` to the host.
-    28 "output" Output { value: In };
+    28 "output" Output { value: In } => Next;
     /// Waits for the host to answer a call of its `function`.
-    29 "host" Host { dst: Out, function: Import, arguments: Ins };
+    29 "host" Host { dst: Out, function: Import, arguments: Ins } => Next;
     /// An `uninitialised` crash if `value` is a store variable that was never set.
-    30 "require" Require { value: In };
+    30 "require" Require { value: In } => Next;
     /// Adds one to the size; a `heap-full` crash at the size limit.
-    31 "grow" Grow;
+    31 "grow" Grow => Next;
     /// Takes one from the size, stopping at 0.
-    32 "shrink" Shrink;
+    32 "shrink" Shrink => Next;
     /// `dst` = the size that the running function's sizes count from.
-    33 "size" Size { dst: Out };
+    33 "size" Size { dst: Out } => Next;
 }
 
 impl Instruction {
@@ -175,11 +205,14 @@ impl Instruction {
 
     /// For a call that returns here, the first register that it overwrites.
     #[inline]
-    pub fn window(self) -> Option<u32> {
-        match self {
-            Self::Call { window, .. } | Self::Apply { window, .. } => Some(window),
-            _ => None,
-        }
+    pub fn window(mut self) -> Option<u32> {
+        let mut found = None;
+        self.operands(|operand| {
+            if let Operand::Window(window) = operand {
+                found = Some(*window);
+            }
+        });
+        found
     }
 
     /// Visits the values that it names, given the table that its lists refer to.
@@ -188,34 +221,34 @@ impl Instruction {
         self.operands(|operand| match operand {
             Operand::In(arg) => visit(*arg),
             Operand::Ins(list) => arguments[list.range()].iter().for_each(|&arg| visit(arg)),
-            _ => {}
+            Operand::Out(_)
+            | Operand::Window(_)
+            | Operand::Target(_)
+            | Operand::Callee(_)
+            | Operand::Import(_)
+            | Operand::Count(_)
+            | Operand::Test(_)
+            | Operand::Flag(_) => {}
         });
     }
 
     /// Whether the next instruction can follow it.
     #[inline]
     pub fn falls_through(self) -> bool {
-        !matches!(
-            self,
-            Self::Jump { .. }
-                | Self::Repeat { .. }
-                | Self::TailCall { .. }
-                | Self::TailApply { .. }
-                | Self::Return { .. }
-        )
+        use Control::*;
+        match self.control() {
+            Next | Step | Branch | Call => true,
+            Jump | Repeat | TailCall | Return => false,
+        }
     }
 
     /// Whether it takes a step.
     #[inline]
     pub fn takes_step(self) -> bool {
-        matches!(
-            self,
-            Self::Step
-                | Self::Repeat { .. }
-                | Self::Call { .. }
-                | Self::TailCall { .. }
-                | Self::Apply { .. }
-                | Self::TailApply { .. }
-        )
+        use Control::*;
+        match self.control() {
+            Step | Repeat | Call | TailCall => true,
+            Next | Jump | Branch | Return => false,
+        }
     }
 }

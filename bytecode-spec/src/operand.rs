@@ -32,7 +32,7 @@ impl Arg {
         match self {
             Arg::Register(register) => Some(register),
             Arg::Capture(_) => Some(0),
-            _ => None,
+            Arg::Int(_) | Arg::Constant(_) | Arg::Function(_) | Arg::Bool(_) | Arg::Nil => None,
         }
     }
 

@@ -5,7 +5,7 @@
 //! instruction keeps the check linear however many registers a function has. The only backward
 //! jump takes a step, as every call does, so fuel bounds time.
 
-use crate::{Arg, Function, Instruction, List, Malformed, Operand, Program};
+use crate::{Arg, Control, Function, Instruction, List, Malformed, Operand, Program};
 use hashbrown::HashSet;
 use ouro_fallible::{TryGrow, TryPush, try_repeat};
 
@@ -294,34 +294,62 @@ impl Walk<'_> {
     }
 
     fn check_counts(&self, instruction: Instruction, known: Known) -> Checked {
+        use Instruction as I;
         ensure!(
             self.program.passed_registers(instruction).end <= known.height,
             "an argument is passed before it is written"
         );
         match instruction {
-            Instruction::Closure { function, captures, .. } => {
+            I::Closure { function, captures, .. } => {
                 ensure!(captures.length > 0, "a closure must capture something");
                 self.check_closure(function, captures.length)?;
             }
-            Instruction::Host { function, arguments, .. } => {
+            I::Host { function, arguments, .. } => {
                 let (arity, given) =
                     (self.program.externs[function as usize].arity, arguments.length);
                 ensure!(arity == given, "extern {function} takes {arity} arguments, not {given}");
             }
-            Instruction::TailCall { .. } | Instruction::TailApply { .. } => {
+            I::TailCall { .. } | I::TailApply { .. } => {
                 ensure!(self.kept == 0, "it discards the store");
             }
-            Instruction::Grow | Instruction::Shrink => {
+            I::Grow | I::Shrink => {
                 ensure!(self.function.code.start == 0, "only function 0 may change the size");
             }
-            _ => {}
+            I::Nop
+            | I::Move { .. }
+            | I::Add { .. }
+            | I::Subtract { .. }
+            | I::Multiply { .. }
+            | I::Divide { .. }
+            | I::Modulo { .. }
+            | I::Pair { .. }
+            | I::Cons { .. }
+            | I::First { .. }
+            | I::Second { .. }
+            | I::Head { .. }
+            | I::Tail { .. }
+            | I::Jump { .. }
+            | I::Branch { .. }
+            | I::BranchBool { .. }
+            | I::BranchNull { .. }
+            | I::Choose { .. }
+            | I::Step
+            | I::Loop { .. }
+            | I::Repeat { .. }
+            | I::Call { .. }
+            | I::Apply { .. }
+            | I::Return { .. }
+            | I::Input { .. }
+            | I::Output { .. }
+            | I::Require { .. }
+            | I::Size { .. } => {}
         }
         Ok(())
     }
 
     fn check_jump(&mut self, pc: usize, target: usize, known: Known) -> Checked {
         ensure!(self.function.code.range().contains(&target), "it jumps out of its function");
-        if !matches!(self.program.code[pc], Instruction::Repeat { .. }) {
+        if self.program.code[pc].control() != Control::Repeat {
             ensure!(target > pc, "it jumps back without taking a step");
             self.flow(target, known);
             return Ok(());
