@@ -27,6 +27,6 @@ pub use source::{Language, Source, TailCalls, compile};
 /// What the command line and the tests share with the library. It may change in any release.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::analysis::explore::explore_reading;
     pub use crate::source::{compiler_language, compiler_tail_calls, refusal};
+    pub use ouro_analysis::explore_reading;
 }

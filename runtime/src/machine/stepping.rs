@@ -1,12 +1,21 @@
 //! Stepping: running a machine one instruction or one choice at a time, and reading its frames.
 //!
 //! The analyses are built on this interface. It speaks of bytecode alone, so it gives the same
-//! answers whichever tier ran the program.
+//! answers whichever tier ran the program. It also gives a module's bytecode, makes a module of
+//! bytecode that an analysis has extended, and lets many machines share one interrupt flag.
+//! [`inspect`](super::inspect) reads the values that the frames hold.
+
+pub use super::front::{module, set_interrupt_flag, verified};
 
 use super::{Machine, Phase};
 use crate::memory::Ref;
-use crate::{Status, Value};
+use crate::{Error, ErrorKind, Status, Value};
 use ouro_bytecode::Instruction;
+
+/// An error of an analysis, which has no place in the source.
+pub fn error(kind: ErrorKind, message: impl Into<String>) -> Error {
+    crate::error::error(kind, message, None)
+}
 
 /// The position that the machine stands at, and its instruction.
 #[inline]

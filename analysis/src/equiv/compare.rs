@@ -4,9 +4,10 @@
 //! set can do next and the other, known in full, cannot. Endless behaviours need no more than that:
 //! in a finite graph, an endless sequence is possible if each of its beginnings is.
 
-use crate::analysis::explore::graph::{Graph, Label, Labels, Node, NodeId};
-use crate::analysis::explore::script::Tape;
-use crate::analysis::explore::{Obstacle, Search};
+use crate::search::graph::{Graph, Label, Labels, Node, NodeId};
+use crate::search::obstacle::Obstacle;
+use crate::search::script::Tape;
+use crate::search::settings::Search;
 use hashbrown::HashMap;
 use hashbrown::hash_map::Entry;
 use ouro_fallible::{TryGrow, TryPush, try_collect};

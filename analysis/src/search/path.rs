@@ -2,19 +2,14 @@
 
 use super::graph::NodeId;
 use super::script::Cursor;
-use crate::analysis::cycle::{Detector, Event, Recurrence};
-use crate::{Machine, Status};
+use super::work::{SLICE_WORK, WATCH_WORK, WORD_WORK};
+use crate::cycle::{Detector, Event, Recurrence};
 use ouro_bytecode::Instruction;
 use ouro_fallible::TryPush;
-use ouro_runtime::stepping;
+use ouro_runtime::{Machine, Status, stepping};
 
 /// The steps at the start of a stretch that are all watched for a cycle.
 const FIRST_WATCH: u64 = 1 << 16;
-/// The work of a watched step. Later watches take one step in so many, and so half the work.
-const WATCH_WORK: u64 = 16;
-/// About the most work between two looks at the other paths and the budget.
-const SLICE_WORK: u64 = 1 << 18;
-
 /// Why a path paused.
 pub(super) enum Pause {
     Status(Status),
@@ -81,6 +76,7 @@ impl Path {
     /// Alternates ever longer watches with runs at full speed, and watches as the fuel runs out.
     fn switch(&mut self, fuel_left: u64) {
         let age = self.steps - self.stretch;
+        // A later watch then costs as much work as the unwatched run before it.
         let watch = if age == 0 { FIRST_WATCH } else { age / WATCH_WORK };
         let unwatched = age.min(fuel_left.saturating_sub(watch));
         let was_watching = self.detector.is_some();
@@ -112,7 +108,7 @@ impl Path {
         // A step that allocates much, as on big integers, is slow.
         let allocated =
             (machine.collections() - collections) * stepping::nursery_words(machine) as u64;
-        let spent = taken * step_work + allocated / 2 + compared * super::walk::WORD_WORK + 32;
+        let spent = taken * step_work + allocated / 2 + compared * WORD_WORK + 32;
         self.steps += taken;
         *work += spent;
         if taken == self.pace {

@@ -1,9 +1,9 @@
-//! What can be proved about a run, and when to look for the proof.
+//! When to watch a run for a cycle, and when to let it go at full speed.
 
-use super::cycle::{Detector, Event, Recurrence};
-use super::sample::{Runner, Sample, Sampler};
-use ouro_compiler::source::line_and_column;
-use ouro_runtime::{Error, Machine, Status, Value, front};
+use crate::cycle::{Detector, Event};
+use crate::sample::{Runner, Sample, Sampler};
+use crate::verdict::{Cycle, Verdict};
+use ouro_runtime::{Error, Machine, Status, Value};
 
 /// Every step is watched for this long: enough for a cycle that closes within 10,000.
 const FIRST_WATCH: u64 = 4 * 10_000 + 64;
@@ -12,81 +12,6 @@ const STEPS_PER_WATCHED_STEP: u64 = 8192;
 const SHORTEST_BURST: u64 = 2048;
 /// The words of large values that a burst may read for each of its steps.
 const WORK_PER_WATCHED_STEP: u64 = 8;
-
-/// What is proved about a run.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Verdict {
-    /// It finished. [`Machine::peak`] is its bound.
-    Terminates,
-    /// It crashed. [`Machine::peak`] is its bound.
-    Crashes,
-    /// It repeats this cycle for ever.
-    Diverges(Cycle),
-    /// None of these has been shown so far.
-    Unknown,
-}
-
-impl Verdict {
-    /// The `verdict` in the command line's JSON, such as `diverges`.
-    pub fn name(&self) -> &'static str {
-        match self {
-            Self::Terminates => "terminates",
-            Self::Crashes => "crashes",
-            Self::Diverges(_) => "diverges",
-            Self::Unknown => "unknown",
-        }
-    }
-}
-
-/// A stretch of a run that repeats for ever.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Cycle {
-    recurrence: Recurrence,
-    peak: u64,
-    line: Option<usize>,
-}
-
-impl Cycle {
-    fn new(recurrence: Recurrence, machine: &Machine) -> Cycle {
-        let program = front::verified(machine.module()).program();
-        let line = recurrence
-            .grower
-            .filter(|_| !program.source.is_empty())
-            .map(|pc| line_and_column(&program.source, program.notes[pc as usize].span.start).0);
-        Cycle { recurrence, peak: machine.peak(), line }
-    }
-
-    /// A step from which the run is known to repeat. It may have begun to sooner.
-    pub fn start(&self) -> u64 {
-        self.recurrence.start
-    }
-
-    /// The steps in one turn.
-    pub fn length(&self) -> u64 {
-        self.recurrence.length
-    }
-
-    /// What each turn adds to the size.
-    pub fn growth(&self) -> u64 {
-        self.recurrence.growth
-    }
-
-    /// The least upper bound of the whole, endless trace; none if the size grows without bound.
-    pub fn bound(&self) -> Option<u64> {
-        (self.growth() == 0).then_some(self.peak)
-    }
-
-    /// Whether each turn outputs something.
-    pub fn is_responsive(&self) -> bool {
-        self.recurrence.outputs > 0
-    }
-
-    /// The source line, from 1, of the call or the `allocate` that makes the size grow.
-    pub fn growing_line(&self) -> Option<usize> {
-        self.line
-    }
-}
 
 /// Runs a machine for a given fuel, and looks for a proof that it never stops.
 ///

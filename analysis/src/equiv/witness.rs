@@ -2,16 +2,19 @@
 
 use super::compare::{self, Difference};
 use super::heap::Counterexample;
-use crate::analysis::explore::graph::{Graph, Node};
-use crate::analysis::explore::options::DEFAULT_WORK;
-use crate::analysis::explore::script::{Script, Tape};
-use crate::analysis::explore::subject::Subject;
-use crate::analysis::explore::walk::{Plan, Purpose, walk};
-use crate::analysis::state::Interner;
-use crate::analysis::{Observation, Obstacle, Search, catch_out_of_memory, keep_headroom};
-use crate::{Choice, Error, Module};
+use crate::headroom::{catch_out_of_memory, keep_headroom};
+use crate::interner::Interner;
+use crate::search::graph::{Graph, Node};
+use crate::search::observation::Observation;
+use crate::search::obstacle::Obstacle;
+use crate::search::schedule::walk;
+use crate::search::script::{Script, Tape};
+use crate::search::settings::Search;
+use crate::search::subject::Subject;
+use crate::search::walk::{Plan, Purpose};
+use crate::search::work::DEFAULT_WORK;
 use ouro_fallible::{self as fallible, TryPush, try_collect};
-use ouro_runtime::stepping;
+use ouro_runtime::{Choice, Error, Module, stepping};
 
 /// The most mixed choices for which a seed is looked for. It takes about 2^n tries.
 const SEEDED_CHOICES: usize = 20;
@@ -112,7 +115,7 @@ impl Run {
         items.split_at(restart.unwrap_or(items.len()))
     }
 
-    /// A setting for [`Machine::set_choice`](crate::Machine::set_choice) that makes these
+    /// A setting for [`Machine::set_choice`](ouro_runtime::Machine::set_choice) that makes these
     /// [choices](Run::choices). There may be none if they are mixed, and many or endless.
     pub fn choice(&self) -> Option<Choice> {
         let Tape { items, restart } = &self.script.choices;
@@ -135,8 +138,8 @@ impl Run {
     ///
     /// # Errors
     ///
-    /// [`ErrorKind::Usage`](crate::ErrorKind::Usage) if the program cannot have the variables, and
-    /// [`ErrorKind::Memory`](crate::ErrorKind::Memory) if the system has no memory to go on with.
+    /// [`ErrorKind::Usage`](ouro_runtime::ErrorKind::Usage) if the program cannot have the variables, and
+    /// [`ErrorKind::Memory`](ouro_runtime::ErrorKind::Memory) if the system has no memory to go on with.
     pub fn replay(&self, module: &Module) -> Result<Vec<Observation>, Error> {
         let count = self.observations.len();
         let subject = Subject::new(module, self.search.clone(), false);

@@ -1,28 +1,20 @@
 //! Following every choice of a program.
 
-pub(super) mod code;
-pub(super) mod graph;
-mod observe;
-pub(super) mod options;
-mod path;
-pub(super) mod sample;
-pub(super) mod script;
-pub(super) mod subject;
-pub(super) mod walk;
-
-pub use graph::Observation;
-pub use options::{Obstacle, Search};
-
-use super::catch_out_of_memory;
-use super::state::Interner;
-use crate::{Error, Module};
+use crate::headroom::catch_out_of_memory;
+use crate::interner::Interner;
+use crate::search::graph::{Graph, Label, Node};
+use crate::search::observation::{Observation, store_text};
+use crate::search::obstacle::Obstacle;
+use crate::search::schedule::walk;
+use crate::search::script::{Script, Tape};
+use crate::search::settings::Search;
+use crate::search::subject::Subject;
+use crate::search::walk::{Plan, Purpose};
+use crate::search::work::DEFAULT_WORK;
 use dashu_int::IBig;
-use graph::{Graph, Label, Node};
 use ouro_fallible::{TryPush, try_collect};
-use script::{Script, Tape};
+use ouro_runtime::{Error, Module};
 use std::cell::RefCell;
-use subject::Subject;
-use walk::{Plan, Purpose};
 
 /// What [`explore`] found. Paths that reach the same state at a choice count as one from there on.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -67,9 +59,9 @@ impl Exploration {
 ///
 /// # Errors
 ///
-/// [`ErrorKind::Usage`](crate::ErrorKind::Usage) if an input or a variable is not valid, and
-/// [`ErrorKind::Memory`](crate::ErrorKind::Memory) if the system has no memory to go on with. Where
-/// it refuses only one path's, that path is cut short with [`Obstacle::Memory`].
+/// [`ErrorKind::Usage`](ouro_runtime::ErrorKind::Usage) if an input or a variable is not valid, and
+/// [`ErrorKind::Memory`](ouro_runtime::ErrorKind::Memory) if the system has no memory to go on with. Where
+/// only one path runs out of memory, that path is cut short with [`Obstacle::Memory`].
 pub fn explore(module: &Module, search: &Search) -> Result<Exploration, Error> {
     explore_reading(module, search, || Err(Obstacle::NeedsInput))
 }
@@ -106,10 +98,10 @@ fn follow_all(
         more_inputs: Some(&input_at),
         search,
         purpose: Purpose::Endings,
-        max_work: search.fuel.map_or(options::DEFAULT_WORK, |_| u64::MAX),
+        max_work: search.fuel.map_or(DEFAULT_WORK, |_| u64::MAX),
         max_memory: search.max_memory,
     };
-    let graph = walk::walk(plan, &mut Interner::new(0))?;
+    let graph = walk(plan, &mut Interner::new(0))?;
     let count = |wanted: fn(Label) -> bool| {
         let is_wanted =
             |node: &&Node| matches!(node, Node::Event(labels, _) if wanted(labels.coarse));
@@ -118,7 +110,7 @@ fn follow_all(
     let diverging = count(|label| label == Label::Diverge);
     let text = |ending| match ending {
         Observation::Value(value) => Some(value),
-        Observation::Store(store) => Some(graph::store_text(&store)),
+        Observation::Store(store) => Some(store_text(&store)),
         _ => None,
     };
     Ok(Exploration {

@@ -1,79 +1,25 @@
 //! Whether two programs behave alike, steps aside.
 
+mod answer;
 mod compare;
 mod contest;
 mod heap;
 mod trials;
 mod witness;
 
+pub use answer::{Equivalence, Proof};
 pub use witness::{Run, Witness};
 
-use super::catch_out_of_memory;
-use super::explore::subject::Subject;
-use super::explore::{Obstacle, Search, code};
-use super::state::Interner;
-use crate::{Error, Module};
+use crate::headroom::catch_out_of_memory;
+use crate::interner::Interner;
+use crate::search::code;
+use crate::search::obstacle::Obstacle;
+use crate::search::settings::Search;
+use crate::search::subject::Subject;
 use heap::Summary;
 use ouro_bytecode::{Program, Shape};
-use ouro_runtime::{front, stepping};
-use std::fmt;
+use ouro_runtime::{Error, Module, stepping};
 use trials::Trials;
-
-/// The answer of [`equiv`].
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub enum Equivalence {
-    /// They behave alike.
-    Equivalent(Proof),
-    /// They do not.
-    Different(Box<Witness>),
-    /// Neither could be shown, for these reasons. There is at least one.
-    Unknown(Vec<Obstacle>),
-}
-
-impl Equivalence {
-    /// `equivalent`, `different` or `unknown`.
-    pub fn name(&self) -> &'static str {
-        match self {
-            Self::Equivalent(_) => "equivalent",
-            Self::Different(_) => "different",
-            Self::Unknown(_) => "unknown",
-        }
-    }
-}
-
-/// How two programs are known to behave alike.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Proof {
-    /// They compile to the same code.
-    SameCode,
-    /// Every path of both was followed to its end or round its cycle.
-    SameBehaviours,
-    /// They are `.alloc` programs with the same fate on every heap that has enough room.
-    EnoughCapacity,
-}
-
-impl Proof {
-    /// Its name in the command line's JSON, such as `same-code`.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::SameCode => "same-code",
-            Self::SameBehaviours => "same-behaviours",
-            Self::EnoughCapacity => "enough-capacity",
-        }
-    }
-}
-
-impl fmt::Display for Proof {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.write_str(match self {
-            Self::SameCode => "they compile to the same code",
-            Self::SameBehaviours => "every path was followed to its end or round its cycle",
-            Self::EnoughCapacity => "they behave alike given enough capacity",
-        })
-    }
-}
 
 /// Compares all that two programs can be seen to do, however many steps they take for it.
 ///
@@ -89,13 +35,13 @@ impl fmt::Display for Proof {
 ///
 /// # Errors
 ///
-/// Those of [`explore`](crate::analysis::explore()).
+/// Those of [`explore`](crate::explore()).
 pub fn equiv(first: &Module, second: &Module, search: &Search) -> Result<Equivalence, Error> {
-    catch_out_of_memory(|| answer([first, second], search))
+    catch_out_of_memory(|| decide([first, second], search))
 }
 
-fn answer(modules @ [first, second]: [&Module; 2], search: &Search) -> Result<Equivalence, Error> {
-    let programs = modules.map(|module| front::verified(module).program());
+fn decide(modules @ [first, second]: [&Module; 2], search: &Search) -> Result<Equivalence, Error> {
+    let programs = modules.map(|module| stepping::verified(module).program());
     let shapes = programs.map(|program| program.shape);
     let subjects = [0, 1].map(|side| {
         let are_for_other = shapes[side] == Shape::Value && shapes[1 - side] != Shape::Value;

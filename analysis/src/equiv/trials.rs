@@ -1,11 +1,10 @@
 //! Makes up inputs, answers and arguments: the plainest first, and then mixtures.
 
-use crate::Choice;
-use crate::analysis::explore::sample::{FUNCTIONS, Sample};
-use crate::analysis::explore::script::{Probe, Script, Tape};
+use crate::search::script::{Probe, Script, Tape};
+use crate::search::specimen::{FUNCTIONS, Specimen};
 use dashu_int::IBig;
 use ouro_bytecode::{Arg, Program};
-use ouro_runtime::stepping;
+use ouro_runtime::{Choice, stepping};
 
 /// The most literals that are taken from one program.
 const LITERALS: usize = 48;
@@ -18,7 +17,7 @@ pub(super) struct Trials {
     /// A difference often lies at one of the programs' literals, or next to it.
     integers: Vec<IBig>,
     /// A value of every other kind.
-    others: Vec<Sample>,
+    others: Vec<Specimen>,
     given_inputs: Option<Vec<IBig>>,
 }
 
@@ -37,16 +36,16 @@ impl Trials {
             }
         }
         integers.push(IBig::ONE << 64);
-        let integer = |integer: i32| Sample::Integer(integer.into());
+        let integer = |integer: i32| Specimen::Integer(integer.into());
         let mut others = vec![
-            Sample::Bool(true),
-            Sample::Bool(false),
-            Sample::List(Vec::new()),
-            Sample::List(vec![integer(1)]),
-            Sample::List([3, 1, 2].map(integer).into()),
-            Sample::Pair(Box::new([1, 2].map(integer))),
+            Specimen::Bool(true),
+            Specimen::Bool(false),
+            Specimen::List(Vec::new()),
+            Specimen::List(vec![integer(1)]),
+            Specimen::List([3, 1, 2].map(integer).into()),
+            Specimen::Pair(Box::new([1, 2].map(integer))),
         ];
-        others.extend((0..FUNCTIONS.len()).map(Sample::Function));
+        others.extend((0..FUNCTIONS.len()).map(Specimen::Function));
         Trials { integers, others, given_inputs }
     }
 
@@ -59,15 +58,15 @@ impl Trials {
             None => (vec![IBig::ZERO], Vec::new()),
             Some(index) if index < singles_from => {
                 let pair = [index / PAIRED, index % PAIRED].map(|it| self.integers[it].clone());
-                (pair.to_vec(), pair.map(Sample::Integer).to_vec())
+                (pair.to_vec(), pair.map(Specimen::Integer).to_vec())
             }
             Some(index) if index < others_from => {
                 let integer = &self.integers[index - singles_from];
-                (vec![integer.clone()], vec![Sample::Integer(integer.clone())])
+                (vec![integer.clone()], vec![Specimen::Integer(integer.clone())])
             }
             Some(index) if index < others_from + self.others.len() => {
                 let other = self.others[index - others_from].clone();
-                (vec![self.integer(&mut dice)], vec![other, Sample::Integer(1.into())])
+                (vec![self.integer(&mut dice)], vec![other, Specimen::Integer(1.into())])
             }
             Some(_) => return self.mixture(&mut dice),
         };
@@ -83,8 +82,8 @@ impl Trials {
         let mixed = [0, 1, 2, PROBES][dice.below(4)];
         let arguments: Vec<_> = (0..PROBES)
             .map(|index| match index < mixed && dice.below(4) > 0 {
-                true => self.sample(dice),
-                false => Sample::Integer(self.integer(dice)),
+                true => self.specimen(dice),
+                false => Specimen::Integer(self.integer(dice)),
             })
             .collect();
         let probe = |argument| {
@@ -96,12 +95,12 @@ impl Trials {
         self.assemble(inputs, &arguments, probes)
     }
 
-    fn assemble(&self, inputs: Vec<IBig>, arguments: &[Sample], probes: Vec<Probe>) -> Script {
+    fn assemble(&self, inputs: Vec<IBig>, arguments: &[Specimen], probes: Vec<Probe>) -> Script {
         // A machine that waits for the host cannot make a function.
-        let is_data = |sample: &&Sample| !matches!(sample, Sample::Function(_));
+        let is_data = |specimen: &&Specimen| !matches!(specimen, Specimen::Function(_));
         let mut answers: Vec<_> = arguments.iter().filter(is_data).cloned().collect();
         if answers.is_empty() {
-            answers.push(Sample::Integer(IBig::ZERO));
+            answers.push(Specimen::Integer(IBig::ZERO));
         }
         let inputs = self.given_inputs.clone().map_or(Tape::repeating(inputs), Tape::once);
         Script { answers: Tape::repeating(answers), probes, ..Script::reading(inputs) }
@@ -115,7 +114,7 @@ impl Trials {
         }
     }
 
-    fn sample(&self, dice: &mut Dice) -> Sample {
+    fn specimen(&self, dice: &mut Dice) -> Specimen {
         match dice.below(4) {
             0 => self.data(dice, Kind::Pair, true),
             1 => self.data(dice, Kind::List, true),
@@ -123,20 +122,20 @@ impl Trials {
         }
     }
 
-    fn data(&self, dice: &mut Dice, kind: Kind, may_nest: bool) -> Sample {
+    fn data(&self, dice: &mut Dice, kind: Kind, may_nest: bool) -> Specimen {
         use Kind::*;
         let kinds = [Integer, Integer, Integer, Bool, Pair, List];
         let inner = |dice: &mut Dice| kinds[dice.below(if may_nest { 6 } else { 4 })];
         match kind {
-            Integer => Sample::Integer(self.integer(dice)),
-            Bool => Sample::Bool(dice.below(2) == 0),
+            Integer => Specimen::Integer(self.integer(dice)),
+            Bool => Specimen::Bool(dice.below(2) == 0),
             Pair => {
                 let kinds = [inner(dice), inner(dice)];
-                Sample::Pair(Box::new(kinds.map(|kind| self.data(dice, kind, false))))
+                Specimen::Pair(Box::new(kinds.map(|kind| self.data(dice, kind, false))))
             }
             List => {
                 let kind = inner(dice);
-                Sample::List((0..dice.below(7)).map(|_| self.data(dice, kind, false)).collect())
+                Specimen::List((0..dice.below(7)).map(|_| self.data(dice, kind, false)).collect())
             }
         }
     }

@@ -5,7 +5,7 @@
 //! what happened since will happen again. Only a step can start a frame, so an activation that
 //! returns is always seen at a lower level when the next step is due.
 
-use super::state::{Exhausted, Interner, same_layer, try_push};
+use crate::interner::{Exhausted, Interner, same_layer, try_push};
 use ouro_bytecode::Instruction;
 use ouro_runtime::inspect::{self, Ref};
 use ouro_runtime::stepping;

@@ -1,15 +1,17 @@
 //! What a path shows to the world, and what the script gives it in return.
 
-use super::graph::{Label, Labels, Node, Observation};
+use super::code;
+use super::graph::{Label, Labels, Node};
+use super::observation::Observation;
+use super::obstacle::Obstacle;
 use super::path::Path;
 use super::walk::{Flow, Purpose, Walk};
-use super::{Obstacle, code};
-use crate::analysis::state::{Exhausted, Id, Interner};
-use crate::{Crash, Machine, Value};
+use crate::interner::{Exhausted, Id, Interner};
 use dashu_int::ops::BitTest;
 use hashbrown::HashMap;
 use ouro_fallible::{self as fallible, TryGrow, TryPush, try_collect, try_to_owned};
 use ouro_runtime::inspect::{self, Ref, View};
+use ouro_runtime::{Crash, Machine, Value};
 
 /// The bytes at which a replay cuts a printed value.
 const REPLAY_PRINTED: usize = 1 << 16;

@@ -3,10 +3,10 @@
 //! Danielsson relates two programs if there is a capacity such that, on every heap with that much
 //! room to spare, they end with the same size, both crash, or both run for ever.
 
-use crate::Crash;
-use crate::analysis::Observation;
+use crate::search::observation::Observation;
 use ouro_bytecode::{Arg, Instruction, Program};
 use ouro_fallible::TryPush;
+use ouro_runtime::Crash;
 
 /// The largest heap or limit that a machine accepts.
 const MAX_SIZE: i64 = 1 << 62;

@@ -1,26 +1,27 @@
 //! Runs two programs under one script after another, until they differ or are proved alike.
 
+use super::answer::{Equivalence, Proof};
 use super::compare::{Comparison, compare};
 use super::trials::Trials;
-use super::{Equivalence, Proof, Witness};
-use crate::Error;
-use crate::analysis::explore::graph::{Graph, Label, Labels, Uses};
-use crate::analysis::explore::options::DEFAULT_WORK;
-use crate::analysis::explore::script::Script;
-use crate::analysis::explore::subject::Subject;
-use crate::analysis::explore::walk::{Plan, Purpose, walk};
-use crate::analysis::explore::{Obstacle, Search};
-use crate::analysis::keep_headroom;
-use crate::analysis::state::Interner;
+use super::witness::Witness;
+use crate::headroom::keep_headroom;
+use crate::interner::Interner;
+use crate::search::graph::{Graph, Label, Labels, Uses};
+use crate::search::obstacle::Obstacle;
+use crate::search::schedule::walk;
+use crate::search::script::Script;
+use crate::search::settings::Search;
+use crate::search::subject::Subject;
+use crate::search::walk::{Plan, Purpose};
+use crate::search::work::{DEFAULT_WORK, VISIT_WORK};
 use ouro_fallible::TryGrow;
+use ouro_runtime::Error;
 use std::cmp::Reverse;
 use std::collections::{BTreeSet, BinaryHeap};
 
 /// The work for each program in a trial's first attempt, and how much more each further one gets.
 const FIRST_ALLOWANCE: u64 = 1 << 14;
 const ALLOWANCE_GROWTH: u64 = 8;
-/// The work of one node that a comparison visits.
-const VISIT_WORK: u64 = 40;
 
 struct Contest<'a> {
     subjects: [Subject; 2],

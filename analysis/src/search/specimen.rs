@@ -1,21 +1,20 @@
 //! Values that are made up to be given to a program, functions among them.
 
-use super::Obstacle;
-use crate::{Machine, Module, Status, Value};
+use super::obstacle::Obstacle;
 use dashu_int::IBig;
 use ouro_bytecode::Arg::{Int, Register};
 use ouro_bytecode::{Arg, Function, Instruction, List, Note, Program, Verified};
 use ouro_fallible::{self as fallible, TryGrow, TryPush};
-use ouro_runtime::{front, inspect};
+use ouro_runtime::{Machine, Module, Status, Value, inspect, stepping};
 use std::fmt;
 
-/// A made-up value. It nests only as deep as its generator chooses.
+/// A made-up value. It nests at most three deep whatever the program, so recursion on it is safe.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) enum Sample {
+pub(crate) enum Specimen {
     Integer(IBig),
     Bool(bool),
-    List(Vec<Sample>),
-    Pair(Box<[Sample; 2]>),
+    List(Vec<Specimen>),
+    Pair(Box<[Specimen; 2]>),
     /// One of [`FUNCTIONS`].
     Function(usize),
 }
@@ -39,12 +38,12 @@ pub(crate) const FUNCTIONS: [(&str, u32, Instruction); 9] = [
 
 /// The name of the export that returns one of [`FUNCTIONS`]. No source can define it.
 fn export(index: usize) -> String {
-    format!("sample {index}")
+    format!("specimen {index}")
 }
 
 /// The module with [`FUNCTIONS`] added, since a machine runs only its own module's code.
 pub(crate) fn with_functions(module: &Module) -> Option<Module> {
-    let mut program = copy(front::verified(module).program());
+    let mut program = copy(stepping::verified(module).program());
     // No search calls them, and their names might be ours.
     program.functions.iter_mut().for_each(|function| function.exported = false);
     for (index, &(_, arity, body)) in FUNCTIONS.iter().enumerate() {
@@ -54,10 +53,10 @@ pub(crate) fn with_functions(module: &Module) -> Option<Module> {
         let maker = Function { name: export(index), exported: true, ..Function::default() };
         append(&mut program, maker, &[Instruction::Return { value }]);
     }
-    Verified::new(program).ok().map(front::module)
+    Verified::new(program).ok().map(stepping::module)
 }
 
-/// `clone` cannot be refused, so the system is asked first for twice what the tables hold.
+/// `clone` aborts when it is out of memory, so the system is asked first for twice what the tables hold.
 fn copy(program: &Program) -> Program {
     const PER_NAME: usize = 64;
     let names = program.functions.iter().map(|function| &function.name);
@@ -82,22 +81,22 @@ fn append(program: &mut Program, function: Function, code: &[Instruction]) {
         .try_push(Function { code: List::between(start, program.code.len()), ..function });
 }
 
-impl Sample {
+impl Specimen {
     /// Makes the value. For a function the machine must be idle, and run [`with_functions`].
     pub fn build(&self, machine: &mut Machine) -> Result<Value, Obstacle> {
         Ok(match self {
-            Sample::Integer(integer) => inspect::integer(machine, integer)?,
-            Sample::Bool(truth) => Value::from(*truth),
-            Sample::List(items) => {
+            Specimen::Integer(integer) => inspect::integer(machine, integer)?,
+            Specimen::Bool(truth) => Value::from(*truth),
+            Specimen::List(items) => {
                 let items = items.iter().map(|item| item.build(machine));
                 let items = items.collect::<Result<Vec<_>, _>>()?;
                 machine.list(&items)?
             }
-            Sample::Pair(parts) => {
+            Specimen::Pair(parts) => {
                 let (left, right) = (parts[0].build(machine)?, parts[1].build(machine)?);
                 machine.pair(left, right)?
             }
-            Sample::Function(index) => {
+            Specimen::Function(index) => {
                 machine.call(&export(*index), &[])?;
                 match machine.run(0) {
                     Status::Done => machine.result()?,
@@ -110,17 +109,17 @@ impl Sample {
 }
 
 /// As a `.lam` expression.
-impl fmt::Display for Sample {
+impl fmt::Display for Specimen {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         match self {
-            Sample::Integer(integer) => write!(f, "{integer}"),
-            Sample::Bool(truth) => write!(f, "{truth}"),
-            Sample::List(items) => {
-                let items: Vec<_> = items.iter().map(Sample::to_string).collect();
+            Specimen::Integer(integer) => write!(f, "{integer}"),
+            Specimen::Bool(truth) => write!(f, "{truth}"),
+            Specimen::List(items) => {
+                let items: Vec<_> = items.iter().map(Specimen::to_string).collect();
                 write!(f, "[{}]", items.join(", "))
             }
-            Sample::Pair(parts) => write!(f, "({}, {})", parts[0], parts[1]),
-            Sample::Function(index) => f.write_str(FUNCTIONS[*index].0),
+            Specimen::Pair(parts) => write!(f, "({}, {})", parts[0], parts[1]),
+            Specimen::Function(index) => f.write_str(FUNCTIONS[*index].0),
         }
     }
 }

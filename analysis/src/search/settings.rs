@@ -1,18 +1,13 @@
-//! The settings of a search through a program's behaviours, and why one can fall short.
+//! The settings of a search through a program's behaviours.
 
-use crate::analysis::state::Exhausted;
-use crate::{Error, ErrorKind, Machine, Module};
+use super::obstacle::Obstacle;
 use dashu_int::IBig;
-use ouro_runtime::{front, inspect};
+use ouro_runtime::{Error, ErrorKind, Machine, Module, inspect, stepping};
 use std::fmt;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-/// The work that a search may do on one program when no fuel is given. A step is one unit, and
-/// whatever else takes time is charged in proportion.
-pub(crate) const DEFAULT_WORK: u64 = 160_000_000;
-
-/// The settings of [`explore`](crate::analysis::explore()) and [`equiv`](crate::analysis::equiv()).
+/// The settings of [`explore`](crate::explore()) and [`equiv`](crate::equiv()).
 #[derive(Clone, Debug)]
 pub struct Search {
     pub(crate) fuel: Option<u64>,
@@ -131,74 +126,6 @@ impl Search {
 }
 
 fn integer(text: &str) -> Result<IBig, Error> {
-    let refusal = |_| front::error(ErrorKind::Usage, format!("{text:?} is not an integer"), None);
-    text.parse().map_err(refusal)
-}
-
-/// What kept a search from a full answer.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-#[non_exhaustive]
-pub enum Obstacle {
-    /// The search was [interrupted](Search::with_interrupt).
-    Interrupted,
-    /// The memory limit was reached.
-    Memory,
-    /// There are more states than the limit.
-    States,
-    /// A path neither ended nor repeated itself within the fuel.
-    Fuel,
-    /// An integer grew past its limit.
-    IntegerSize,
-    /// A path reads more integers than were given.
-    NeedsInput,
-    /// What happens depends on the host's answers.
-    Host,
-    /// What happens depends on the inputs, and only some were tried.
-    Inputs,
-    /// The programs give functions with different code, and only some arguments were tried.
-    Functions,
-    /// The bytecode uses the heap's size as no `.alloc` program does.
-    Bytecode,
-}
-
-impl Obstacle {
-    /// Its name in the command line's JSON, such as `integer-size`.
-    pub fn name(self) -> &'static str {
-        self.words().0
-    }
-
-    fn words(self) -> (&'static str, &'static str) {
-        match self {
-            Self::Interrupted => ("interrupted", "the search was interrupted"),
-            Self::Memory => ("memory", "the memory limit was reached"),
-            Self::States => ("states", "there are more states than the limit"),
-            Self::Fuel => ("fuel", "a path neither ended nor repeated itself within the fuel"),
-            Self::IntegerSize => ("integer-size", "an integer grew past its limit"),
-            Self::NeedsInput => ("needs-input", "a path reads more integers than were given"),
-            Self::Host => ("host", "what happens depends on the host's answers"),
-            Self::Inputs => ("inputs", "the inputs that were tried show no difference"),
-            Self::Functions => ("functions", "the arguments that were tried show no difference"),
-            Self::Bytecode => ("bytecode", "the heap is used as no .alloc program uses it"),
-        }
-    }
-}
-
-impl fmt::Display for Obstacle {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.write_str(self.words().1)
-    }
-}
-
-/// Once a search is under way, the only request that a machine can refuse is one for room.
-impl From<Error> for Obstacle {
-    fn from(refusal: Error) -> Obstacle {
-        debug_assert_eq!(refusal.kind(), ErrorKind::Memory, "{refusal}");
-        Obstacle::Memory
-    }
-}
-
-impl From<Exhausted> for Obstacle {
-    fn from(_: Exhausted) -> Obstacle {
-        Obstacle::Memory
-    }
+    let invalid = |_| stepping::error(ErrorKind::Usage, format!("{text:?} is not an integer"));
+    text.parse().map_err(invalid)
 }

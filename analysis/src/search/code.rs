@@ -1,6 +1,6 @@
 //! A function's code as an identity, which is the same in any program that has that code.
 
-use crate::analysis::state::{Exhausted, Id, Interner};
+use crate::interner::{Exhausted, Id, Interner};
 use hashbrown::HashMap;
 use ouro_bytecode::{Arg, Operand, Program};
 use ouro_fallible::{TryGrow, TryPush};

@@ -1,6 +1,6 @@
 //! All that the world gives a program during a search.
 
-use super::sample::Sample;
+use super::specimen::Specimen;
 use dashu_int::IBig;
 
 /// A sequence that may go on for ever.
@@ -38,7 +38,7 @@ pub(crate) struct Probe {
     pub outputs_to_skip: Option<u32>,
     /// Which of the value's functions, counted from the left and round again.
     pub pick: u32,
-    pub argument: Sample,
+    pub argument: Specimen,
 }
 
 /// What comes next in a script depends only on the events so far. So two programs that have behaved
@@ -47,7 +47,7 @@ pub(crate) struct Probe {
 pub(crate) struct Script {
     pub inputs: Tape<IBig>,
     /// The results of host calls.
-    pub answers: Tape<Sample>,
+    pub answers: Tape<Specimen>,
     pub probes: Vec<Probe>,
     /// Whether each choice goes right. When they run out, both sides are followed.
     pub choices: Tape<bool>,

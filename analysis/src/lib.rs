@@ -1,0 +1,27 @@
+//! Measuring and judging programs that may never stop. Users reach it as `ouro::analysis`.
+//!
+//! It knows bytecode and the runtime's `stepping` and `inspect` interfaces, and neither a tier nor
+//! the compiler. Nothing here recurses on a program or its values, so a small stack is enough.
+
+#![forbid(unsafe_code)]
+
+mod cycle;
+mod equiv;
+mod explore;
+mod headroom;
+mod interner;
+mod judge;
+mod outline;
+mod sample;
+mod search;
+mod verdict;
+
+pub use equiv::{Equivalence, Proof, Run, Witness, equiv};
+pub use explore::{Exploration, explore, explore_reading};
+pub use judge::{Judge, judge};
+pub use outline::Outline;
+pub use sample::{Sample, Sampler};
+pub use search::observation::Observation;
+pub use search::obstacle::Obstacle;
+pub use search::settings::Search;
+pub use verdict::{Cycle, Verdict};

@@ -1,0 +1,20 @@
+//! Measuring and judging programs that may never stop.
+//!
+//! A [`Sampler`] records how a run's size changes, and an [`Outline`] summarises any number of
+//! samples. A [`Judge`] runs a machine and proves, where it can, what the run will do for ever.
+//! [`explore()`] follows every choice of a program, and [`equiv()`] compares two programs.
+//!
+//! ```
+//! use ouro::analysis::{Verdict, judge};
+//! use ouro::{Language, Machine};
+//!
+//! let go = ouro::compile(Language::Lam, "def go x = go true\nmain = go true")?;
+//! let Verdict::Diverges(cycle) = judge(&mut Machine::new(&go)?, 1000) else { panic!() };
+//! assert_eq!((cycle.length(), cycle.bound()), (1, Some(2)));
+//! # Ok::<(), ouro::Error>(())
+//! ```
+
+pub use ouro_analysis::{
+    Cycle, Equivalence, Exploration, Judge, Observation, Obstacle, Outline, Proof, Run, Sample,
+    Sampler, Search, Verdict, Witness, equiv, explore, judge,
+};
