@@ -16,8 +16,10 @@
 #![forbid(unsafe_code)]
 
 pub mod analysis;
+mod compiler;
 mod source;
 
+pub use compiler::Compiler;
 pub use ouro_runtime::{
     Choice, Crash, Error, ErrorKind, Interrupter, Limit, Machine, Module, Printed, Status, Value,
     ValueKind,

@@ -1,9 +1,9 @@
 //! Source text, and compiling it.
 
-use crate::{Error, ErrorKind, Module};
 use ouro_compiler::{self as compiler, Diagnostic, DiagnosticKind, Level};
 use ouro_fallible::{self as fallible, try_to_owned};
 use ouro_runtime::front::{self, Place};
+use ouro_runtime::{Error, ErrorKind, Module};
 use std::path::Path;
 
 /// A source language.
@@ -62,6 +62,7 @@ pub struct Source {
     language: Language,
     name: String,
     text: String,
+    encoded_bytes: usize,
     tail_calls: TailCalls,
 }
 
@@ -72,7 +73,7 @@ impl Source {
     /// # Errors
     ///
     /// [`ErrorKind::Syntax`] if it is in another encoding, and [`ErrorKind::TooLarge`] past 64 MiB.
-    /// [`ErrorKind::Memory`] if the system has no room for it.
+    /// [`ErrorKind::Memory`] if the system has no memory for it.
     pub fn new(
         language: Language,
         name: &str,
@@ -86,6 +87,7 @@ impl Source {
                 language,
                 name: try_to_owned(name),
                 text,
+                encoded_bytes: bytes.len(),
                 tail_calls: TailCalls::default(),
             })
         })?
@@ -112,12 +114,17 @@ impl Source {
         &self.text
     }
 
-    /// Compiles it.
+    /// Its size before it was decoded.
+    pub(crate) fn encoded_bytes(&self) -> usize {
+        self.encoded_bytes
+    }
+
+    /// Compiles it. A [`Compiler`](crate::Compiler) does so under limits.
     ///
     /// # Errors
     ///
     /// The first syntax or scope error, a type error in `.secd`, or [`ErrorKind::TooLarge`].
-    /// [`ErrorKind::Memory`] if the system has no room for the work.
+    /// [`ErrorKind::Memory`] if the system has no memory for the work.
     pub fn compile(&self) -> Result<Module, Error> {
         let (language, policy) =
             (compiler_language(self.language), compiler_tail_calls(self.tail_calls));
@@ -168,7 +175,7 @@ pub fn refusal(fault: &Diagnostic, name: &str, text: &str) -> Error {
         DiagnosticKind::TooLarge => ErrorKind::TooLarge,
         DiagnosticKind::Usage => ErrorKind::Usage,
     };
-    // Rendering works on an excerpt, in allocations that cannot be refused.
+    // Rendering works on an excerpt, in allocations that abort if they fail.
     fallible::require((32 << 10) + 8 * (name.len() + fault.message.len()));
     let place = Place {
         position: compiler::source::line_and_column(text, fault.span.start),

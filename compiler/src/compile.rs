@@ -3,6 +3,7 @@
 use crate::imperative::{self, Dialect};
 use crate::ir::Builder;
 use crate::lam::{self, TailCalls};
+use crate::native_stack::with_stack_for;
 use crate::{Diagnostic, Language, alloc, secd};
 use bumpalo::Bump;
 use ouro_bytecode::{Program, Shape, Verified};
@@ -18,6 +19,16 @@ pub fn compile(
     text: &str,
     tail_calls: TailCalls,
 ) -> Result<Verified, Diagnostic> {
+    with_stack_for(text.len(), || to_ir(language, name, text, tail_calls))?.finish()
+}
+
+/// Parses, checks and lowers. The syntax tree is freed on return, before assembling begins.
+fn to_ir(
+    language: Language,
+    name: &str,
+    text: &str,
+    tail_calls: TailCalls,
+) -> Result<Builder, Diagnostic> {
     let arena = Bump::new();
     let start = |shape, store: &[&str]| {
         let program = Program {
@@ -30,7 +41,11 @@ pub fn compile(
         };
         Builder::new(program)
     };
-    let builder = match language {
+    let lower_imperative = |shape, dialect| -> Result<Builder, Diagnostic> {
+        let program = imperative::parse(&arena, text)?;
+        Ok(imperative::lower(start(shape, program.names), program, dialect))
+    };
+    Ok(match language {
         Language::Lam => {
             lam::lower(start(Shape::Value, &[]), &arena, lam::parse(&arena, text)?, tail_calls)
         }
@@ -39,16 +54,8 @@ pub fn compile(
             secd::check(&program)?;
             secd::lower(start(Shape::Value, &[]), program)
         }
-        Language::While | Language::Imp => {
-            let program = imperative::parse(&arena, text)?;
-            let (shape, dialect) = match language {
-                Language::While => (Shape::TotalStore, Dialect::While),
-                _ => (Shape::PartialStore, Dialect::Imp),
-            };
-            imperative::lower(start(shape, program.names), program, dialect)
-        }
+        Language::While => lower_imperative(Shape::TotalStore, Dialect::While)?,
+        Language::Imp => lower_imperative(Shape::PartialStore, Dialect::Imp)?,
         Language::Alloc => alloc::lower(start(Shape::Heap, &[]), alloc::parse(&arena, text)?),
-    };
-    drop(arena);
-    builder.finish()
+    })
 }

@@ -5,7 +5,10 @@ use bumpalo::Bump;
 use crate::arena::Keep;
 use crate::lexer::{Keywords, Lexer, Token};
 use crate::source::{line_and_column, quote};
-use crate::{Diagnostic, DiagnosticKind, Integer, MAX_NESTING, Span};
+use crate::{Diagnostic, DiagnosticKind, Integer, Span};
+
+/// How deeply brackets, functions and blocks may nest.
+pub const MAX_NESTING: u32 = 10_000;
 
 /// The error is boxed so that the results on the fast path stay small.
 pub(crate) type Parsed<T> = Result<T, Box<Diagnostic>>;

@@ -5,6 +5,7 @@
 
 use logos::Logos;
 
+use crate::interrupt;
 use crate::{Arithmetic, Comparison, Span};
 
 #[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
@@ -155,6 +156,7 @@ impl<'t> Lexer<'t> {
     /// The next token and its place; at the end, [`Token::EndOfText`] for ever.
     pub fn next_token(&mut self) -> (Token, Span) {
         let token = loop {
+            interrupt::poll();
             match self.automaton.next() {
                 None => break Token::EndOfText,
                 Some(Ok(Token::Name)) => break self.word(),

@@ -4,6 +4,7 @@ use bumpalo::Bump;
 use hashbrown::HashMap;
 
 use crate::arena::Keep;
+use crate::interrupt;
 use crate::source::quote;
 use ouro_fallible::{TryGrow, TryPush};
 
@@ -46,6 +47,7 @@ pub(crate) fn did_you_mean<'c>(
     let (_, nearest) = candidates
         .into_iter()
         .filter(|&other| other != name && other.len().abs_diff(name.len()) <= 2 * tolerance)
+        .inspect(|_| interrupt::poll())
         .map(|other| (strsim::osa_distance(&folded, &other.to_lowercase()), other))
         .filter(|&(distance, _)| distance <= tolerance)
         .min_by_key(|&(distance, _)| distance)?;

@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use crate::interrupt;
 use crate::{Diagnostic, DiagnosticKind, Span};
 use ouro_fallible::TryGrow;
 
@@ -63,9 +64,11 @@ fn check_size(bytes: usize) -> Result<(), Diagnostic> {
 fn unify_line_endings(text: &str) -> Cow<'_, str> {
     let mut text = Cow::Borrowed(text);
     for ending in ["\r\n", "\r", "\u{85}", "\u{2028}", "\u{2029}"] {
+        interrupt::poll();
         if text.contains(ending) {
             let mut unified = String::new();
-            let lines = text.split(ending).flat_map(|line| ["\n", line]).skip(1);
+            let lines = text.split(ending).inspect(|_| interrupt::poll());
+            let lines = lines.flat_map(|line| ["\n", line]).skip(1);
             unified.try_grow(text.len()).extend(lines);
             text = Cow::Owned(unified);
         }
@@ -120,6 +123,7 @@ impl Decoded {
         let (pairs, odd_byte) = bytes.as_chunks();
         let mut run = String::new();
         for character in char::decode_utf16(pairs.iter().copied().map(unit)) {
+            interrupt::poll();
             match character {
                 Ok(character) => run.try_grow(character.len_utf8()).push(character),
                 Err(_) => {
@@ -136,6 +140,7 @@ impl Decoded {
     }
 
     fn push_run(&mut self, run: &str) {
+        interrupt::poll();
         let run = unify_line_endings(run);
         // No language has strings, so every `#` starts a comment.
         if let Some(last) = run.bytes().rfind(|byte| matches!(byte, b'#' | b'\n')) {

@@ -27,6 +27,8 @@ pub enum ErrorKind {
     Usage,
     /// The memory limit, or the system, leaves no room for the request.
     Memory,
+    /// An interrupter stopped the compilation.
+    Interrupted,
 }
 
 impl ErrorKind {
@@ -43,6 +45,7 @@ impl ErrorKind {
             Self::Io => "io",
             Self::Usage => "usage",
             Self::Memory => "memory",
+            Self::Interrupted => "interrupted",
         }
     }
 }

@@ -4,6 +4,7 @@ use super::Dialect;
 use super::ast::{
     Block, Expr, ExprKind, Guard, GuardKind, Program, Statement, StatementKind, VarId,
 };
+use crate::interrupt;
 use crate::ir::{self, Builder, Label};
 use crate::{Comparison, descend};
 use ouro_bytecode::{Arg, Instruction};
@@ -51,6 +52,7 @@ impl Lowering {
     }
 
     fn statement(&mut self, statement: &Statement) {
+        interrupt::poll();
         let span = statement.span;
         match statement.kind {
             StatementKind::Skip => {}

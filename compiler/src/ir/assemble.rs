@@ -2,6 +2,7 @@
 //! under the verifier's stack discipline by clearing any that a write would skip.
 
 use super::{Builder, Item};
+use crate::interrupt;
 use crate::{Diagnostic, DiagnosticKind, Span};
 use ouro_bytecode::{Arg, Instruction, List, Note, Operand, Verified};
 use ouro_fallible::{TryGrow, TryPush, try_repeat};
@@ -53,6 +54,7 @@ impl Builder {
         // None in code that only jumps lead to, until its label.
         let mut height = Some(self.program.functions[index].parameters);
         for &item in items {
+            interrupt::poll();
             let (instruction, note) = match item {
                 Item::Instruction(instruction, note) => (instruction, note),
                 Item::Loop(label, ..)
@@ -95,6 +97,7 @@ impl Builder {
 
     fn clear(&mut self, registers: std::ops::Range<u32>, note: Note) {
         for dst in registers {
+            interrupt::poll();
             self.program.code.try_push(Instruction::Move { dst, value: Arg::Int(0) });
             self.program.notes.try_push(Note { entries: List::default(), ..note });
         }

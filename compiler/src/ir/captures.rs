@@ -1,6 +1,7 @@
 //! Flat closures: a function captures exactly the outer variables that it, or one inside it, reads.
 
 use super::Builder;
+use crate::interrupt;
 use ouro_bytecode::Arg;
 use ouro_fallible::{TryGrow, TryPush};
 
@@ -27,6 +28,7 @@ impl Builder {
         if outermost == innermost || binding.value.register_read().is_none() {
             return binding.value;
         }
+        interrupt::poll();
         if self.captures_too_much() {
             return Arg::Nil;
         }
@@ -36,6 +38,7 @@ impl Builder {
         });
         let (holder, mut value) = already.unwrap_or((outermost, binding.value));
         for depth in holder + 1..=innermost {
+            interrupt::poll();
             let function = self.enclosing.get_mut(depth).unwrap_or(&mut self.current);
             let index = function.captures.len() as u32;
             function.captures.try_push(value);

@@ -1,6 +1,7 @@
 //! What is still to be read at each item of a function, for up to 64 things at a time.
 
 use super::Item;
+use crate::interrupt;
 use ouro_bytecode::Instruction;
 use ouro_fallible::try_repeat;
 
@@ -19,6 +20,7 @@ pub(super) fn live_before(
     for _ in 0..MOST_SWEEPS {
         let (mut live, mut settled) = (0, true);
         for (index, &item) in items.iter().enumerate().rev() {
+            interrupt::poll();
             match item {
                 Item::Label(label) => labels[label.0 as usize] = live,
                 Item::Loop(label, ..) => {

@@ -15,6 +15,7 @@ mod unpack;
 pub(crate) use captures::Binding;
 pub(crate) use labels::Label;
 
+use crate::interrupt;
 use crate::{Arithmetic, Comparison, Integer, Span};
 use ouro_fallible::{self as fallible, TryGrow, TryPush, try_to_owned};
 
@@ -101,6 +102,7 @@ impl Builder {
 
     /// Adds a function, whose code is still to come.
     pub fn declare(&mut self, name: &str, parameters: u32) -> u32 {
+        interrupt::poll();
         self.program.functions.try_push(Function {
             name: try_to_owned(name),
             parameters,
@@ -140,6 +142,7 @@ impl Builder {
     }
 
     pub fn emit(&mut self, instruction: Instruction, span: Span) {
+        interrupt::poll();
         self.span = span;
         if !self.current.reachable {
             return self.current.pending.clear();
@@ -200,6 +203,7 @@ impl Builder {
     }
 
     pub fn integer(&mut self, integer: Integer) -> Arg {
+        interrupt::poll();
         if let Integer::Small(small) = integer
             && let Ok(small) = i32::try_from(small)
         {

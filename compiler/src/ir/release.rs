@@ -6,6 +6,7 @@
 
 use super::flow::{forget_labels, live_before};
 use super::{Builder, Item};
+use crate::interrupt;
 use ouro_bytecode::{Arg, Instruction};
 use ouro_fallible::TryPush;
 
@@ -57,6 +58,7 @@ impl Builder {
         let mut clears = clears.into_iter().peekable();
         let mut released = Vec::new();
         for (index, &item) in items.iter().enumerate() {
+            interrupt::poll();
             while let Some((_, dst)) = clears.next_if(|clear| clear.0 == index) {
                 released.try_push(item.move_before(dst, Arg::Int(0)));
             }
@@ -94,6 +96,7 @@ impl Builder {
         // The registers that may hold an object; at first, the parameters.
         let mut holding = live[0];
         for (index, &item) in items.iter().enumerate() {
+            interrupt::poll();
             let dead =
                 self.kept_below(item).map_or(0, |kept| holding & !live[index] & group.below(kept));
             if dead != 0 {
@@ -125,6 +128,7 @@ impl Builder {
 fn with_operands_passed(items: &[Item]) -> Vec<Item> {
     let mut passed = Vec::new();
     for mut item in items.iter().copied() {
+        interrupt::poll();
         let original = item;
         if let Item::Instruction(Instruction::Apply { window, function, argument, .. }, _) =
             &mut item

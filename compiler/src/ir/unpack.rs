@@ -5,6 +5,7 @@
 
 use super::flow::live_before;
 use super::{Builder, Item};
+use crate::interrupt;
 use ouro_bytecode::{Arg, Function, Instruction, Operand};
 use ouro_fallible::{TryPush, try_collect};
 
@@ -37,6 +38,7 @@ impl Builder {
         }
         let renaming = Renaming { parameters, unpacked };
         for &item in items {
+            interrupt::poll();
             if let Item::Instruction(call @ Instruction::TailCall { .. }, _) = item {
                 // The callee's parameters must not be shifted.
                 let passed = parameters..self.program.passed_registers(call).end;

@@ -5,6 +5,7 @@
 //! n-th register.
 
 use super::ast::{Code, Op, Program};
+use crate::interrupt;
 use crate::ir::{self, Binding, Builder, Label};
 use crate::{Arithmetic, Span, descend};
 use ouro_bytecode::{Arg, Comparison, Instruction};
@@ -79,6 +80,7 @@ impl Lowering {
     fn code(&mut self, code: Code, last: bool, mut span: Span) {
         let mut rest = code;
         while let [instruction, later @ ..] = rest {
+            interrupt::poll();
             (rest, span) = (later, instruction.span);
             match (instruction.op, later.first().map(|next| (next.op, next.span))) {
                 (Op::Eq, Some((Op::If(then, otherwise), span))) => {

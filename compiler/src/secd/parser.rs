@@ -6,6 +6,7 @@ use super::ast::{Code, Instruction, Op, Program};
 use crate::cursor::{Cursor, Parsed, seal, syntax_error};
 use crate::lexer::Token;
 use crate::names::did_you_mean;
+use crate::native_stack::with_stack_for;
 use crate::source::quote;
 use crate::{Diagnostic, Integer, Span, descend};
 use ouro_fallible::TryPush;
@@ -30,7 +31,7 @@ pub fn parse<'a>(arena: &'a Bump, text: &str) -> Result<Program<'a>, Diagnostic>
             _ => Err(parser.cursor.unexpected("an instruction", Some("no block is open here"))),
         }
     };
-    program().map_err(|error: Box<Diagnostic>| *error)
+    with_stack_for(text.len(), program).map_err(|error: Box<Diagnostic>| *error)
 }
 
 struct Parser<'a, 't> {

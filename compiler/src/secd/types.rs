@@ -4,6 +4,7 @@
 //! stack has one height at each instruction, however that is reached, and never underflows.
 
 use super::ast::{Code, Instruction, Op, Program};
+use crate::native_stack::with_stack_for;
 use crate::types::{Conflict, Printer, Reason, Shape, Site, Solver, Stop, Type, TypeSystem};
 use crate::{Diagnostic, DiagnosticKind, Span, descend};
 use ouro_fallible::TryPush;
@@ -27,7 +28,8 @@ pub(crate) fn check(program: &Program<'_>) -> Result<(), Diagnostic> {
 fn solve(program: &Program<'_>) -> (Solver<Demand>, Result<Type, Stop>) {
     let mut inference =
         Inference { solver: Solver::new(TypeSystem::Simple), functions: Vec::new() };
-    let result = inference.program(program.code);
+    let source_bytes = program.code.last().map_or(0, |last| last.span.end as usize);
+    let result = with_stack_for(source_bytes, || inference.program(program.code));
     (inference.solver, result)
 }
 

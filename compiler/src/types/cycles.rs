@@ -1,6 +1,7 @@
 //! Finding types that contain themselves.
 
 use super::graph::{Graph, Type};
+use crate::interrupt;
 use ouro_fallible::{TryPush, try_repeat};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -24,6 +25,7 @@ impl Graph {
         for start in self.all().take(nodes) {
             pending.try_push(Visit::Enter(start));
             while let Some(visit) = pending.pop() {
+                interrupt::poll();
                 match visit {
                     Visit::Leave(ty) => marks[ty.index()] = Mark::Finite,
                     Visit::Enter(ty) => {

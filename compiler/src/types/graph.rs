@@ -1,5 +1,6 @@
 //! Types as a union-find graph that can be wound back.
 
+use crate::interrupt;
 use ouro_fallible::TryPush;
 /// A node of the graph.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -84,6 +85,7 @@ impl Graph {
     }
 
     pub(super) fn add(&mut self, shape: Shape, level: u32) -> Type {
+        interrupt::poll();
         let id = u32::try_from(self.nodes.len()).expect("source size and copies are both limited");
         self.nodes.try_push(Node { shape, level, parent: Type(id) });
         Type(id)

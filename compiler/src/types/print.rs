@@ -1,16 +1,18 @@
 //! Types as text: `int * bool`, `list a`, `(a -> b) -> a`, `rec a. a -> b`.
 
+use bumpalo::Bump;
 use hashbrown::HashMap;
 
 use super::graph::{Graph, Shape, Type};
 use super::minimise::representatives;
 use super::{Conflict, Reason};
+use crate::arena::Keep;
 use crate::descend;
 use ouro_fallible as fallible;
 
 /// How many values of a stack are shown.
 const STACK_ITEMS: usize = 6;
-/// What showing a node takes, in boxes and text that cannot be refused.
+/// What showing a node takes, in tables and text that abort if they cannot grow.
 const BYTES_PER_NODE: usize = 256;
 
 /// How tightly a form binds, or must bind to go without brackets.
@@ -32,19 +34,21 @@ pub(crate) struct Printer<'g> {
     names: HashMap<Type, usize>,
 }
 
-/// The part of a type that is shown, as a tree. Writing takes it apart, so no drop recurses.
-enum Tree {
+/// The part of a type that is shown, as a tree. It lives in an arena, so no drop recurses.
+#[derive(Clone, Copy)]
+enum Tree<'a> {
     Word(&'static str),
     /// A variable, or the way back to an enclosing [`Tree::Recursive`].
     Name(Type),
-    Recursive(Type, Box<Tree>),
-    List(Box<Tree>),
-    Pair(Box<[Tree; 2]>),
-    Function(Box<[Tree; 2]>),
+    Recursive(Type, &'a Tree<'a>),
+    List(&'a Tree<'a>),
+    Pair(&'a [Tree<'a>; 2]),
+    Function(&'a [Tree<'a>; 2]),
 }
 
 /// The state of turning one type into a [`Tree`].
-struct Unfolding<'g> {
+struct Unfolding<'g, 'a> {
+    arena: &'a Bump,
     graph: &'g mut Graph,
     representatives: HashMap<Type, Type>,
     /// The enclosing nodes, and whether each has been met again inside itself.
@@ -70,7 +74,9 @@ impl<'g> Printer<'g> {
 
     /// The text of a value's type.
     pub(crate) fn show(&mut self, ty: Type) -> String {
+        let arena = Bump::new();
         let mut unfolding = Unfolding {
+            arena: &arena,
             representatives: representatives(self.graph, ty),
             graph: self.graph,
             path: HashMap::new(),
@@ -171,8 +177,9 @@ impl<'g> Printer<'g> {
     }
 }
 
-impl Unfolding<'_> {
-    fn tree(&mut self, ty: Type, depth_left: usize) -> Tree {
+impl<'a> Unfolding<'_, 'a> {
+    fn tree(&mut self, ty: Type, depth_left: usize) -> Tree<'a> {
+        let arena = self.arena;
         let root = self.graph.root(ty);
         let ty = self.representatives.get(&root).copied().unwrap_or(root);
         if let Some(recurs) = self.path.get_mut(&ty) {
@@ -187,14 +194,16 @@ impl Unfolding<'_> {
             Shape::Bool => Tree::Word("bool"),
             Shape::EmptyStack | Shape::Stack(..) => Tree::Word("stack"),
             _ if self.nodes_left == 0 || depth_left == 0 => Tree::Word("…"),
-            Shape::List(item) => Tree::List(self.tree(item, depth_left - 1).into()),
-            Shape::Pair(a, b) => Tree::Pair([a, b].map(|ty| self.tree(ty, depth_left - 1)).into()),
+            Shape::List(item) => Tree::List(arena.keep(self.tree(item, depth_left - 1))),
+            Shape::Pair(a, b) => {
+                Tree::Pair(arena.keep([a, b].map(|ty| self.tree(ty, depth_left - 1))))
+            }
             Shape::Function(a, b) => {
-                Tree::Function([self.tree(a, depth_left - 1), self.tree(b, depth_left)].into())
+                Tree::Function(arena.keep([self.tree(a, depth_left - 1), self.tree(b, depth_left)]))
             }
         });
         match self.path.remove(&ty) {
-            Some(true) => Tree::Recursive(ty, tree.into()),
+            Some(true) => Tree::Recursive(ty, arena.keep(tree)),
             _ => tree,
         }
     }

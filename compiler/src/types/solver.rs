@@ -2,6 +2,7 @@
 
 use super::graph::{Graph, Shape, Time, Type};
 use super::{Printer, TypeSystem};
+use crate::interrupt;
 use crate::{Diagnostic, DiagnosticKind, Span};
 use ouro_fallible::TryPush;
 
@@ -101,6 +102,7 @@ impl<S: Site> Solver<S> {
         let mut may_close_cycle = false;
         self.pending.try_push((expected, found));
         while let Some((left, right)) = self.pending.pop() {
+            interrupt::poll();
             let (left, right) = (self.graph.root(left), self.graph.root(right));
             if left == right {
                 continue;
@@ -141,6 +143,7 @@ impl<S: Site> Solver<S> {
 
     /// Adds the expression at `span` to the budget, and refuses it if the types have outgrown that.
     pub(crate) fn account_for(&mut self, span: Span) -> Result<(), Stop> {
+        interrupt::poll();
         self.work_allowed = MAX_WORK.min(self.work_allowed + WORK_PER_EXPRESSION);
         if self.work_done <= self.work_allowed {
             return Ok(());
@@ -153,6 +156,7 @@ impl<S: Site> Solver<S> {
 
     /// Counts the copying or revisiting of one node. All other work is paid for by making a node.
     pub(super) fn spend(&mut self) {
+        interrupt::poll();
         self.work_done += 1;
     }
 

@@ -3,7 +3,7 @@
 
 pub use crate::error::{Place, error};
 
-use super::Machine;
+use super::{Interrupter, Machine};
 use crate::Module;
 use crate::link::Linking;
 use ouro_bytecode::Verified;
@@ -25,6 +25,11 @@ pub fn verified(module: &Module) -> &Verified {
 /// that only sets flags can pause it. The machine clears the flag when it pauses.
 pub fn set_interrupt_flag(machine: &mut Machine, flag: Arc<AtomicBool>) {
     machine.interrupt = flag;
+}
+
+/// An interrupter that sets `flag`, for work that is not a machine's.
+pub fn interrupter(flag: Arc<AtomicBool>) -> Interrupter {
+    Interrupter(flag)
 }
 
 /// Whether the bytes start as a snapshot does.

@@ -9,6 +9,7 @@ use crate::arena::Keep;
 use crate::cursor::{Cursor, Parsed, seal};
 use crate::lexer::Token;
 use crate::names::{Interner, did_you_mean};
+use crate::native_stack::with_stack_for;
 use crate::{Diagnostic, Span};
 use ouro_fallible::TryPush;
 
@@ -27,7 +28,7 @@ pub fn parse<'a>(arena: &'a Bump, text: &str) -> Result<Program<'a>, Diagnostic>
         operations: Vec::new(),
         guards: Vec::new(),
     };
-    let body = parser.program().map_err(|error| *error)?;
+    let body = with_stack_for(text.len(), || parser.program()).map_err(|error| *error)?;
     Ok(Program { body, names: arena.keep_copy(&parser.interner.names) })
 }
 

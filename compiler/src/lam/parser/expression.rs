@@ -6,6 +6,7 @@
 use super::Parser;
 use crate::arena::Keep;
 use crate::cursor::{Parsed, chained_comparison, seal, syntax_error};
+use crate::interrupt;
 use crate::lam::ast::{Expr, ExprKind, Function, Name, Operation, VarId};
 use crate::lexer::Token;
 use crate::source::quote;
@@ -227,6 +228,7 @@ impl<'a> Parser<'a, '_> {
     /// another operand is due.
     fn finish(&mut self, mut value: Expr<'a>) -> Parsed<Option<Expr<'a>>> {
         loop {
+            interrupt::poll();
             let next = Next::of(self.cursor.token);
             if self.pending.last().is_none_or(|innermost| innermost.form.yields_to(next)) {
                 return Ok(self.extend(value, next));

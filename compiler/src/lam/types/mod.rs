@@ -9,6 +9,7 @@ pub(super) use explain::TRY_RECURSIVE_TYPES;
 use explain::{Role, Use};
 
 use super::ast::{Expr, ExprKind, Function, Name, Operator, Program, VarId};
+use crate::native_stack::with_stack_for;
 use crate::types::{Shape, Solver, Stop, Type, TypeSystem};
 use crate::{Comparison, Diagnostic, Span, descend};
 use ouro_fallible::{TryPush, try_repeat};
@@ -29,7 +30,9 @@ pub fn infer(program: &Program<'_>, system: TypeSystem) -> Result<String, Diagno
         variables: try_repeat(Type::INT, program.variables.len()),
         defs: try_repeat(Type::INT, program.defs.len()),
     };
-    let main = inference.program();
+    let last_def = program.defs.iter().rev().find_map(|def| def.body);
+    let source_bytes = program.main.span.end.max(last_def.map_or(0, |body| body.span.end));
+    let main = with_stack_for(source_bytes as usize, || inference.program());
     inference.solver.finish(main)
 }
 
