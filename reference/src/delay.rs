@@ -6,7 +6,7 @@
 use dashu_int::IBig;
 use ouro_compiler::Span;
 
-use crate::host::Datum;
+use crate::datum::Datum;
 use crate::outcome::{Fault, Outcome, Printed};
 
 /// The rest of a computation, waiting for an `X`.

@@ -5,6 +5,7 @@ use std::ops::ControlFlow;
 
 use dashu_int::IBig;
 
+use crate::datum::Datum;
 use crate::imperative::Store;
 use crate::outcome::Printed;
 
@@ -62,19 +63,6 @@ pub enum Answer {
     Fail,
     /// The run ends with `needs-host`.
     Decline,
-}
-
-/// A value that a host can make.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Datum {
-    /// An integer.
-    Int(IBig),
-    /// A boolean.
-    Bool(bool),
-    /// A pair.
-    Pair(Box<(Datum, Datum)>),
-    /// A list.
-    List(Vec<Datum>),
 }
 
 /// A host that gives out a list of inputs and keeps all it sees, for runs with bounded fuel.

@@ -14,8 +14,11 @@
 //! ```
 
 #![forbid(unsafe_code)]
+// A new expression or kind of value must fail to compile here, and not take a default.
+#![warn(clippy::wildcard_enum_match_arm, clippy::match_wildcard_for_single_variants)]
 
 mod alloc;
+mod datum;
 mod delay;
 mod drive;
 #[cfg(feature = "generate")]
@@ -32,7 +35,8 @@ mod settings;
 mod splitmix;
 mod value;
 
-pub use host::{Answer, Datum, Entry, Host, Recorder};
+pub use datum::Datum;
+pub use host::{Answer, Entry, Host, Recorder};
 pub use imperative::Store;
 pub use outcome::{Fault, Outcome, Printed, Report};
 pub use run::{model_listing, run};

@@ -1,7 +1,8 @@
 //! The settings of a run, with its estimate of live memory.
 //!
-//! The interpreters allocate in many small pieces, none of which can be refused. So they say what
-//! they are about to take, and the system is asked ahead. If it refuses, they unwind to [`or_limit`].
+//! The interpreters allocate in many small pieces, and failing to get one would abort. So they say
+//! what they are about to take, and the system is asked ahead. If it is out of memory, they unwind
+//! to [`or_limit`].
 
 use std::cell::Cell;
 use std::rc::Rc;

@@ -44,7 +44,8 @@ impl Outcome {
             Outcome::Crash(fault, _) => Some(fault.name()),
             Outcome::MemoryLimit => Some("memory"),
             Outcome::IntegerLimit(_) => Some("integer-size"),
-            _ => None,
+            Outcome::Done | Outcome::OutOfFuel | Outcome::Interrupted => None,
+            Outcome::NeedsInput | Outcome::NeedsHost => None,
         }
     }
 
@@ -52,7 +53,8 @@ impl Outcome {
     pub fn span(self) -> Option<Span> {
         match self {
             Outcome::Crash(_, span) | Outcome::IntegerLimit(span) => Some(span),
-            _ => None,
+            Outcome::Done | Outcome::OutOfFuel | Outcome::Interrupted => None,
+            Outcome::NeedsInput | Outcome::NeedsHost | Outcome::MemoryLimit => None,
         }
     }
 }

@@ -96,7 +96,14 @@ impl<'p> Activation<'p> {
             Op::If(then, otherwise) => later(move || match self.stack.pop() {
                 Some(Value::Bool(true)) => self.prepend(then),
                 Some(Value::Bool(false)) => self.prepend(otherwise),
-                _ => self.stuck(),
+                None
+                | Some(
+                    Value::Int(_)
+                    | Value::Nil
+                    | Value::Cons(_)
+                    | Value::Pair(_)
+                    | Value::Closure(..),
+                ) => self.stuck(),
             }),
             Op::Flp => match self.stack.len().checked_sub(2) {
                 Some(second) => {

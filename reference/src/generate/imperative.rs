@@ -1,6 +1,6 @@
 //! Programs in the grammar of `.while` and `.imp`.
 
-use super::Entropy;
+use super::entropy::Entropy;
 use super::literal::{self, ARITHMETIC, COMPARISONS};
 
 struct Generator<'g, 'e> {

@@ -2,7 +2,7 @@
 
 use dashu_int::IBig;
 
-use super::Entropy;
+use super::entropy::Entropy;
 
 /// Usually small; else at the edge of an immediate operand, a tagged word or a machine word.
 pub(super) fn any(entropy: &mut Entropy<'_>) -> IBig {

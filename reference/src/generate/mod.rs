@@ -6,6 +6,7 @@
 mod entropy;
 mod imperative;
 mod lam;
+mod lam_mode;
 mod literal;
 mod secd;
 mod types;
@@ -15,24 +16,12 @@ use dashu_int::IBig;
 use ouro_compiler::Language;
 use ouro_compiler::lam::TailCalls;
 
-use crate::{Choice, Settings};
+use crate::settings::{Choice, Settings};
 
 pub use entropy::Entropy;
 pub use imperative::imperative;
+pub use lam_mode::LamMode;
 pub use secd::secd;
-
-/// The kinds of `.lam` program.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum LamMode {
-    /// Has a simple type.
-    Typed,
-    /// Typed but for an occasional expression, and compares values of any two types.
-    Faulty,
-    /// Ignores types.
-    Wild,
-    /// Has a simple type, and uses only what translates to `.secd`.
-    Translatable,
-}
 
 /// A program in `language`; for `.lam`, in any mode.
 pub fn program(language: Language, entropy: &mut Entropy<'_>) -> String {
@@ -51,7 +40,7 @@ pub fn program(language: Language, entropy: &mut Entropy<'_>) -> String {
 pub fn lam(mode: LamMode, entropy: &mut Entropy<'_>) -> String {
     match mode {
         LamMode::Wild => wild::program(entropy),
-        _ => lam::program(mode, entropy),
+        LamMode::Typed | LamMode::Faulty | LamMode::Translatable => lam::program(mode, entropy),
     }
 }
 
@@ -84,7 +73,7 @@ pub fn settings(language: Language, entropy: &mut Entropy<'_>) -> Settings<'stat
         Language::While | Language::Imp if entropy.one_in(3) => {
             presets.push((entropy.pick(&["x", "y", "unused"]).to_owned(), literal::any(entropy)));
         }
-        _ => {}
+        Language::While | Language::Imp | Language::Lam | Language::Secd => {}
     }
     let seeded = Choice::Seeded(entropy.below(1 << 16) as u64);
     Settings {

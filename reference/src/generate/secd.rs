@@ -1,7 +1,8 @@
 //! Well-typed `.secd` code.
 
+use super::entropy::Entropy;
+use super::literal;
 use super::types::Type;
-use super::{Entropy, literal};
 
 /// The most compound values in one program.
 const BUDGET: usize = 80;

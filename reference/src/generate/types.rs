@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::Entropy;
+use super::entropy::Entropy;
 
 #[derive(Clone, PartialEq)]
 pub(super) enum Type {
@@ -62,7 +62,7 @@ impl Type {
     pub fn last_result(&self) -> &Type {
         match self {
             Type::Function(_, result) => result.last_result(),
-            _ => self,
+            Type::Int | Type::Bool | Type::List(_) | Type::Pair(..) => self,
         }
     }
 }

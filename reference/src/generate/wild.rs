@@ -1,6 +1,6 @@
 //! Untyped `.lam` programs. Most of their values are functions, so that they run for a while.
 
-use super::Entropy;
+use super::entropy::Entropy;
 use super::literal::{self, ARITHMETIC, COMPARISONS};
 
 const VARIABLES: &[&str] = &["x", "y", "z", "f", "g", "head", "d0"];

@@ -121,10 +121,12 @@ impl Instruction {
     }
 
     fn block_end(&mut self) -> Option<&mut Address> {
+        use Instruction::*;
         match self {
-            Instruction::Clo { after, .. } | Instruction::Else { after } => Some(after),
-            Instruction::Bra { otherwise, .. } | Instruction::Alt { otherwise } => Some(otherwise),
-            _ => None,
+            Clo { after, .. } | Else { after } => Some(after),
+            Bra { otherwise, .. } | Alt { otherwise } => Some(otherwise),
+            Var(_) | App { .. } | Ret | Cal { .. } | Con(_) | Op(..) | Ext { .. } => None,
+            Input | Let | Unlet | End => None,
         }
     }
 }

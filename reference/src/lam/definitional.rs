@@ -45,7 +45,11 @@ fn eval<'p>(program: &'p Terms<'p>, term: TermId, env: Env) -> Computation<'p> {
             eval(program, test, env.clone()).bind(move |test| match test {
                 Value::Bool(true) => eval(program, then, env),
                 Value::Bool(false) => eval(program, otherwise, env),
-                _ => crash(Fault::Type, span),
+                Value::Int(_)
+                | Value::Nil
+                | Value::Cons(_)
+                | Value::Pair(_)
+                | Value::Closure(..) => crash(Fault::Type, span),
             })
         }
         Term::Choice(left, right) => choose(left, right, move |side| eval(program, side, env)),
@@ -62,6 +66,8 @@ fn apply<'p>(
         Value::Closure(lambda, env) => {
             later(move || eval(program, lambda.body, lambda.enter(program.limits, &env, argument)))
         }
-        _ => crash(Fault::NotAFunction, span),
+        Value::Int(_) | Value::Bool(_) | Value::Nil | Value::Cons(_) | Value::Pair(_) => {
+            crash(Fault::NotAFunction, span)
+        }
     }
 }

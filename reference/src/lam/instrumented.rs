@@ -26,7 +26,11 @@ fn eval<'p>(program: &'p Terms<'p>, term: TermId, env: Env, tail: bool) -> Compu
                     Value::Closure(lambda, env) => {
                         enter(program, lambda.body, lambda.enter(limits, &env, argument), 2, tail)
                     }
-                    _ => crash(Fault::NotAFunction, span),
+                    Value::Int(_)
+                    | Value::Bool(_)
+                    | Value::Nil
+                    | Value::Cons(_)
+                    | Value::Pair(_) => crash(Fault::NotAFunction, span),
                 })
             })
         }
@@ -53,7 +57,11 @@ fn eval<'p>(program: &'p Terms<'p>, term: TermId, env: Env, tail: bool) -> Compu
             eval(program, test, env.clone(), false).bind(move |test| match test {
                 Value::Bool(true) => tell(Change(-1), move || eval(program, then, env, tail)),
                 Value::Bool(false) => tell(Change(-1), move || eval(program, otherwise, env, tail)),
-                _ => crash(Fault::Type, span),
+                Value::Int(_)
+                | Value::Nil
+                | Value::Cons(_)
+                | Value::Pair(_)
+                | Value::Closure(..) => crash(Fault::Type, span),
             })
         }
         Term::Choice(left, right) => {

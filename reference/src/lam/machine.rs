@@ -56,7 +56,10 @@ impl<'p> State<'p> {
                 (argument, Value::Closure(lambda, env)) => {
                     self.enter(lambda.body, lambda.enter(limits, &env, argument), tail)
                 }
-                _ => crash(Fault::NotAFunction, span),
+                (
+                    _,
+                    Value::Int(_) | Value::Bool(_) | Value::Nil | Value::Cons(_) | Value::Pair(_),
+                ) => crash(Fault::NotAFunction, span),
             },
             Instruction::Ret => match (self.pop(), self.stack.pop()) {
                 (result, Some(Element::Ret(next, env))) => {
@@ -77,7 +80,11 @@ impl<'p> State<'p> {
                     self.next = otherwise;
                     self.exec()
                 }
-                _ => crash(Fault::Type, span),
+                Value::Int(_)
+                | Value::Nil
+                | Value::Cons(_)
+                | Value::Pair(_)
+                | Value::Closure(..) => crash(Fault::Type, span),
             },
             Instruction::Op(primitive, span) => {
                 let operands = self.pop_operands(primitive.arity());

@@ -13,11 +13,10 @@ use ouro_compiler::lam::TailCalls;
 use crate::delay::{Delay, Request, attempt, later};
 use crate::limits::Limits;
 use crate::outcome::Printed;
-use term::{Lambda, TermId};
+use term::{Lambda, TermId, Value};
 
 pub(crate) use term::Terms;
 
-type Value = crate::value::Value<Lambda>;
 type Env = crate::value::Env<Lambda>;
 type Computation<'p> = Delay<'p, Value>;
 

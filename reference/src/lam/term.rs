@@ -4,12 +4,13 @@ use ouro_compiler::lam::ast::{self, Expr, ExprKind, Name};
 use ouro_compiler::{Diagnostic, DiagnosticKind, Span};
 use ouro_fallible::{try_collect, try_repeat};
 
-use super::Value;
 use crate::limits::Limits;
 use crate::value::Primitive;
 
 /// The terms that any program may have, and how many more for each byte of its source.
 const MAX_TERMS: (usize, usize) = (1 << 20, 4);
+
+pub(crate) type Value = crate::value::Value<Lambda>;
 
 /// A place in [`Terms::terms`].
 pub(crate) type TermId = usize;
@@ -195,20 +196,20 @@ impl<'p> Translator<'_, 'p> {
     }
 
     fn apply(&mut self, head: &'p Expr<'p>, arguments: &'p [Expr<'p>], depth: usize) -> Term {
-        let (function, further) = match head.kind {
-            ExprKind::Name(name @ (Name::Def(_) | Name::Operator(_)))
-                if arguments.len() >= self.arity(name) =>
-            {
-                let (given, further) = arguments.split_at(self.arity(name));
-                let span = head.span.to(given[given.len() - 1].span);
-                let given = try_collect(given.iter().map(|argument| self.hole(argument, depth)));
-                let call = saturated(name, given, span);
-                if further.is_empty() {
-                    return call;
-                }
-                (self.add(call), further)
+        let (function, further) = if let ExprKind::Name(name @ (Name::Def(_) | Name::Operator(_))) =
+            head.kind
+            && arguments.len() >= self.arity(name)
+        {
+            let (given, further) = arguments.split_at(self.arity(name));
+            let span = head.span.to(given[given.len() - 1].span);
+            let given = try_collect(given.iter().map(|argument| self.hole(argument, depth)));
+            let call = saturated(name, given, span);
+            if further.is_empty() {
+                return call;
             }
-            _ => (self.hole(head, depth), arguments),
+            (self.add(call), further)
+        } else {
+            (self.hole(head, depth), arguments)
         };
         let of_rec =
             matches!(head.kind, ExprKind::Name(Name::Local(id)) if self.program.is_rec(id));

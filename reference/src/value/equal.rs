@@ -5,7 +5,7 @@ use std::rc::Rc;
 use hashbrown::HashMap;
 use ouro_fallible::{TryGrow, TryPush};
 
-use super::Value;
+use super::data::Value;
 use crate::limits::Limits;
 use crate::outcome::Outcome;
 
@@ -28,7 +28,8 @@ impl<C> Value<C> {
                         pending.try_extend([(&a.second, &b.second), (&a.first, &b.first)]);
                     }
                 }
-                _ => return Ok(false),
+                (Value::Int(_) | Value::Bool(_) | Value::Nil, _) => return Ok(false),
+                (Value::Cons(_) | Value::Pair(_) | Value::Closure(..), _) => return Ok(false),
             }
         }
         Ok(true)

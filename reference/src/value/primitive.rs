@@ -3,7 +3,7 @@
 use ouro_compiler::lam::ast::Operator;
 use ouro_compiler::{Arithmetic, Comparison, Span};
 
-use super::Value;
+use super::data::Value;
 use crate::delay::{Delay, attempt, output};
 use crate::integer::compare;
 use crate::limits::Limits;
@@ -23,7 +23,10 @@ impl Primitive {
     pub fn arity(self) -> usize {
         match self {
             Primitive::Negate | Primitive::Named(_) => 1,
-            _ => 2,
+            Primitive::Arithmetic(_)
+            | Primitive::Compare(_)
+            | Primitive::Pair
+            | Primitive::Cons => 2,
         }
     }
 
@@ -46,11 +49,12 @@ impl Primitive {
         span: Span,
         rest: impl FnOnce(Value<C>) -> Delay<'p, Value<C>> + 'p,
     ) -> Delay<'p, Value<C>> {
-        attempt(self.result(limits, operands, span), |result| match self {
-            Primitive::Named(Operator::Output) => {
+        attempt(self.result(limits, operands, span), |result| {
+            if matches!(self, Primitive::Named(Operator::Output)) {
                 attempt(result.print(limits), |printed| output(printed, || rest(result)))
+            } else {
+                rest(result)
             }
-            _ => rest(result),
         })
     }
 
@@ -82,7 +86,11 @@ impl Primitive {
             (Named(Null), [Nil]) => Bool(true),
             (Named(Null), [Cons(_)]) => Bool(false),
             (Named(Output), [value]) => value.clone(),
-            _ => return Err(Fault::Type.at(span)),
+            (Primitive::Arithmetic(_) | Primitive::Negate | Compare(_), _)
+            | (Primitive::Pair | Primitive::Cons, _)
+            | (Named(Not | Fst | Snd | Head | Tail | Null | Output), _) => {
+                return Err(Fault::Type.at(span));
+            }
         })
     }
 }

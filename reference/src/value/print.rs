@@ -2,7 +2,7 @@
 
 use ouro_fallible::{TryGrow, TryPush};
 
-use super::Value;
+use super::data::Value;
 use crate::limits::Limits;
 use crate::outcome::{Outcome, Printed};
 

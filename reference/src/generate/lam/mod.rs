@@ -5,8 +5,9 @@
 
 mod expression;
 
+use super::entropy::Entropy;
+use super::lam_mode::LamMode;
 use super::types::Type;
-use super::{Entropy, LamMode};
 
 /// Few enough that variables often shadow each other, and at times a `def` or an operator.
 const NAMES: &[&str] = &["a", "b", "c", "x", "y", "z", "u", "v", "w", "p", "q", "h0", "fst"];
