@@ -43,6 +43,64 @@ pub(crate) enum Event {
     Recurred(Recurrence),
 }
 
+/// What an instruction means for a proof by recurrence.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Effect {
+    /// What it does follows from the running frame alone.
+    Local,
+    /// What it does depends on more than the frame, so no cycle can span it.
+    ReadsOutside,
+    /// It adds to an `.alloc` program's heap.
+    Grows,
+    /// It takes from that heap, unless the heap is empty.
+    Shrinks,
+}
+
+impl Effect {
+    #[inline]
+    fn of(instruction: Instruction, machine: &Machine) -> Effect {
+        use Instruction as I;
+        match instruction {
+            I::Choose { .. } if matches!(machine.choice(), Choice::Left | Choice::Right) => {
+                Effect::Local
+            }
+            I::Choose { .. } | I::Input { .. } | I::Host { .. } | I::Size { .. } => {
+                Effect::ReadsOutside
+            }
+            I::Grow => Effect::Grows,
+            I::Shrink => Effect::Shrinks,
+            I::Nop
+            | I::Loop { .. }
+            | I::Step
+            | I::Repeat { .. }
+            | I::Move { .. }
+            | I::Add { .. }
+            | I::Subtract { .. }
+            | I::Multiply { .. }
+            | I::Divide { .. }
+            | I::Modulo { .. }
+            | I::Pair { .. }
+            | I::Cons { .. }
+            | I::First { .. }
+            | I::Second { .. }
+            | I::Head { .. }
+            | I::Tail { .. }
+            | I::Closure { .. }
+            | I::Jump { .. }
+            | I::Branch { .. }
+            | I::BranchBool { .. }
+            | I::BranchNull { .. }
+            | I::Call { .. }
+            | I::TailCall { .. }
+            | I::Apply { .. }
+            | I::TailApply { .. }
+            | I::Return { .. }
+            | I::Output { .. }
+            | I::Require { .. } => Effect::Local,
+        }
+    }
+}
+
 /// A frame to come back to, and what has happened since.
 #[derive(Clone, Copy)]
 struct Checkpoint {
@@ -132,29 +190,21 @@ impl Detector {
     #[inline]
     pub fn advance(&mut self, machine: &mut Machine) -> Option<Event> {
         let (pc, instruction) = stepping::next_instruction(machine);
-        match instruction {
-            _ if instruction.takes_step() => {
-                if let Some(recurrence) = self.observe(machine, pc) {
-                    return Some(Event::Recurred(recurrence));
-                }
-            }
-            // What follows these depends on more than the frame.
-            Instruction::Input { .. } | Instruction::Host { .. } | Instruction::Size { .. } => {
-                self.forget(machine);
-            }
-            Instruction::Choose { .. }
-                if !matches!(machine.choice(), Choice::Left | Choice::Right) =>
-            {
-                self.forget(machine);
-            }
-            _ => {}
+        if instruction.takes_step()
+            && let Some(recurrence) = self.observe(machine, pc)
+        {
+            return Some(Event::Recurred(recurrence));
+        }
+        let effect = Effect::of(instruction, machine);
+        if effect == Effect::ReadsOutside {
+            self.forget(machine);
         }
         let base = stepping::base(machine);
         let status = stepping::advance(machine, |_| {});
         if let Some(since) = &mut self.checkpoint {
-            match (status, instruction) {
-                (None, Instruction::Grow) => since.last_grow = Some(pc),
-                (None, Instruction::Shrink) => since.idle_shrinks += i64::from(base <= 0),
+            match (status, effect) {
+                (None, Effect::Grows) => since.last_grow = Some(pc),
+                (None, Effect::Shrinks) => since.idle_shrinks += i64::from(base <= 0),
                 (Some(Status::Output), _) => since.outputs += 1,
                 (Some(Status::Limit(Limit::Memory)), _) => {
                     // The program may fit once the checkpoint's values are gone.

@@ -111,7 +111,13 @@ fn follow_all(
     let text = |ending| match ending {
         Observation::Value(value) => Some(value),
         Observation::Store(store) => Some(store_text(&store)),
-        _ => None,
+        Observation::Input(_)
+        | Observation::NeedsInput
+        | Observation::Output(_)
+        | Observation::Host { .. }
+        | Observation::Apply { .. }
+        | Observation::Crash(_)
+        | Observation::Diverge => None,
     };
     Ok(Exploration {
         finished: count(|label| matches!(label, Label::Value(_) | Label::Store(_))),

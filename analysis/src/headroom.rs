@@ -18,5 +18,5 @@ pub(crate) fn catch_out_of_memory<T>(
         keep_headroom();
         search()
     })
-    .unwrap_or_else(|_| Err(ouro_runtime::stepping::error(ErrorKind::Memory, message)))
+    .unwrap_or_else(|_| Err(stepping::error(ErrorKind::Memory, message)))
 }

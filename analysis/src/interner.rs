@@ -20,7 +20,7 @@ pub(crate) struct Exhausted;
 
 /// The first word of a key.
 #[derive(Clone, Copy)]
-enum Kind {
+enum KeyKind {
     Big,
     Bool,
     Unset,
@@ -36,7 +36,7 @@ enum Kind {
     Function,
 }
 
-impl Kind {
+impl KeyKind {
     fn with(self, detail: u32) -> u64 {
         u64::from(detail) << 8 | self as u64
     }
@@ -46,14 +46,29 @@ impl Kind {
 fn layer(view: View<'_>) -> (u64, &[u64]) {
     match view {
         View::Small(_) => (u64::MAX, &[]),
-        View::Big(negative, limbs) => (Kind::Big.with(negative.into()), limbs),
-        View::Bool(truth) => (Kind::Bool.with(truth.into()), &[]),
-        View::Unset => (Kind::Unset.with(0), &[]),
-        View::Nil => (Kind::Nil.with(0), &[]),
-        View::Cons(_) => (Kind::Cons.with(0), &[]),
-        View::Pair(_) => (Kind::Pair.with(0), &[]),
-        View::Closure(function, _) => (Kind::Closure.with(function), &[]),
-        View::Partial(_) => (Kind::Partial.with(0), &[]),
+        View::Big(negative, limbs) => (KeyKind::Big.with(negative.into()), limbs),
+        View::Bool(truth) => (KeyKind::Bool.with(truth.into()), &[]),
+        View::Unset => (KeyKind::Unset.with(0), &[]),
+        View::Nil => (KeyKind::Nil.with(0), &[]),
+        View::Cons(_) => (KeyKind::Cons.with(0), &[]),
+        View::Pair(_) => (KeyKind::Pair.with(0), &[]),
+        View::Closure(function, _) => (KeyKind::Closure.with(function), &[]),
+        View::Partial(_) => (KeyKind::Partial.with(0), &[]),
+    }
+}
+
+/// The function that a value's outer layer names by its number, which holds only within one module.
+fn function_of(view: View<'_>) -> Option<u32> {
+    match view {
+        View::Closure(function, _) => Some(function),
+        View::Small(_)
+        | View::Big(..)
+        | View::Bool(_)
+        | View::Unset
+        | View::Nil
+        | View::Cons(_)
+        | View::Pair(_)
+        | View::Partial(_) => None,
     }
 }
 
@@ -114,12 +129,12 @@ impl Interner {
 
     /// The identity of a row of identities.
     pub fn tuple(&mut self, parts: &[Id]) -> Result<Id, Exhausted> {
-        self.intern(&[&[Kind::Tuple.with(0)], &try_gather(parts.iter().map(|id| Ok(id.0)))?])
+        self.intern(&[&[KeyKind::Tuple.with(0)], &try_gather(parts.iter().map(|id| Ok(id.0)))?])
     }
 
     /// The identity of a row of numbers.
     pub fn plain(&mut self, words: impl IntoIterator<Item = u64>) -> Result<Id, Exhausted> {
-        self.intern(&[&[Kind::Plain.with(0)], &try_gather(words.into_iter().map(Ok))?])
+        self.intern(&[&[KeyKind::Plain.with(0)], &try_gather(words.into_iter().map(Ok))?])
     }
 
     /// The identity of a text.
@@ -140,13 +155,14 @@ impl Interner {
     /// and an `.alloc` heap's size. Steps, the peak, settings and queued inputs are left out.
     pub fn machine(&mut self, machine: &Machine) -> Result<Id, Exhausted> {
         self.forget_addresses();
-        let mut above = self.row(&[Kind::Machine.with(0), stepping::base(machine) as u64], [])?;
+        let mut above =
+            self.row(&[KeyKind::Machine.with(0), stepping::base(machine) as u64], [])?;
         let mut values = Vec::new();
         for frame in stepping::frames(machine) {
             let mut pushed = Ok(());
             frame.values(|value| pushed = pushed.and_then(|()| try_push(&mut values, value)));
             pushed?;
-            above = self.row(&[Kind::Frame.with(frame.pc), above.0], values.drain(..))?;
+            above = self.row(&[KeyKind::Frame.with(frame.pc), above.0], values.drain(..))?;
         }
         Ok(above)
     }
@@ -160,7 +176,7 @@ impl Interner {
         self.known.clear();
     }
 
-    /// As [`Interner::value`], but skips the objects met since [`Interner::forget_addresses`]. They
+    /// The identity of a value within its module. It skips the objects met since [`Interner::forget_addresses`]. They
     /// must all be of one machine, which has not collected since.
     pub fn unmoved_value(&mut self, value: Ref) -> Result<Id, Exhausted> {
         self.walk(value, None)
@@ -171,11 +187,11 @@ impl Interner {
             return Ok(id);
         }
         // Each object on the way down, and where the `Id`s of its children start.
-        let (mut path, mut ids) = (Vec::new(), Vec::new());
-        try_push(&mut path, (value, 0))?;
-        while let Some(&(object, first)) = path.last() {
-            let name = match (&mut naming, object.view()) {
-                (Some(naming), View::Closure(function, _)) => Some(naming(self, function)?),
+        let (mut pending, mut ids) = (Vec::new(), Vec::new());
+        try_push(&mut pending, (value, 0))?;
+        while let Some(&(object, first)) = pending.last() {
+            let name = match (&mut naming, function_of(object.view())) {
+                (Some(naming), Some(function)) => Some(naming(self, function)?),
                 _ => None,
             };
             let children = if name == Some(None) { &[] } else { object.children() };
@@ -183,18 +199,18 @@ impl Interner {
                 match self.recall(child) {
                     Some(id) => try_push(&mut ids, id.0)?,
                     None => {
-                        self.spend(1, 2 * (size_of_val(&path[..]) + size_of_val(&ids[..])))?;
-                        try_push(&mut path, (child, ids.len()))?;
+                        self.spend(1, 2 * (size_of_val(&pending[..]) + size_of_val(&ids[..])))?;
+                        try_push(&mut pending, (child, ids.len()))?;
                     }
                 }
                 continue;
             }
             let (label, plain) = layer(object.view());
-            let any_function = [Kind::Function.with(0)];
+            let any_function = [KeyKind::Function.with(0)];
             let id = match (name, object.view()) {
                 (Some(None), _) => self.intern(&[&any_function])?,
                 (Some(Some(name)), _) => {
-                    self.intern(&[&[Kind::Function.with(1), name.0], &ids[first..]])?
+                    self.intern(&[&[KeyKind::Function.with(1), name.0], &ids[first..]])?
                 }
                 // Any function with one more argument is still any function.
                 (_, View::Partial(_)) if self.key(Id(ids[first])) == any_function => Id(ids[first]),
@@ -202,7 +218,7 @@ impl Interner {
             };
             self.known.try_reserve(1).map_err(|_| Exhausted)?;
             self.known.insert(object.identity(), id);
-            path.pop();
+            pending.pop();
             ids.truncate(first);
             try_push(&mut ids, id.0)?;
         }
@@ -215,10 +231,10 @@ impl Interner {
     }
 
     fn recall(&self, value: Ref) -> Option<Id> {
-        match value.view() {
-            View::Small(integer) => Some(Id((integer << 1) as u64)),
-            _ => self.known.get(&value.identity()).copied(),
+        if let View::Small(integer) = value.view() {
+            return Some(Id((integer << 1) as u64));
         }
+        self.known.get(&value.identity()).copied()
     }
 
     fn row<'m>(

@@ -143,7 +143,7 @@ impl<'m> Judge<'m> {
 }
 
 impl Runner for Judge<'_> {
-    fn machine(&self) -> &Machine {
+    fn machine(&mut self) -> &mut Machine {
         self.machine
     }
 

@@ -4,6 +4,8 @@
 //! the compiler. Nothing here recurses on a program or its values, so a small stack is enough.
 
 #![forbid(unsafe_code)]
+// A new instruction or kind of value must fail to compile here, and not take a default.
+#![warn(clippy::wildcard_enum_match_arm, clippy::match_wildcard_for_single_variants)]
 
 mod cycle;
 mod equiv;

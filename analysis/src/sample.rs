@@ -19,7 +19,10 @@ impl Sample {
     }
 }
 
-/// Takes samples of one run, at full speed and into the caller's buffer.
+/// Takes samples of a run, at full speed and into the caller's buffer.
+///
+/// The machine remembers its latest sample, so any sampler can go on with it, or with its clone.
+/// A snapshot that was saved with a step due counts as sampled at that step.
 ///
 /// ```
 /// use ouro::analysis::{Sample, Sampler};
@@ -34,18 +37,16 @@ impl Sample {
 #[derive(Clone, Debug)]
 pub struct Sampler {
     every: u64,
-    /// The step of the latest sample.
-    latest: Option<u64>,
 }
 
 /// What runs a machine for a [`Sampler`].
 pub(crate) trait Runner {
-    fn machine(&self) -> &Machine;
+    fn machine(&mut self) -> &mut Machine;
     fn run(&mut self, fuel: u64) -> Status;
 }
 
 impl Runner for Machine {
-    fn machine(&self) -> &Machine {
+    fn machine(&mut self) -> &mut Machine {
         self
     }
 
@@ -57,7 +58,7 @@ impl Runner for Machine {
 impl Sampler {
     /// A sampler of the steps that are multiples of `every`; 0 means 1.
     pub fn new(every: u64) -> Sampler {
-        Sampler { every: every.max(1), latest: None }
+        Sampler { every: every.max(1) }
     }
 
     /// Changes the distance between samples from here on.
@@ -89,17 +90,47 @@ impl Sampler {
         for (count, slot) in buffer.iter_mut().enumerate() {
             let before = runner.machine().steps();
             let distance = match before % self.every {
-                0 if self.latest != Some(before) => 0,
+                0 if !stepping::is_sampled(runner.machine()) => 0,
                 past => self.every - past,
             };
             let (status, within_fuel) = (runner.run(distance.min(fuel)), distance <= fuel);
             fuel -= runner.machine().steps().wrapping_sub(before);
+            if status == Status::Interrupted && self.is_due(runner.machine()) {
+                // Left for the next call, this sample would be lost if the machine were saved now.
+                let status = run_through_interrupts(runner);
+                if status != Status::OutOfFuel {
+                    return (count, status, fuel);
+                }
+                *slot = take_sample(runner.machine());
+                return (count + 1, Status::Interrupted, fuel);
+            }
             if status != Status::OutOfFuel || !within_fuel {
                 return (count, status, fuel);
             }
-            *slot = Sample::of(runner.machine());
-            self.latest = Some(slot.step);
+            *slot = take_sample(runner.machine());
         }
         (buffer.len(), Status::OutOfFuel, fuel)
+    }
+
+    /// Whether the machine stands at a step whose sample is wanted and not yet taken.
+    fn is_due(&self, machine: &Machine) -> bool {
+        machine.steps().is_multiple_of(self.every)
+            && stepping::stands_at_step(machine)
+            && !stepping::is_sampled(machine)
+    }
+}
+
+fn take_sample(machine: &mut Machine) -> Sample {
+    stepping::mark_sampled(machine);
+    Sample::of(machine)
+}
+
+/// Tries the step that a machine stands at with no fuel, which tells a step that is due from a crash.
+fn run_through_interrupts(runner: &mut impl Runner) -> Status {
+    loop {
+        let status = runner.run(0);
+        if status != Status::Interrupted {
+            return status;
+        }
     }
 }

@@ -5,7 +5,6 @@ use crate::buffer::ouro_buffer;
 use crate::error::{Refusal, ouro_error};
 use crate::module::ouro_module;
 use crate::status::{self, *};
-use ouro::analysis::Sampler;
 use ouro::{Interrupter, Machine, Status};
 use std::ffi::c_void;
 use std::ptr;
@@ -14,7 +13,6 @@ use std::ptr;
 /// use it at a time.
 pub struct ouro_machine {
     pub(crate) machine: Machine,
-    pub(crate) sampler: Sampler,
     latest: Option<Refusal>,
     /// A panic may have left `machine` in a state that its unchecked code does not expect.
     retired: bool,
@@ -25,7 +23,7 @@ pub struct ouro_interrupter(Interrupter);
 
 impl From<Machine> for ouro_machine {
     fn from(machine: Machine) -> ouro_machine {
-        ouro_machine { machine, sampler: Sampler::new(1), latest: None, retired: false }
+        ouro_machine { machine, latest: None, retired: false }
     }
 }
 
@@ -214,9 +212,8 @@ pub unsafe extern "C" fn ouro_run(machine: *mut ouro_machine, fuel: u64) -> ouro
 pub unsafe extern "C" fn ouro_reset(machine: *mut ouro_machine) -> ouro_status {
     // SAFETY: the handle is null or live.
     unsafe {
-        with_handle(machine, |handle| {
-            handle.machine.reset();
-            handle.sampler = Sampler::new(1);
+        with_machine(machine, |machine| {
+            machine.reset();
             Ok(OURO_OK)
         })
     }

@@ -2,9 +2,10 @@
 
 use crate::boundary::Out;
 use crate::error::Refusal;
-use crate::machine::{ouro_machine, stopped, with_handle};
+use crate::machine::{ouro_machine, stopped, with_machine};
 use crate::status::*;
-use ouro::analysis::Sample;
+use ouro::Status;
+use ouro::analysis::{Sample, Sampler};
 
 /// The size when so many steps are spent and the next is due.
 #[derive(Clone, Copy, Debug, Default)]
@@ -32,20 +33,25 @@ pub unsafe extern "C" fn ouro_run_sampled(
 ) -> ouro_status {
     // SAFETY: each pointer is null or valid, and `samples` has room for `capacity`.
     unsafe {
-        with_handle(machine, |ouro_machine { machine, sampler, .. }| {
+        with_machine(machine, |machine| {
             let (count, _) = (Out::new(count, "count")?, Out::new(samples, "samples")?);
             if every == 0 || capacity == 0 {
                 return Err(Refusal::usage(if every == 0 { "every" } else { "capacity" }, "is 0"));
             }
-            sampler.set_every(every);
+            let mut sampler = Sampler::new(every);
             // One at a time, because the host's buffer may be uninitialised and so cannot be lent.
             for index in 0..capacity {
                 let mut next = [Sample::default()];
-                if let (0, stop) = sampler.fill(machine, fuel, &mut next) {
-                    count.put(index);
+                let (taken, stop) = sampler.fill(machine, fuel, &mut next);
+                if taken == 1 {
+                    samples
+                        .add(index)
+                        .write(ouro_sample { step: next[0].step, size: next[0].size });
+                }
+                if taken == 0 || stop != Status::OutOfFuel {
+                    count.put(index + taken);
                     return stopped(machine, stop);
                 }
-                samples.add(index).write(ouro_sample { step: next[0].step, size: next[0].size });
                 fuel = machine.fuel();
             }
             count.put(capacity);

@@ -3,6 +3,7 @@
 mod bytecode;
 mod reach;
 mod sampling;
+mod small_stack;
 mod soundness;
 mod verdicts;
 

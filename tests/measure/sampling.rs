@@ -1,7 +1,8 @@
 //! Samples against the reference, and their outline.
 
-use ouro::Status;
+use crate::{OMEGA, lam};
 use ouro::analysis::{Judge, Outline, Sample, Sampler};
+use ouro::{Language, Machine, Status};
 use ouro_reference::generate::Entropy;
 use ouro_runtime::testing::Dispatch;
 use ouro_test_support::case::{Driver, for_programs};
@@ -40,6 +41,77 @@ fn samples_and_peaks_are_the_references_with_and_without_a_judge() {
         let judged = collect(|buffer| (judge.sample(&mut sampler, 11, buffer), judge.fuel()));
         assert_eq!((&judged, judge.machine().peak()), (&samples, expected.peak), "{case}");
     });
+}
+
+/// The machine itself, its clone, or the one that its snapshot restores.
+fn hand_over(machine: Machine, way: usize) -> Machine {
+    match way {
+        0 => machine,
+        1 => machine.try_clone().unwrap(),
+        _ => Machine::restore(&machine.save().unwrap(), u64::MAX).unwrap(),
+    }
+}
+
+#[test]
+fn the_samples_of_a_run_that_is_cut_and_copied_join_up() {
+    for_programs(200, |case| {
+        let mut entropy = Entropy::from_seed(case.text.len() as u64);
+        let (fuel, every) = (case.fuel().min(60), entropy.pick(&[1, 1, 2, 7]));
+        let all =
+            (0..).zip(case.reference(fuel).1.samples).map(|(step, size)| Sample { step, size });
+        let expected: Vec<_> = all.step_by(every as usize).collect();
+
+        let mut machine = Driver::new(case, Dispatch::AVAILABLE[0]).machine;
+        let samples = collect(|buffer| {
+            machine = hand_over(machine.try_clone().unwrap(), entropy.below(3));
+            if entropy.one_in(3) {
+                machine.interrupter().interrupt();
+            }
+            let (left, room) = (fuel - machine.steps(), 1 + entropy.below(buffer.len()));
+            let slice = left.min(entropy.below(5) as u64);
+            let (mut sampler, buffer) = (Sampler::new(every), &mut buffer[..room]);
+            let filled = match entropy.one_in(2) {
+                true => sampler.fill(&mut machine, slice, buffer),
+                false => Judge::new(&mut machine, slice).sample(&mut sampler, slice, buffer),
+            };
+            match filled {
+                // The run is not over, even if its fuel is.
+                (count, Status::Interrupted) => ((count, Status::OutOfFuel), 1),
+                filled => (filled, fuel - machine.steps()),
+            }
+        });
+        assert_eq!(samples, expected, "{case}");
+    });
+}
+
+fn sampled_steps(sampler: &mut Sampler, machine: &mut Machine, fuel: u64) -> (Vec<u64>, Status) {
+    let mut buffer = [Sample::default(); 8];
+    let (count, status) = sampler.fill(machine, fuel, &mut buffer);
+    (buffer[..count].iter().map(|sample| sample.step).collect(), status)
+}
+
+#[test]
+fn a_copy_that_waits_for_input_still_owes_its_sample() {
+    for way in 0..3 {
+        let mut machine = crate::machine(Language::Lam, r"(\x. (\y. y) input) 0");
+        let first = sampled_steps(&mut Sampler::new(1), &mut machine, 9);
+        assert_eq!(first, (vec![0], Status::NeedsInput));
+        let mut machine = hand_over(machine, way);
+        let five = machine.integer(5).unwrap();
+        machine.push_input(five).unwrap();
+        assert_eq!(sampled_steps(&mut Sampler::new(1), &mut machine, 9), (vec![1], Status::Done));
+    }
+}
+
+#[test]
+fn a_sampler_loses_nothing_after_a_reset_or_a_plain_run() {
+    let (mut sampler, mut omega) = (Sampler::new(10), lam(OMEGA));
+    for _ in 0..2 {
+        assert_eq!(sampled_steps(&mut sampler, &mut omega, 5).0, [0]);
+        omega.reset();
+    }
+    omega.run(20);
+    assert_eq!(sampled_steps(&mut sampler, &mut omega.try_clone().unwrap(), 10).0, [20, 30]);
 }
 
 #[test]

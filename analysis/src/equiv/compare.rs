@@ -137,15 +137,16 @@ pub(super) fn choices(graph: &Graph, labels: &[Label]) -> Option<Tape<bool>> {
     // Depth first through nodes paired with the labels matched. Those under way have the number of
     // choices made before them.
     let mut marks: HashMap<_, _> = HashMap::from([((Graph::ROOT, 0), Some(0))]);
-    let mut path = vec![((Graph::ROOT, 0), 0)];
+    let mut stack = vec![((Graph::ROOT, 0), 0)];
     let mut items = Vec::new();
-    while let Some(&mut (place @ (id, matched), ref mut tried)) = path.last_mut() {
+    while let Some(&mut (place @ (id, matched), ref mut tried)) = stack.last_mut() {
         items.truncate(marks[&place].unwrap_or(0));
         let next = match graph.node(id) {
             Node::Event(event, next) if *tried == 0 && event.coarse == labels[matched] => {
                 Some((next, matched + 1))
             }
-            node => graph.silent(id).get(*tried).map(|&next| {
+            Node::Event(..) | Node::Unknown | Node::End => None,
+            node @ (Node::Same(_) | Node::Choice(_)) => graph.silent(id).get(*tried).map(|&next| {
                 items.try_extend(matches!(node, Node::Choice(_)).then_some(*tried == 1));
                 (next, matched)
             }),
@@ -153,7 +154,7 @@ pub(super) fn choices(graph: &Graph, labels: &[Label]) -> Option<Tape<bool>> {
         *tried += 1;
         let Some(next) = next else {
             marks.try_grow(1).insert(place, None);
-            path.pop();
+            stack.pop();
             continue;
         };
         if next.1 == labels.len() {
@@ -162,7 +163,7 @@ pub(super) fn choices(graph: &Graph, labels: &[Label]) -> Option<Tape<bool>> {
         match marks.try_grow(1).entry(next) {
             Entry::Vacant(mark) => {
                 mark.insert(Some(items.len()));
-                path.try_push((next, 0));
+                stack.try_push((next, 0));
             }
             Entry::Occupied(mark) if mark.get().is_some() && labels[next.1] == Label::Diverge => {
                 return Some(Tape { items, restart: *mark.get() });

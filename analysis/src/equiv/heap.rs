@@ -63,7 +63,34 @@ impl Summary {
                 I::Size { dst } if code[pc + 1] == (I::Return { value: Arg::Register(dst) }) => {
                     Fate::Ends { change, from_empty }
                 }
-                _ => return None,
+                I::Move { .. }
+                | I::Add { .. }
+                | I::Subtract { .. }
+                | I::Multiply { .. }
+                | I::Divide { .. }
+                | I::Modulo { .. }
+                | I::Pair { .. }
+                | I::Cons { .. }
+                | I::First { .. }
+                | I::Second { .. }
+                | I::Head { .. }
+                | I::Tail { .. }
+                | I::Closure { .. }
+                | I::Jump { .. }
+                | I::Branch { .. }
+                | I::BranchBool { .. }
+                | I::BranchNull { .. }
+                | I::Call { .. }
+                | I::TailCall { .. }
+                | I::Apply { .. }
+                | I::TailApply { .. }
+                | I::Return { .. }
+                | I::Output { .. }
+                | I::Require { .. }
+                | I::Choose { .. }
+                | I::Input { .. }
+                | I::Host { .. }
+                | I::Size { .. } => return None,
             };
             // The first turn of a loop can end higher than it starts, but no later one does.
             return Some(Summary { fate, capacity: 2 * allocations });
@@ -87,7 +114,7 @@ pub(super) fn counterexample(pair: [Summary; 2], heap: Option<i64>) -> Option<Co
     // The empty heap shows `from_empty`, and one that no statement finds empty shows `change`.
     let large = pair.map(|summary| match summary.fate {
         Fate::Ends { change, from_empty } => from_empty - change,
-        _ => 0,
+        Fate::Diverges | Fate::FillsHeap => 0,
     });
     let sizes = heap.map_or([0, large[0].max(large[1])], |heap| [heap; 2]);
     sizes.into_iter().find_map(|heap| {

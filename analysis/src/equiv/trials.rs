@@ -116,14 +116,14 @@ impl Trials {
 
     fn specimen(&self, dice: &mut Dice) -> Specimen {
         match dice.below(4) {
-            0 => self.data(dice, Kind::Pair, true),
-            1 => self.data(dice, Kind::List, true),
+            0 => self.data(dice, DataKind::Pair, true),
+            1 => self.data(dice, DataKind::List, true),
             _ => self.others[dice.below(self.others.len())].clone(),
         }
     }
 
-    fn data(&self, dice: &mut Dice, kind: Kind, may_nest: bool) -> Specimen {
-        use Kind::*;
+    fn data(&self, dice: &mut Dice, kind: DataKind, may_nest: bool) -> Specimen {
+        use DataKind::*;
         let kinds = [Integer, Integer, Integer, Bool, Pair, List];
         let inner = |dice: &mut Dice| kinds[dice.below(if may_nest { 6 } else { 4 })];
         match kind {
@@ -142,7 +142,7 @@ impl Trials {
 }
 
 #[derive(Clone, Copy)]
-enum Kind {
+enum DataKind {
     Integer,
     Bool,
     Pair,
@@ -158,7 +158,9 @@ fn literals(program: &Program) -> Vec<IBig> {
                 _ if found.len() == LITERALS => return,
                 Arg::Int(integer) => &integer.into(),
                 Arg::Constant(index) => &program.constants[index as usize],
-                _ => return,
+                Arg::Register(_) | Arg::Capture(_) | Arg::Bool(_) | Arg::Nil | Arg::Function(_) => {
+                    return;
+                }
             };
             if !found.contains(literal) {
                 found.push(literal.clone());

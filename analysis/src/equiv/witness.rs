@@ -192,7 +192,7 @@ fn observations(graph: &Graph, count: usize) -> Vec<Observation> {
                 found.try_push(Observation::Diverge);
                 break;
             }
-            _ => break,
+            Node::Unknown | Node::End | Node::Choice(_) => break,
         }
     }
     found

@@ -107,7 +107,7 @@ impl Graph {
         match &self.nodes[id as usize] {
             Node::Same(next) => std::slice::from_ref(next),
             Node::Choice(sides) => sides,
-            _ => &[],
+            Node::Unknown | Node::End | Node::Event(..) => &[],
         }
     }
 
@@ -120,11 +120,11 @@ impl Graph {
             return Front { events: try_collect([(labels, next)]), visited: 1, ..front };
         }
         let mut under_way = HashMap::new();
-        let mut path = try_collect([(None, starts.iter())]);
-        while let Some((from, rest)) = path.last_mut() {
+        let mut stack = try_collect([(None, starts.iter())]);
+        while let Some((from, rest)) = stack.last_mut() {
             let Some(&id) = rest.next() else {
                 under_way.try_grow(1).extend(from.map(|from| (from, false)));
-                path.pop();
+                stack.pop();
                 continue;
             };
             if let Some(&is_cycle) = under_way.get(&id) {
@@ -132,11 +132,11 @@ impl Graph {
                 continue;
             }
             under_way.try_grow(1).insert(id, true);
-            path.try_push((Some(id), self.silent(id).iter()));
+            stack.try_push((Some(id), self.silent(id).iter()));
             match self.node(id) {
                 Node::Event(labels, next) => front.events.try_push((labels, next)),
                 Node::Unknown => front.open = true,
-                _ => {}
+                Node::End | Node::Same(_) | Node::Choice(_) => {}
             }
         }
         Front { visited: under_way.len(), ..front }

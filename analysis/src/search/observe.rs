@@ -4,7 +4,7 @@ use super::code;
 use super::graph::{Label, Labels, Node};
 use super::observation::Observation;
 use super::obstacle::Obstacle;
-use super::path::Path;
+use super::path::ExecutionPath;
 use super::walk::{Flow, Purpose, Walk};
 use crate::interner::{Exhausted, Id, Interner};
 use dashu_int::ops::BitTest;
@@ -70,7 +70,7 @@ impl<'a> Walk<'a> {
     /// Makes an event of the result or the output. Tells whether that holds a function.
     fn show(
         &mut self,
-        path: &mut Path,
+        path: &mut ExecutionPath,
         label: fn(Id) -> Label,
         observation: fn(String) -> Observation,
     ) -> Result<bool, Obstacle> {
@@ -82,7 +82,7 @@ impl<'a> Walk<'a> {
         Ok(has_function)
     }
 
-    pub(super) fn finish(&mut self, path: &mut Path) -> Result<Flow, Obstacle> {
+    pub(super) fn finish(&mut self, path: &mut ExecutionPath) -> Result<Flow, Obstacle> {
         if path.machine.has_store() {
             self.show_store(path)?;
         } else if self.show(path, Label::Value, Observation::Value)?
@@ -94,7 +94,7 @@ impl<'a> Walk<'a> {
         Ok(self.close(path, Node::End))
     }
 
-    fn show_store(&mut self, path: &mut Path) -> Result<(), Obstacle> {
+    fn show_store(&mut self, path: &mut ExecutionPath) -> Result<(), Obstacle> {
         let names = try_collect(path.machine.variables().into_iter().map(try_to_owned));
         let (mut store, mut coarse, mut fine) = (Vec::new(), Vec::new(), Vec::new());
         for name in names {
@@ -118,7 +118,11 @@ impl<'a> Walk<'a> {
         })
     }
 
-    pub(super) fn crash(&mut self, path: &mut Path, crash: Crash) -> Result<Flow, Obstacle> {
+    pub(super) fn crash(
+        &mut self,
+        path: &mut ExecutionPath,
+        crash: Crash,
+    ) -> Result<Flow, Obstacle> {
         if path.cursor.may_be_ill_typed && matches!(crash, Crash::Type | Crash::NotAFunction) {
             // The script is to blame, so this tells nothing about the program.
             return Ok(Flow::Over);
@@ -127,7 +131,7 @@ impl<'a> Walk<'a> {
         Ok(self.close(path, Node::End))
     }
 
-    pub(super) fn output(&mut self, path: &mut Path) -> Result<Flow, Obstacle> {
+    pub(super) fn output(&mut self, path: &mut ExecutionPath) -> Result<Flow, Obstacle> {
         if self.plan.purpose == Purpose::Endings {
             return Ok(Flow::Continue);
         }
@@ -149,7 +153,7 @@ impl<'a> Walk<'a> {
     }
 
     /// Leaves the run for an application of one of the value's functions.
-    fn probe(&mut self, path: &mut Path, mut value: Value) -> Result<Flow, Obstacle> {
+    fn probe(&mut self, path: &mut ExecutionPath, mut value: Value) -> Result<Flow, Obstacle> {
         let probe = &self.plan.script.probes[path.cursor.probe as usize];
         path.start_stretch();
         let route = route(inspect::held(&path.machine, value)?, probe.pick);
@@ -177,7 +181,7 @@ impl<'a> Walk<'a> {
         Ok(Flow::Continue)
     }
 
-    pub(super) fn input(&mut self, path: &mut Path) -> Result<Flow, Obstacle> {
+    pub(super) fn input(&mut self, path: &mut ExecutionPath) -> Result<Flow, Obstacle> {
         let inputs = &self.plan.script.inputs;
         path.start_stretch();
         if inputs.restart.is_some() {
@@ -210,7 +214,7 @@ impl<'a> Walk<'a> {
         Ok(Flow::Continue)
     }
 
-    pub(super) fn host(&mut self, path: &mut Path) -> Result<Flow, Obstacle> {
+    pub(super) fn host(&mut self, path: &mut ExecutionPath) -> Result<Flow, Obstacle> {
         if self.plan.script.answers.items.is_empty() {
             return Err(Obstacle::Host);
         }
@@ -270,7 +274,7 @@ fn route(root: Ref, pick: u32) -> Vec<&'static str> {
     let count = |counts: &HashMap<u64, u32>, value: Ref| match value.view() {
         View::Closure(..) | View::Partial(_) => Some(1),
         View::Cons(_) | View::Pair(_) => counts.get(&value.identity()).copied(),
-        _ => Some(0),
+        View::Small(_) | View::Big(..) | View::Bool(_) | View::Unset | View::Nil => Some(0),
     };
     let mut pending = vec![root];
     while let Some(&value) = pending.last() {
@@ -291,7 +295,10 @@ fn route(root: Ref, pick: u32) -> Vec<&'static str> {
         let (names, parts) = match value.view() {
             View::Pair(parts) => (["fst", "snd"], parts),
             View::Cons(parts) => (["head", "tail"], parts),
-            _ => return route,
+            View::Closure(..) | View::Partial(_) => return route,
+            View::Small(_) | View::Big(..) | View::Bool(_) | View::Unset | View::Nil => {
+                return route;
+            }
         };
         let in_first = count(&counts, parts[0]).unwrap_or(0);
         let side = usize::from(pick >= in_first);

@@ -17,7 +17,7 @@ pub(super) enum Pause {
     Recurred(Recurrence),
 }
 
-pub(super) struct Path {
+pub(super) struct ExecutionPath {
     pub machine: Machine,
     /// The node that stands for what it will do.
     pub node: NodeId,
@@ -33,10 +33,10 @@ pub(super) struct Path {
     pace: u64,
 }
 
-impl Path {
-    pub fn new(machine: Machine, node: NodeId, cursor: Cursor, steps: u64) -> Path {
+impl ExecutionPath {
+    pub fn new(machine: Machine, node: NodeId, cursor: Cursor, steps: u64) -> ExecutionPath {
         let (outputs, detector) = (Vec::new(), None);
-        Path {
+        ExecutionPath {
             machine,
             node,
             cursor,
@@ -51,7 +51,8 @@ impl Path {
 
     pub fn bytes(&self) -> u64 {
         let watching = self.detector.as_ref().map_or(0, Detector::bytes);
-        self.machine.memory() + (2 * size_of::<Path>() + 8 * self.outputs.len() + watching) as u64
+        self.machine.memory()
+            + (2 * size_of::<ExecutionPath>() + 8 * self.outputs.len() + watching) as u64
     }
 
     /// Must follow anything that the script does to the path, since no cycle can span that.

@@ -6,7 +6,7 @@
 use super::graph::{Graph, Label, Node};
 use super::observation::Observation;
 use super::obstacle::Obstacle;
-use super::path::{Path, Pause};
+use super::path::{ExecutionPath, Pause};
 use super::script::Cursor;
 use super::walk::{Flow, Plan, Purpose, Walk};
 use super::work::MACHINE_WORK;
@@ -20,10 +20,10 @@ pub(crate) fn walk(plan: Plan, interner: &mut Interner) -> Result<Graph, Error> 
     let machine = plan.subject.start(plan.script)?;
     keep_headroom();
     let mut walk = Walk::new(plan, interner);
-    walk.postpone(Box::new(Path::new(machine, Graph::ROOT, Cursor::default(), 0)));
+    walk.postpone(Box::new(ExecutionPath::new(machine, Graph::ROOT, Cursor::default(), 0)));
     while let Some((_, path)) = walk.waiting.pop_first() {
         walk.waiting_bytes -= path.bytes();
-        if let Err(obstacle) = walk.follow(path) {
+        if let Err(obstacle) = walk.run_path(path) {
             walk.cut(obstacle, 1);
             if obstacle == Obstacle::Interrupted || walk.graph.wants_work {
                 walk.cut(obstacle, walk.waiting.len());
@@ -36,7 +36,7 @@ pub(crate) fn walk(plan: Plan, interner: &mut Interner) -> Result<Graph, Error> 
 
 impl Walk<'_> {
     /// Takes a path on until it is over, or another has fewer steps.
-    fn follow(&mut self, mut path: Box<Path>) -> Result<(), Obstacle> {
+    fn run_path(&mut self, mut path: Box<ExecutionPath>) -> Result<(), Obstacle> {
         let fuel = self.plan.search.fuel.unwrap_or(u64::MAX);
         stepping::set_interrupt_flag(&mut path.machine, self.plan.search.interrupt.clone());
         loop {
@@ -76,7 +76,7 @@ impl Walk<'_> {
         }
     }
 
-    fn react(&mut self, path: &mut Path, status: Status) -> Result<Flow, Obstacle> {
+    fn react(&mut self, path: &mut ExecutionPath, status: Status) -> Result<Flow, Obstacle> {
         match status {
             Status::Done => self.finish(path),
             Status::Crashed(crash) => self.crash(path, crash),
@@ -86,11 +86,13 @@ impl Walk<'_> {
             Status::Interrupted => Err(Obstacle::Interrupted),
             Status::Limit(Limit::IntegerSize) => Err(Obstacle::IntegerSize),
             Status::Limit(_) => Err(Obstacle::Memory),
+            Status::OutOfFuel => Err(Obstacle::Fuel),
+            // `Status` is open to growth. A path that is cut short can only make an answer unknown.
             _ => Err(Obstacle::Fuel),
         }
     }
 
-    fn choose(&mut self, path: &mut Path, spare: u64) -> Result<Flow, Obstacle> {
+    fn choose(&mut self, path: &mut ExecutionPath, spare: u64) -> Result<Flow, Obstacle> {
         path.start_stretch();
         if self.merge(path)? == Flow::Over {
             return Ok(Flow::Over);
@@ -105,7 +107,7 @@ impl Walk<'_> {
         match (path.bytes() <= spare).then(|| path.machine.try_clone()) {
             Some(Ok(mut machine)) => {
                 stepping::choose(&mut machine, true);
-                let other = Path::new(machine, right, path.cursor, path.steps);
+                let other = ExecutionPath::new(machine, right, path.cursor, path.steps);
                 self.watch_headroom(&other);
                 self.postpone(Box::new(other));
             }
@@ -116,7 +118,11 @@ impl Walk<'_> {
         Ok(Flow::Continue)
     }
 
-    fn repeat(&mut self, path: &mut Path, recurrence: Recurrence) -> Result<Flow, Obstacle> {
+    fn repeat(
+        &mut self,
+        path: &mut ExecutionPath,
+        recurrence: Recurrence,
+    ) -> Result<Flow, Obstacle> {
         let outputs = recurrence.outputs as usize;
         if recurrence.fills_heap {
             return if outputs == 0 {

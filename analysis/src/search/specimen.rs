@@ -98,11 +98,12 @@ impl Specimen {
             }
             Specimen::Function(index) => {
                 machine.call(&export(*index), &[])?;
-                match machine.run(0) {
-                    Status::Done => machine.result()?,
-                    Status::Interrupted => return Err(Obstacle::Interrupted),
-                    _ => return Err(Obstacle::Memory),
+                let status = machine.run(0);
+                if status == Status::Interrupted {
+                    return Err(Obstacle::Interrupted);
                 }
+                // The export takes no step and cannot crash, so only memory can stop it.
+                (status == Status::Done).then(|| machine.result()).ok_or(Obstacle::Memory)??
             }
         })
     }

@@ -3,7 +3,7 @@
 use super::graph::{Graph, Label, Labels, Node, NodeId};
 use super::observation::Observation;
 use super::obstacle::Obstacle;
-use super::path::Path;
+use super::path::ExecutionPath;
 use super::script::Script;
 use super::settings::Search;
 use super::subject::Subject;
@@ -61,7 +61,7 @@ pub(super) struct Walk<'a> {
     endings: HashSet<Label>,
     states: HashMap<Id, NodeId>,
     /// By steps. Among equals the latest goes first, which keeps few machines waiting.
-    pub waiting: BTreeMap<(u64, Reverse<NodeId>), Box<Path>>,
+    pub waiting: BTreeMap<(u64, Reverse<NodeId>), Box<ExecutionPath>>,
     pub waiting_bytes: u64,
     interner_work: u64,
     /// The fewest bytes in use since the system was last asked.
@@ -92,7 +92,7 @@ impl<'a> Walk<'a> {
         *self.graph.cuts.entry(obstacle).or_default() += paths as u64;
     }
 
-    pub fn postpone(&mut self, path: Box<Path>) {
+    pub fn postpone(&mut self, path: Box<ExecutionPath>) {
         self.waiting_bytes += path.bytes();
         self.waiting.insert((path.steps, Reverse(path.node)), path);
     }
@@ -108,7 +108,7 @@ impl<'a> Walk<'a> {
     }
 
     /// Gives up the search unless the system has room for what the running path does next.
-    pub fn watch_headroom(&mut self, path: &Path) {
+    pub fn watch_headroom(&mut self, path: &ExecutionPath) {
         let used = self.used() + path.bytes();
         if used > self.asked_at + STRIDE {
             keep_headroom();
@@ -127,7 +127,7 @@ impl<'a> Walk<'a> {
     }
 
     /// Ends a path with what its node turns out to be.
-    pub fn close(&mut self, path: &Path, node: Node) -> Flow {
+    pub fn close(&mut self, path: &ExecutionPath, node: Node) -> Flow {
         self.graph.nodes[path.node as usize] = node;
         Flow::Over
     }
@@ -135,9 +135,9 @@ impl<'a> Walk<'a> {
     /// Adds an event to a path.
     pub fn event(
         &mut self,
-        path: &mut Path,
+        path: &mut ExecutionPath,
         labels: impl Into<Labels>,
-        describe: impl FnOnce(&mut Path) -> Result<Observation, Obstacle>,
+        describe: impl FnOnce(&mut ExecutionPath) -> Result<Observation, Obstacle>,
     ) -> Result<(), Obstacle> {
         let labels = labels.into();
         let is_described = match (self.plan.purpose, labels.coarse) {
@@ -162,7 +162,7 @@ impl<'a> Walk<'a> {
     }
 
     /// Ends the path if its state is known, and otherwise remembers it.
-    pub fn merge(&mut self, path: &mut Path) -> Result<Flow, Obstacle> {
+    pub fn merge(&mut self, path: &mut ExecutionPath) -> Result<Flow, Obstacle> {
         let parts =
             [self.interner.machine(&path.machine)?, self.interner.plain(path.cursor.words())?];
         let state = self.interner.tuple(&parts)?;

@@ -75,6 +75,8 @@ struct Position {
     base: i64,
     peak: i64,
     steps: u64,
+    /// The step of the latest sample.
+    sampled: Option<u64>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -379,6 +381,7 @@ impl Position {
         base: 0,
         peak: 0,
         steps: 0,
+        sampled: None,
     };
 }
 

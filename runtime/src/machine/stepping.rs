@@ -23,6 +23,24 @@ pub fn next_instruction(machine: &Machine) -> (u32, Instruction) {
     (machine.at.pc, machine.instruction())
 }
 
+/// Whether the machine has done all that comes before its next step, as when it is out of fuel.
+pub fn stands_at_step(machine: &Machine) -> bool {
+    machine.at.phase == Phase::Running && machine.at.arrived && machine.instruction().takes_step()
+}
+
+/// Whether [`mark_sampled`] was called at the present count of steps. A clone has the mark too,
+/// a reset clears it, and a restored machine has it if it [`stands_at_step`].
+#[inline]
+pub fn is_sampled(machine: &Machine) -> bool {
+    machine.at.sampled == Some(machine.at.steps)
+}
+
+/// Notes that the size at the present count of steps has been handed out as a sample.
+#[inline]
+pub fn mark_sampled(machine: &mut Machine) {
+    machine.at.sampled = Some(machine.at.steps);
+}
+
 /// Sets the fuel for [`advance`].
 #[inline]
 pub fn set_fuel(machine: &mut Machine, fuel: u64) {

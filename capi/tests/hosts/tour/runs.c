@@ -48,6 +48,32 @@ static void samples(void) {
     ouro_machine_free(m);
 }
 
+static void samples_of_copies(void) {
+    ouro_machine *m = start("lam", OMEGA), *copies[2];
+    ouro_sample taken[4];
+    ouro_buffer snapshot;
+    size_t count;
+    CHECK(ouro_run_sampled(m, 20, 10, taken, 4, &count) == OURO_OUT_OF_FUEL && count == 3);
+    OK(ouro_machine_clone(m, &copies[0]));
+    OK(ouro_machine_save(m, &snapshot));
+    OK(ouro_machine_restore(snapshot.data, snapshot.length, UINT64_MAX, &copies[1], NULL));
+    ouro_buffer_free(&snapshot);
+    for (size_t i = 0; i < 2; i++) {
+        CHECK(ouro_run_sampled(copies[i], 10, 10, taken, 4, &count) == OURO_OUT_OF_FUEL);
+        CHECK(count == 1 && taken[0].step == 30);
+        ouro_machine_free(copies[i]);
+    }
+
+    ouro_interrupter *interrupter;
+    CHECK(ouro_run(m, 10) == OURO_OUT_OF_FUEL);
+    OK(ouro_interrupter_new(m, &interrupter));
+    OK(ouro_interrupt(interrupter));
+    CHECK(ouro_run_sampled(m, 10, 10, taken, 4, &count) == OURO_INTERRUPTED);
+    CHECK(count == 1 && taken[0].step == 30);
+    ouro_interrupter_free(interrupter);
+    ouro_machine_free(m);
+}
+
 static void ends_badly(ouro_machine *m, ouro_status status, size_t line, size_t column) {
     CHECK(ouro_run(m, 1000) == status && ouro_run(m, 1000) == status);
     const ouro_error *error = ouro_machine_error(m);
@@ -192,6 +218,7 @@ static void interrupts(void) {
 void tour_runs(void) {
     fuel_and_limits();
     samples();
+    samples_of_copies();
     crashes();
     input_output_and_choice();
     calls();

@@ -2,6 +2,7 @@
 
 use super::{PHASES, SNAPSHOT, object, value};
 use crate::machine::space::least_stack;
+use crate::machine::stepping;
 use crate::machine::store::OTHER_VARIABLE_BYTES;
 use crate::machine::{MAX_SIZE, Machine, Phase, Position, Settings};
 use crate::memory::{
@@ -87,6 +88,11 @@ fn restore(bytes: &[u8], max_memory: u64) -> Result<Machine, Refusal> {
     let Restorer { input, mut machine, at, .. } = restorer;
     input.finish()?;
     machine.at = at;
+    // The format does not say what was sampled, but a sampler never pauses at a step without
+    // taking that step's sample.
+    if stepping::stands_at_step(&machine) {
+        stepping::mark_sampled(&mut machine);
+    }
     machine.settings = Settings { max_memory: settings.max_memory.min(max_memory), ..settings };
     Ok(machine)
 }
@@ -116,7 +122,7 @@ impl Restorer<'_> {
         let phase = *PHASES.get(phase).ok_or_else(|| input.fault("unknown phase"))?;
         let (pc, arrived, frame) = (input.index()?, input.flag()?, input.unsigned()? as usize);
         let (base, peak, steps) = (input.signed()?, input.signed()?, input.unsigned()?);
-        self.at = Position { phase, pc, arrived, frame, base, peak, steps };
+        self.at = Position { phase, pc, arrived, frame, base, peak, steps, sampled: None };
 
         let instruction = self.machine.linked.program().code.get(pc as usize);
         self.ensure(instruction.is_some(), "the position is not in the program")?;

@@ -69,7 +69,7 @@ impl<'m> Saver<'m> {
         out.unsigned(seed);
         out.signed(size_limit);
 
-        let Position { phase, pc, arrived, frame, base, peak, steps } = machine.at;
+        let Position { phase, pc, arrived, frame, base, peak, steps, sampled: _ } = machine.at;
         out.count(PHASES.iter().take_while(|&&known| known != phase).count());
         out.unsigned(pc);
         out.unsigned(arrived);
