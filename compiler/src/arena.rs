@@ -1,4 +1,5 @@
-//! Putting things in an arena, where the system may [refuse](room) the memory.
+//! Allocating in an arena. Out of memory, each method unwinds to the enclosing
+//! [`catch`](fallible::catch).
 
 use bumpalo::Bump;
 use ouro_fallible as fallible;

@@ -7,7 +7,7 @@ use std::fmt;
 use bumpalo::Bump;
 use dashu_int::{IBig, UBig};
 
-/// The most that `dashu` holds at once while it reads a number, which it cannot be refused.
+/// The most that `dashu` holds at once while it reads a number. It aborts if out of memory.
 const CONVERSION_BYTES_PER_DIGIT: usize = 4;
 
 /// An integer literal. Each number has exactly one form, so `==` compares values.

@@ -114,6 +114,7 @@ pub(crate) enum Token {
     EndOfText,
 }
 
+#[expect(clippy::wildcard_enum_match_arm, reason = "every other token is no operator")]
 impl Token {
     pub fn arithmetic(self) -> Option<Arithmetic> {
         Some(match self {

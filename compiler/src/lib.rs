@@ -1,10 +1,13 @@
 //! Ouro's parsers, checks, optimisers and bytecode compiler.
 
 #![forbid(unsafe_code)]
+// A new expression, statement, operator or type must fail to compile wherever it needs handling.
+#![warn(clippy::wildcard_enum_match_arm, clippy::match_wildcard_for_single_variants)]
 
 pub mod alloc;
 mod arena;
 mod compile;
+#[expect(clippy::wildcard_enum_match_arm, reason = "a token that is not listed is an error")]
 mod cursor;
 mod diagnostic;
 pub mod imperative;

@@ -29,7 +29,10 @@ impl Arithmetic {
 
     /// Whether it binds as loosely as `+`, not as tightly as `*`.
     pub fn is_additive(self) -> bool {
-        matches!(self, Arithmetic::Add | Arithmetic::Subtract)
+        match self {
+            Arithmetic::Add | Arithmetic::Subtract => true,
+            Arithmetic::Multiply | Arithmetic::Divide | Arithmetic::Remainder => false,
+        }
     }
 }
 

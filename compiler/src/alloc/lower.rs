@@ -6,7 +6,7 @@ use crate::ir::Builder;
 use ouro_bytecode::{Arg, Instruction};
 
 pub(crate) fn lower(mut ir: Builder, program: Program) -> Builder {
-    ir.entry(0);
+    ir.trace_size(0);
     program.prefix.iter().for_each(|statement| stepped(&mut ir, statement));
     if let Some((last, others)) = program.cycle.split_last() {
         let start = ir.start_loop(program.cycle[0].span);
@@ -26,7 +26,7 @@ fn effect(ir: &mut Builder, statement: &Statement) {
         StatementKind::Deallocate => Instruction::Shrink,
     };
     ir.emit(instruction, statement.span);
-    ir.entry(0);
+    ir.trace_size(0);
 }
 
 fn stepped(ir: &mut Builder, statement: &Statement) {

@@ -4,8 +4,8 @@ use bumpalo::Bump;
 use dashu_int::IBig;
 use dashu_int::ops::{BitTest, DivRem, UnsignedAbs};
 
-use super::Dialect;
 use super::ast::{Expr, ExprKind, Guard, GuardKind, Operation};
+use super::dialect::Dialect;
 use crate::arena::Keep;
 use crate::{Arithmetic, Comparison, Integer, descend};
 use ouro_fallible::TryPush;
@@ -27,7 +27,8 @@ impl<'a> Folder<'a> {
         }
         let kind = match expr.kind {
             ExprKind::Arithmetic { first, rest } => descend(|| self.chain(first, rest)),
-            atom => atom,
+            atom @ (ExprKind::Integer(_) | ExprKind::Variable(_)) => atom,
+            ExprKind::Negate(_) => unreachable!("the negations were stripped"),
         };
         let folded = Expr { kind, span: whole.span };
         if !negated {
@@ -71,13 +72,16 @@ impl<'a> Folder<'a> {
             GuardKind::Compare(comparison, left, right) => self.compare(comparison, left, right),
             GuardKind::And(operands) => self.connective(GuardKind::And, false, operands),
             GuardKind::Or(operands) => self.connective(GuardKind::Or, true, operands),
-            constant => constant,
+            constant @ GuardKind::Boolean(_) => constant,
+            GuardKind::Not(_) => unreachable!("the negations were stripped"),
         };
         let kind = match kind {
             _ if !inverted => kind,
             GuardKind::Boolean(truth) => GuardKind::Boolean(!truth),
             GuardKind::Not(operand) => operand.kind,
-            _ => GuardKind::Not(self.arena.keep(Guard { kind, span: guard.span })),
+            GuardKind::Compare(..) | GuardKind::And(_) | GuardKind::Or(_) => {
+                GuardKind::Not(self.arena.keep(Guard { kind, span: guard.span }))
+            }
         };
         Guard { kind, span: whole.span }
     }
@@ -110,7 +114,10 @@ impl<'a> Folder<'a> {
             match operand.kind {
                 GuardKind::Boolean(truth) if truth != decisive || decided => continue,
                 GuardKind::Boolean(_) => decided = true,
-                _ => {}
+                GuardKind::Compare(..)
+                | GuardKind::Not(_)
+                | GuardKind::And(_)
+                | GuardKind::Or(_) => {}
             }
             kept.try_push(operand);
             if decided && self.dialect == Dialect::While {
@@ -132,7 +139,9 @@ impl<'a> Folder<'a> {
         let is_safe = |expr: &Expr<'a>| match expr.kind {
             ExprKind::Integer(Integer::Small(_)) => true,
             ExprKind::Variable(_) => self.dialect == Dialect::While,
-            _ => false,
+            ExprKind::Integer(Integer::Big(_))
+            | ExprKind::Negate(_)
+            | ExprKind::Arithmetic { .. } => false,
         };
         match guard.kind {
             GuardKind::Boolean(_) => true,
@@ -150,7 +159,7 @@ fn modest_value(expr: &Expr<'_>) -> Option<IBig> {
         // A digit holds more than three bits, so this spares converting a huge literal.
         ExprKind::Integer(Integer::Big(digits)) if digits.len() > MAX_BITS / 3 => None,
         ExprKind::Integer(literal) => modest(literal.to_ibig()),
-        _ => None,
+        ExprKind::Variable(_) | ExprKind::Negate(_) | ExprKind::Arithmetic { .. } => None,
     }
 }
 

@@ -32,20 +32,20 @@ pub fn uninitialised_reads(program: &Program<'_>, text: &str, preset: &[&str]) -
     analysis.diagnostics(program, text)
 }
 
-/// A turn that a run can take, with the place of its guard or choice.
+/// A way that a run can go at a branch, with the place of its guard or choice.
 #[derive(Clone, Copy)]
-enum Path {
+enum Decision {
     If { guard: Span, holds: bool },
     LoopSkipped { guard: Span },
     Choice { place: Span, left: bool },
 }
 
-impl Path {
+impl Decision {
     fn place(self) -> Span {
         match self {
-            Path::If { guard: place, .. }
-            | Path::LoopSkipped { guard: place }
-            | Path::Choice { place, .. } => place,
+            Decision::If { guard: place, .. }
+            | Decision::LoopSkipped { guard: place }
+            | Decision::Choice { place, .. } => place,
         }
     }
 
@@ -53,11 +53,11 @@ impl Path {
         let Span { start, end } = self.place();
         let guard = quote(text.get(start as usize..end as usize).unwrap_or_default());
         match self {
-            Path::If { holds, .. } => format!("{guard} on line {line} is {holds}"),
-            Path::LoopSkipped { .. } => {
+            Decision::If { holds, .. } => format!("{guard} on line {line} is {holds}"),
+            Decision::LoopSkipped { .. } => {
                 format!("{guard} on line {line} is false at once, so that the loop never runs")
             }
-            Path::Choice { left, .. } => {
+            Decision::Choice { left, .. } => {
                 let side = if left { "left" } else { "right" };
                 format!("the choice on line {line} takes its {side} side")
             }
@@ -69,9 +69,9 @@ impl Path {
 struct State {
     is_set: bool,
     is_reported: bool,
-    /// The latest statement to have set it, and the turn that misses that statement.
+    /// The latest statement to have set it, and the decision that misses that statement.
     last_set: Option<Span>,
-    missed_by: Option<Path>,
+    missed_by: Option<Decision>,
 }
 
 enum Task<'a> {
@@ -80,19 +80,19 @@ enum Task<'a> {
     /// Undoes a loop body: the trail from `mark` on.
     LeaveLoop {
         mark: usize,
-        skipped: Path,
+        skipped: Decision,
     },
     /// Undoes the first of two branches, and starts the second.
     Switch {
         mark: usize,
         branches: [Block<'a>; 2],
-        paths: [Path; 2],
+        decisions: [Decision; 2],
     },
     /// Keeps what both branches set.
     Join {
         mark: usize,
         set_by_first: Vec<VarId>,
-        first: Path,
+        first: Decision,
     },
 }
 
@@ -100,10 +100,10 @@ struct Analysis<'a> {
     variables: Vec<State>,
     /// The variables that became set on the way here.
     trail: Vec<VarId>,
-    /// The first branches whose second is being analysed, in source order, with the turn taken.
-    bypassed: Vec<(Span, Path)>,
+    /// The first branches whose second is being analysed, in source order, with the decision taken.
+    bypassed: Vec<(Span, Decision)>,
     tasks: Vec<Task<'a>>,
-    findings: Vec<(VarId, Span, Option<Path>)>,
+    findings: Vec<(VarId, Span, Option<Decision>)>,
 }
 
 impl<'a> Analysis<'a> {
@@ -116,12 +116,12 @@ impl<'a> Analysis<'a> {
             }
             Task::Test(guard) => self.test(guard),
             Task::LeaveLoop { mark, skipped } => drop(self.undo(mark, skipped)),
-            Task::Switch { mark, branches: [first, second], paths } => {
-                let set_by_first = self.undo(mark, paths[1]);
+            Task::Switch { mark, branches: [first, second], decisions } => {
+                let set_by_first = self.undo(mark, decisions[1]);
                 let ends = first.first().zip(first.last());
-                let place = ends.map_or(paths[1].place(), |(from, to)| from.span.to(to.span));
-                self.bypassed.try_push((place, paths[1]));
-                self.tasks.try_push(Task::Join { mark, set_by_first, first: paths[0] });
+                let place = ends.map_or(decisions[1].place(), |(from, to)| from.span.to(to.span));
+                self.bypassed.try_push((place, decisions[1]));
+                self.tasks.try_push(Task::Join { mark, set_by_first, first: decisions[0] });
                 self.tasks.try_push(Task::Run(second));
             }
             Task::Join { mark, mut set_by_first, first } => {
@@ -145,18 +145,19 @@ impl<'a> Analysis<'a> {
             }
             StatementKind::If { guard, then, otherwise } => {
                 self.test(guard);
-                let paths = [true, false].map(|holds| Path::If { guard: guard.span, holds });
-                let switch = Task::Switch { mark, branches: [then, otherwise], paths };
+                let decisions =
+                    [true, false].map(|holds| Decision::If { guard: guard.span, holds });
+                let switch = Task::Switch { mark, branches: [then, otherwise], decisions };
                 self.tasks.try_extend([switch, Task::Run(then)]);
             }
             StatementKind::Choice(left, right) => {
-                let paths = [true, false].map(|left| Path::Choice { place: span, left });
-                let switch = Task::Switch { mark, branches: [left, right], paths };
+                let decisions = [true, false].map(|left| Decision::Choice { place: span, left });
+                let switch = Task::Switch { mark, branches: [left, right], decisions };
                 self.tasks.try_extend([switch, Task::Run(left)]);
             }
             StatementKind::While { guard, body } => {
                 self.test(guard);
-                let skipped = Path::LoopSkipped { guard: guard.span };
+                let skipped = Decision::LoopSkipped { guard: guard.span };
                 self.tasks.try_extend([Task::LeaveLoop { mark, skipped }, Task::Run(body)]);
             }
             StatementKind::Repeat { body, guard } => {
@@ -176,12 +177,12 @@ impl<'a> Analysis<'a> {
         }
     }
 
-    /// Unsets and returns the variables set since `mark`, which `path` misses.
-    fn undo(&mut self, mark: usize, path: Path) -> Vec<VarId> {
+    /// Unsets and returns the variables set since `mark`, which `decision` misses.
+    fn undo(&mut self, mark: usize, decision: Decision) -> Vec<VarId> {
         let undone = try_collect(self.trail.drain(mark..));
         for variable in &undone {
             let state = &mut self.variables[variable.index()];
-            (state.is_set, state.missed_by) = (false, Some(path));
+            (state.is_set, state.missed_by) = (false, Some(decision));
         }
         undone
     }
@@ -223,41 +224,49 @@ impl<'a> Analysis<'a> {
         if state.is_set || std::mem::replace(&mut state.is_reported, true) {
             return;
         }
-        // A turn inside a branch that was not taken cannot lead here; bypassing that branch does.
+        // A decision inside a branch that was not taken cannot lead here; bypassing that branch does.
         let bypass = state.last_set.and_then(|set| {
             let after = self.bypassed.partition_point(|(branch, _)| branch.end <= set.start);
             self.bypassed.get(after).filter(|(branch, _)| branch.start <= set.start)
         });
-        self.findings.try_push((variable, span, bypass.map(|&(_, path)| path).or(state.missed_by)));
+        self.findings.try_push((
+            variable,
+            span,
+            bypass.map(|&(_, decision)| decision).or(state.missed_by),
+        ));
     }
 
     fn diagnostics(&self, program: &Program<'_>, text: &str) -> Vec<Diagnostic> {
         // Each guess reads every name, so only the first findings get one.
         const GUESSES: usize = 3;
-        // Formatting cannot be refused its memory; names and guards are quoted in part only.
+        // Formatting aborts if it is out of memory; names and guards are quoted in part only.
         const DIAGNOSTIC_BYTES: usize = 512;
         let newlines = try_collect(text.match_indices('\n').map(|(offset, _)| offset));
         let line = |span: Span| 1 + newlines.partition_point(|&at| at < span.start as usize);
-        let diagnostic = |(number, &(variable, span, path)): (usize, &(_, _, Option<Path>))| {
-            let name = quote(program.name(variable));
-            let hint = match path {
-                Some(path) => {
-                    format!("{name} stays unset when {}", path.describe(text, line(path.place())))
-                }
-                None => {
-                    let is_typo = self.variables[variable.index()].last_set.is_none();
-                    let known = program.names.iter().zip(&self.variables);
-                    let known = known.filter(|(_, it)| it.is_set || it.last_set.is_some());
-                    let advice = (is_typo && number < GUESSES)
-                        .then(|| did_you_mean(program.name(variable), known.map(|(&it, _)| it)))
-                        .flatten();
-                    let advice = advice.as_deref().unwrap_or("assign it first, or use `--set`");
-                    format!("no path sets {name} before it is first read here; {advice}")
-                }
+        let diagnostic =
+            |(number, &(variable, span, decision)): (usize, &(_, _, Option<Decision>))| {
+                let name = quote(program.name(variable));
+                let hint = match decision {
+                    Some(decision) => {
+                        format!(
+                            "{name} stays unset when {}",
+                            decision.describe(text, line(decision.place()))
+                        )
+                    }
+                    None => {
+                        let is_typo = self.variables[variable.index()].last_set.is_none();
+                        let known = program.names.iter().zip(&self.variables);
+                        let known = known.filter(|(_, it)| it.is_set || it.last_set.is_some());
+                        let advice = (is_typo && number < GUESSES)
+                            .then(|| did_you_mean(program.name(variable), known.map(|(&it, _)| it)))
+                            .flatten();
+                        let advice = advice.as_deref().unwrap_or("assign it first, or use `--set`");
+                        format!("no path sets {name} before it is first read here; {advice}")
+                    }
+                };
+                let message = format!("{name} may be read before it is set");
+                Diagnostic::new(DiagnosticKind::Uninitialised, span, message).with_hint(hint)
             };
-            let message = format!("{name} may be read before it is set");
-            Diagnostic::new(DiagnosticKind::Uninitialised, span, message).with_hint(hint)
-        };
         fallible::require(self.findings.len() * DIAGNOSTIC_BYTES);
         try_collect(self.findings.iter().enumerate().map(diagnostic))
     }

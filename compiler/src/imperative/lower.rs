@@ -1,9 +1,9 @@
 //! `.while` and `.imp` to the intermediate form. Each variable is a register.
 
-use super::Dialect;
 use super::ast::{
     Block, Expr, ExprKind, Guard, GuardKind, Program, Statement, StatementKind, VarId,
 };
+use super::dialect::Dialect;
 use crate::interrupt;
 use crate::ir::{self, Builder, Label};
 use crate::{Comparison, descend};
@@ -33,13 +33,13 @@ impl Lowering {
     }
 
     /// Lowers code that may not run, and forgets what it sets.
-    fn perhaps(&mut self, lower: impl FnOnce(&mut Self)) {
+    fn conditionally(&mut self, lower: impl FnOnce(&mut Self)) {
         let mark = self.newly_set.len();
         lower(self);
         self.newly_set.drain(mark..).for_each(|variable| self.is_set[variable.index()] = false);
     }
 
-    fn note_set(&mut self, variable: VarId) {
+    fn mark_set(&mut self, variable: VarId) {
         if !std::mem::replace(&mut self.is_set[variable.index()], true) {
             self.newly_set.try_push(variable);
         }
@@ -60,33 +60,33 @@ impl Lowering {
                 self.step_in_while(span);
                 let value = self.evaluate(value, variable.0);
                 self.ir.emit(Instruction::Move { dst: variable.0, value }, span);
-                self.note_set(variable);
+                self.mark_set(variable);
             }
             StatementKind::Input(variable) => {
                 self.ir.emit(Instruction::Input { dst: variable.0 }, span);
-                self.note_set(variable);
+                self.mark_set(variable);
             }
             StatementKind::Output(value) => {
                 let value = self.evaluate(value, self.ir.top());
                 self.ir.emit(Instruction::Output { value }, span);
             }
             StatementKind::If { .. } | StatementKind::Choice(..) => {
-                self.perhaps(|this| this.alternatives(statement))
+                self.conditionally(|this| this.alternatives(statement))
             }
             StatementKind::While { guard, body } => {
                 self.step_in_while(guard.span);
                 let (start, end) = (self.ir.start_loop(guard.span), self.ir.label());
                 self.enter_if(guard, true, end);
-                self.perhaps(|this| this.block(body));
+                self.conditionally(|this| this.block(body));
                 self.ir.repeat(start, guard.span);
                 self.ir.place(end);
             }
             StatementKind::Repeat { body, guard } => {
                 let (entrance, end) = (self.ir.label(), self.ir.label());
                 let start = self.ir.start_loop_entered_at(entrance, guard.span);
-                self.perhaps(|this| this.enter_if(guard, false, end));
+                self.conditionally(|this| this.enter_if(guard, false, end));
                 self.ir.place(entrance);
-                self.perhaps(|this| this.block(body));
+                self.conditionally(|this| this.block(body));
                 self.ir.repeat(start, guard.span);
                 self.ir.place(end);
             }
@@ -108,9 +108,14 @@ impl Lowering {
                     self.ir.branch(Instruction::Choose { target: 0 }, other, &[], statement.span);
                     (left, right)
                 }
-                _ => break self.statement(statement),
+                StatementKind::Skip
+                | StatementKind::Assign(..)
+                | StatementKind::Input(_)
+                | StatementKind::Output(_)
+                | StatementKind::While { .. }
+                | StatementKind::Repeat { .. } => break self.statement(statement),
             };
-            self.perhaps(|this| this.block(first));
+            self.conditionally(|this| this.block(first));
             if !second.is_empty() {
                 self.ir.jump(end);
             }
@@ -135,7 +140,7 @@ impl Lowering {
             GuardKind::Boolean(_) => self.ir.jump(otherwise),
             GuardKind::Compare(comparison, left, right) => {
                 let left = self.operand(left);
-                let mut branch = ir::unless(left, comparison, self.operand(right));
+                let mut branch = ir::branch_unless(left, comparison, self.operand(right));
                 if let (Instruction::Branch { test, .. }, false) = (&mut branch, wanted) {
                     *test = test.negated();
                 }
@@ -168,7 +173,7 @@ impl Lowering {
                 self.ir.place(next);
             }
             let expected = Arg::Int((wanted == neutral).into());
-            let branch = ir::unless(Arg::Register(all_neutral), Comparison::Equal, expected);
+            let branch = ir::branch_unless(Arg::Register(all_neutral), Comparison::Equal, expected);
             return self.ir.branch(branch, otherwise, &[], last.span);
         }
         let entered = self.ir.label();
@@ -183,12 +188,18 @@ impl Lowering {
     fn cannot_fail(&self, guard: &Guard) -> bool {
         let is_plain = |expr: &Expr| match expr.kind {
             ExprKind::Variable(variable) => self.is_set[variable.index()],
-            kind => matches!(kind, ExprKind::Integer(_)),
+            ExprKind::Integer(_) => true,
+            ExprKind::Negate(_) | ExprKind::Arithmetic { .. } => false,
         };
-        matches!(guard.kind, GuardKind::Compare(_, left, right) if is_plain(left) && is_plain(right))
+        match guard.kind {
+            GuardKind::Compare(_, left, right) => is_plain(left) && is_plain(right),
+            GuardKind::Boolean(_) | GuardKind::Not(_) | GuardKind::And(_) | GuardKind::Or(_) => {
+                false
+            }
+        }
     }
 
-    /// Evaluates to a place that later expressions leave alone.
+    /// Evaluates to a constant, or to a register that later expressions do not overwrite.
     fn operand(&mut self, expr: &Expr) -> Arg {
         let temporary = self.ir.top();
         let value = self.evaluate(expr, temporary);
@@ -205,7 +216,7 @@ impl Lowering {
                 if !self.is_set[variable.index()] {
                     self.ir
                         .emit(Instruction::Require { value: Arg::Register(variable.0) }, expr.span);
-                    self.note_set(variable);
+                    self.mark_set(variable);
                 }
                 return Arg::Register(variable.0);
             }

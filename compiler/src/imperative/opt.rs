@@ -2,8 +2,8 @@
 
 use bumpalo::Bump;
 
-use super::Dialect;
 use super::ast::{Block, GuardKind, Program, Statement, StatementKind};
+use super::dialect::Dialect;
 use super::fold::Folder;
 use crate::arena::Keep;
 use crate::cursor::seal;
@@ -72,7 +72,13 @@ impl<'a> Optimiser<'a> {
             If { guard, otherwise, .. } if is(false, guard.kind) => otherwise,
             While { guard, .. } if is(false, guard.kind) => &[],
             Repeat { body, guard } if is(true, guard.kind) => body,
-            _ => return self.rebuild(statement, false),
+            Assign(..)
+            | Input(_)
+            | Output(_)
+            | If { .. }
+            | While { .. }
+            | Repeat { .. }
+            | Choice(..) => return self.rebuild(statement, false),
         };
         self.tasks.try_push(Task::Run(replacement));
     }
@@ -94,6 +100,6 @@ fn block_of<'s, 'a>(statement: &'s mut Statement<'a>, second: bool) -> Option<&'
             Some(if second { two } else { one })
         }
         While { body, .. } | Repeat { body, .. } if !second => Some(body),
-        _ => None,
+        Skip | Assign(..) | Input(_) | Output(_) | While { .. } | Repeat { .. } => None,
     }
 }

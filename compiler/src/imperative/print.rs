@@ -29,7 +29,7 @@ enum Task<'a> {
 
 /// How tightly an expression binds.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
-enum Binding {
+enum Precedence {
     Or,
     And,
     Sum,
@@ -62,7 +62,7 @@ impl<'a> Printer<'_, 'a> {
                 self.write(["\n"]);
                 (0..depth.min(MAX_INDENT)).for_each(|_| self.write(["  "]));
             }
-            Task::Guard(guard) => self.guard(guard, Binding::Or),
+            Task::Guard(guard) => self.guard(guard, Precedence::Or),
             Task::Block([], _) | Task::Sequence([], _) => self.write(["skip"]),
             Task::Block([only], depth) => self.statement(only, depth),
             Task::Block(all @ [first, rest @ ..], depth)
@@ -93,11 +93,11 @@ impl<'a> Printer<'_, 'a> {
             StatementKind::Input(variable) => self.write(["input ", self.program.name(variable)]),
             StatementKind::Assign(variable, value) => {
                 self.write([self.program.name(variable), " := "]);
-                self.expr(value, Binding::Sum);
+                self.expr(value, Precedence::Sum);
             }
             StatementKind::Output(value) => {
                 self.write(["output "]);
-                self.expr(value, Binding::Sum);
+                self.expr(value, Precedence::Sum);
             }
             StatementKind::If { guard, then, otherwise } => {
                 match otherwise {
@@ -127,14 +127,14 @@ impl<'a> Printer<'_, 'a> {
     }
 
     /// Writes a form that binds as `own`, in a place that needs at least `needed`.
-    fn grouped(&mut self, own: Binding, needed: Binding, write: impl FnOnce(&mut Self)) {
+    fn grouped(&mut self, own: Precedence, needed: Precedence, write: impl FnOnce(&mut Self)) {
         let (opener, closer) = if own < needed { ("(", ")") } else { ("", "") };
         self.write([opener]);
         descend(|| write(self));
         self.write([closer]);
     }
 
-    fn expr(&mut self, mut expr: &Expr<'_>, mut needed: Binding) {
+    fn expr(&mut self, mut expr: &Expr<'_>, mut needed: Precedence) {
         loop {
             match expr.kind {
                 ExprKind::Variable(variable) => return self.write([self.program.name(variable)]),
@@ -145,13 +145,13 @@ impl<'a> Printer<'_, 'a> {
                 }
                 ExprKind::Negate(operand) => {
                     self.signed("-");
-                    (expr, needed) = (operand, Binding::Prefix);
+                    (expr, needed) = (operand, Precedence::Prefix);
                 }
                 ExprKind::Arithmetic { first, rest } => {
                     let (own, tighter) = if rest.iter().any(|link| link.operator.is_additive()) {
-                        (Binding::Sum, Binding::Product)
+                        (Precedence::Sum, Precedence::Product)
                     } else {
-                        (Binding::Product, Binding::Prefix)
+                        (Precedence::Product, Precedence::Prefix)
                     };
                     return self.grouped(own, needed, |printer| {
                         printer.expr(first, own);
@@ -171,7 +171,7 @@ impl<'a> Printer<'_, 'a> {
         self.write([gap, text]);
     }
 
-    fn guard(&mut self, mut guard: &Guard<'_>, mut needed: Binding) {
+    fn guard(&mut self, mut guard: &Guard<'_>, mut needed: Precedence) {
         let (own, symbol, operands) = loop {
             match guard.kind {
                 GuardKind::Boolean(truth) => {
@@ -180,20 +180,23 @@ impl<'a> Printer<'_, 'a> {
                 GuardKind::Not(operand) => {
                     // `~x < 1` would mean the same, but look as if it did not.
                     self.write(["not "]);
-                    (guard, needed) = (operand, Binding::Prefix);
+                    (guard, needed) = (operand, Precedence::Prefix);
                 }
                 GuardKind::Compare(comparison, left, right) => {
                     let symbol = match comparison {
                         Comparison::Equal => "=",
                         Comparison::NotEqual => "<>",
-                        ordering => ordering.symbol(),
+                        Comparison::Less
+                        | Comparison::LessOrEqual
+                        | Comparison::Greater
+                        | Comparison::GreaterOrEqual => comparison.symbol(),
                     };
-                    self.expr(left, Binding::Sum);
+                    self.expr(left, Precedence::Sum);
                     self.write([" ", symbol, " "]);
-                    return self.expr(right, Binding::Sum);
+                    return self.expr(right, Precedence::Sum);
                 }
-                GuardKind::And(operands) => break (Binding::And, " && ", operands),
-                GuardKind::Or(operands) => break (Binding::Or, " || ", operands),
+                GuardKind::And(operands) => break (Precedence::And, " && ", operands),
+                GuardKind::Or(operands) => break (Precedence::Or, " || ", operands),
             }
         };
         self.grouped(own, needed, |printer| {

@@ -1,7 +1,9 @@
 //! From the intermediate form to bytecode: labels become positions, and registers are brought
 //! under the verifier's stack discipline by clearing any that a write would skip.
 
-use super::{Builder, Item};
+use super::builder::Builder;
+use super::dead_registers::BUDGET;
+use super::item::Item;
 use crate::interrupt;
 use crate::{Diagnostic, DiagnosticKind, Span};
 use ouro_bytecode::{Arg, Instruction, List, Note, Operand, Verified};
@@ -9,7 +11,7 @@ use ouro_fallible::{TryGrow, TryPush, try_repeat};
 
 /// What assembling learns about a label.
 #[derive(Clone, Copy)]
-struct Place {
+struct LabelTarget {
     pc: u32,
     /// The registers that hold values on every jump there.
     height: u32,
@@ -28,65 +30,62 @@ impl Builder {
         let total = self.bodies.iter().map(Vec::len).sum();
         self.program.code.try_grow(total);
         self.program.notes.try_grow(total);
-        let mut places = try_repeat(Place { pc: 0, height: u32::MAX }, self.labels.len());
-        let (mut budget, mut masks) = (super::release::BUDGET, try_repeat(0, self.labels.len()));
+        let mut targets = try_repeat(LabelTarget { pc: 0, height: u32::MAX }, self.labels.len());
+        let (mut budget, mut masks) = (BUDGET, try_repeat(0, self.labels.len()));
         for index in 0..self.bodies.len() {
             let items = std::mem::take(&mut self.bodies[index]);
-            let items = self.unpack(index, &items, &mut masks).unwrap_or(items);
-            let items = self.release(&items, &mut budget, &mut masks).unwrap_or(items);
-            self.assemble(index, &items, &mut places);
+            let items = self.unpack_captures(index, &items, &mut masks).unwrap_or(items);
+            let items = self.clear_dead_registers(&items, &mut budget, &mut masks).unwrap_or(items);
+            self.assemble(index, &items, &mut targets);
         }
         for instruction in &mut self.program.code {
             instruction.operands(|operand| {
                 if let Operand::Target(target) = operand {
-                    *target = places[*target as usize].pc;
+                    *target = targets[*target as usize].pc;
                 }
             });
         }
-        // The verifier has tables of its own, which need not come on top of these.
-        drop((places, masks, self.labels, self.captured));
+        // Freed first, so that the verifier's tables do not add to the peak memory.
+        drop((targets, masks, self.labels, self.captured));
         Verified::new(self.program)
             .map_err(|fault| too_large(format!("the program does not fit in bytecode: {fault}")))
     }
 
-    fn assemble(&mut self, index: usize, items: &[Item], places: &mut [Place]) {
+    fn assemble(&mut self, index: usize, items: &[Item], targets: &mut [LabelTarget]) {
         let start = self.program.code.len();
         // None in code that only jumps lead to, until its label.
         let mut height = Some(self.program.functions[index].parameters);
         for &item in items {
             interrupt::poll();
-            let (instruction, note) = match item {
-                Item::Instruction(instruction, note) => (instruction, note),
+            // `kept` counts the registers that outlast a call or a loop.
+            let (instruction, note, kept) = match item {
+                Item::Instruction(instruction, note) => (instruction, note, instruction.window()),
                 Item::Loop(label, ..)
                     if self.labels[label.0 as usize].uses == 0 && height.is_some() =>
                 {
                     continue;
                 }
-                Item::Loop(_, registers, note) => (Instruction::Loop { registers }, note),
+                Item::Loop(_, registers, note) => {
+                    (Instruction::Loop { registers }, note, Some(registers))
+                }
                 Item::Label(label) => {
-                    let place = &mut places[label.0 as usize];
-                    height = Some(place.height.min(height.unwrap_or(u32::MAX)));
-                    place.pc = self.program.code.len() as u32;
+                    let target = &mut targets[label.0 as usize];
+                    height = Some(target.height.min(height.unwrap_or(u32::MAX)));
+                    target.pc = self.program.code.len() as u32;
                     continue;
                 }
             };
-            let needed = match instruction {
-                Instruction::Loop { registers } => registers,
-                _ => instruction.window().or(instruction.written()).unwrap_or(0),
-            };
+            let needed = kept.or(instruction.written()).unwrap_or(0);
             let before = height.unwrap_or(needed);
             self.clear(before..needed, note);
             if let Item::Loop(label, ..) = item {
-                places[label.0 as usize].pc = self.program.code.len() as u32;
+                targets[label.0 as usize].pc = self.program.code.len() as u32;
             }
-            let after = match instruction {
-                Instruction::Loop { registers } => registers,
-                _ => instruction.window().unwrap_or(before.max(needed)),
-            };
+            let after = kept.unwrap_or(before.max(needed));
             let after = after.max(instruction.written().map_or(0, |dst| dst + 1));
             if let Some(label) = instruction.target() {
-                let place = &mut places[label as usize];
-                place.height = place.height.min(after);
+                let target = &mut targets[label as usize];
+                target.height = target.height.min(after);
             }
             height = instruction.falls_through().then_some(after);
             self.program.code.try_push(instruction);

@@ -1,12 +1,12 @@
 //! Flat closures: a function captures exactly the outer variables that it, or one inside it, reads.
 
-use super::Builder;
+use super::builder::Builder;
 use crate::interrupt;
 use ouro_bytecode::Arg;
 use ouro_fallible::{TryGrow, TryPush};
 
 /// With nesting, captures grow as the square of the source. More than this fit no bytecode file.
-const MOST_CAPTURES: usize = 1 << 23;
+const MAX_CAPTURES: usize = 1 << 23;
 
 /// Where a variable's value is.
 #[derive(Clone, Copy, Debug)]
@@ -49,6 +49,6 @@ impl Builder {
     }
 
     pub(super) fn captures_too_much(&self) -> bool {
-        self.captured.len() > MOST_CAPTURES
+        self.captured.len() > MAX_CAPTURES
     }
 }

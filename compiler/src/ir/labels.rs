@@ -1,40 +1,19 @@
 //! Jumps, with the trace entries that are made along them.
 
-use super::{Builder, Item};
+use super::builder::Builder;
+use super::item::{Item, Label, LabelState};
 use crate::Span;
-use ouro_bytecode::{Instruction, List, Operand};
+use ouro_bytecode::{Arg, Instruction, List, Operand};
 use ouro_fallible::TryPush;
 
-/// A chain of tests that are all decided while compiling would else copy its entries at every link.
-const MOST_ENTRIES_TAKEN_BACK: u32 = 64;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Label(pub(super) u32);
-
-#[derive(Clone, Copy, Default)]
-pub(super) struct LabelState {
-    pub uses: u32,
-    /// The model's size on arriving.
-    size: u32,
-    /// The next label in a chain of those that make some entries and then go on to the first.
-    approach: Option<Label>,
-    entries: List,
-}
+/// A jump with more trace entries than this is never removed. A chain of constant conditions would
+/// otherwise copy its entries at every link, in quadratic time.
+const MAX_ENTRIES_TAKEN_BACK: u32 = 64;
 
 impl Builder {
     pub fn label(&mut self) -> Label {
         self.labels.try_push(LabelState::default());
         Label(self.labels.len() as u32 - 1)
-    }
-
-    fn state(&mut self, label: Label) -> &mut LabelState {
-        &mut self.labels[label.0 as usize]
-    }
-
-    pub(super) fn note_use(&mut self, label: Label) {
-        let size = self.current.size;
-        let state = self.state(label);
-        (state.uses, state.size) = (state.uses + 1, size);
     }
 
     pub fn jump(&mut self, label: Label) {
@@ -55,12 +34,10 @@ impl Builder {
                 size = size.saturating_add_signed(change);
                 self.program.entries.try_push(size);
             }
-            let (entries, approach) =
-                (List::between(start, self.program.entries.len()), self.label());
-            let earlier = self.state(label).approach.replace(approach);
-            *self.state(approach) =
-                LabelState { approach: earlier, entries, ..LabelState::default() };
-            label = approach;
+            let (entries, edge) = (List::between(start, self.program.entries.len()), self.label());
+            let earlier = self.state(label).edge.replace(edge);
+            *self.state(edge) = LabelState { edge: earlier, entries, ..LabelState::default() };
+            label = edge;
         }
         branch.operands(|operand| {
             if let Operand::Target(target) = operand {
@@ -72,19 +49,19 @@ impl Builder {
 
     /// Makes `label` stand for what is emitted next. No later jump may use it.
     pub fn place(&mut self, label: Label) {
-        let mut next = self.state(label).approach;
-        while let Some(approach) = next {
+        let mut next = self.state(label).edge;
+        while let Some(edge) = next {
             self.jump(label);
-            self.mark(approach);
-            let LabelState { entries, approach: earlier, .. } = *self.state(approach);
-            entries.range().for_each(|entry| self.entry(self.program.entries[entry]));
+            self.mark(edge);
+            let LabelState { entries, edge: earlier, .. } = *self.state(edge);
+            entries.range().for_each(|entry| self.trace_size(self.program.entries[entry]));
             next = earlier;
         }
         // A jump to the very next instruction is only its entries.
         if let Some(&Item::Instruction(Instruction::Jump { target }, note)) =
             self.own_items().last()
             && target == label.0
-            && note.entries.length <= MOST_ENTRIES_TAKEN_BACK
+            && note.entries.length <= MAX_ENTRIES_TAKEN_BACK
         {
             self.items.pop();
             self.state(label).uses -= 1;
@@ -151,5 +128,16 @@ impl Builder {
     /// Takes a step, and goes back to the start of a loop.
     pub fn repeat(&mut self, label: Label, span: Span) {
         self.emit(Instruction::Repeat { target: label.0 }, span);
+    }
+
+    /// Writes whether `branch` is taken to `dst`; its target is a placeholder.
+    pub fn materialise(&mut self, dst: u32, branch: Instruction, span: Span) {
+        let (taken, end) = (self.label(), self.label());
+        self.branch(branch, taken, &[], span);
+        self.emit(Instruction::Move { dst, value: Arg::Bool(false) }, span);
+        self.jump(end);
+        self.place(taken);
+        self.emit(Instruction::Move { dst, value: Arg::Bool(true) }, span);
+        self.place(end);
     }
 }

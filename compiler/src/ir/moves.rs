@@ -1,6 +1,7 @@
 //! Getting the arguments of a tail call into the registers of its parameters.
 
-use super::{Builder, Item};
+use super::builder::Builder;
+use super::item::Item;
 use crate::Span;
 use ouro_bytecode::{Arg, Instruction, List, Note, Operand};
 use ouro_fallible::{TryGrow, try_repeat};
@@ -53,16 +54,15 @@ impl Builder {
 
     /// The item that has just computed `value`, if one instruction alone did.
     pub fn origin(&self, value: Arg, first_temporary: u32) -> Option<usize> {
-        match (self.own_items().last()?, value) {
-            (Item::Instruction(instruction, _), Arg::Register(register))
-                if self.current.reachable
-                    && register >= first_temporary
-                    && instruction.written() == Some(register) =>
-            {
-                Some(self.items.len() - 1)
-            }
-            _ => None,
-        }
+        let (Item::Instruction(instruction, _), Arg::Register(register)) =
+            (self.own_items().last()?, value)
+        else {
+            return None;
+        };
+        let is_origin = self.current.reachable
+            && register >= first_temporary
+            && instruction.written() == Some(register);
+        is_origin.then(|| self.items.len() - 1)
     }
 
     /// As [`Builder::move_all`], but an argument with an [origin](Builder::origin) is computed in
@@ -145,7 +145,14 @@ impl Builder {
                     Operand::Ins(list) => {
                         self.program.arguments[list.range()].iter_mut().for_each(rename)
                     }
-                    _ => {}
+                    Operand::Out(_)
+                    | Operand::Window(_)
+                    | Operand::Target(_)
+                    | Operand::Callee(_)
+                    | Operand::Import(_)
+                    | Operand::Count(_)
+                    | Operand::Test(_)
+                    | Operand::Flag(_) => {}
                 });
             }
         }

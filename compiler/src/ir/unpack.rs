@@ -3,24 +3,25 @@
 //! A function reads its captures through its closure, which keeps every one of them. If a call or
 //! a loop would keep some that are never read again, the others are copied to registers on entry.
 
-use super::flow::live_before;
-use super::{Builder, Item};
+use super::builder::Builder;
+use super::item::Item;
+use super::liveness::live_before;
 use crate::interrupt;
 use ouro_bytecode::{Arg, Function, Instruction, Operand};
 use ouro_fallible::{TryPush, try_collect};
 
 /// Stands for the closure as a value, which is in use as a whole.
-const ITSELF: u64 = 1 << 63;
+const WHOLE_CLOSURE: u64 = 1 << 63;
 /// The captures from this one on share a bit.
-const LAST_TOLD_APART: u32 = 62;
+const FIRST_SHARED_BIT: u32 = 62;
 
 fn bit(capture: u32) -> u64 {
-    1 << capture.min(LAST_TOLD_APART)
+    1 << capture.min(FIRST_SHARED_BIT)
 }
 
 impl Builder {
     /// A function's items with its captures unpacked, if it needs that. `labels` is working space.
-    pub(super) fn unpack(
+    pub(super) fn unpack_captures(
         &mut self,
         function: usize,
         items: &[Item],
@@ -56,17 +57,26 @@ impl Builder {
             let mut live = if instruction.written() == Some(0) { 0 } else { after };
             instruction.inputs(&self.program.arguments, |arg| match arg {
                 Arg::Capture(capture) => live |= bit(capture),
-                Arg::Register(0) => live |= ITSELF,
-                _ => {}
+                Arg::Register(0) => live |= WHOLE_CLOSURE,
+                Arg::Register(_)
+                | Arg::Int(_)
+                | Arg::Constant(_)
+                | Arg::Function(_)
+                | Arg::Bool(_)
+                | Arg::Nil => {}
             });
-            live | if self.program.passed_registers(instruction).contains(&0) { ITSELF } else { 0 }
+            live | if self.program.passed_registers(instruction).contains(&0) {
+                WHOLE_CLOSURE
+            } else {
+                0
+            }
         })?;
         // A bit that is shared never shows that all of its captures are in use.
-        let all = if captures <= LAST_TOLD_APART { bit(captures) - 1 } else { u64::MAX };
+        let all = if captures <= FIRST_SHARED_BIT { bit(captures) - 1 } else { u64::MAX };
         let lasting =
             items.iter().zip(&live[1..]).filter(|pair| self.kept_below(*pair.0).is_some());
         let partly =
-            lasting.map(|(_, &live)| live).filter(|&live| live & ITSELF == 0 && live != all);
+            lasting.map(|(_, &live)| live).filter(|&live| live & WHOLE_CLOSURE == 0 && live != all);
         Some(partly.fold(0, |needed, live| needed | live))
     }
 }
@@ -88,7 +98,12 @@ impl Renaming {
             Arg::Capture(capture) if let Ok(place) = self.unpacked.binary_search(&capture) => {
                 *arg = Arg::Register(self.parameters + place as u32);
             }
-            _ => {}
+            Arg::Int(_)
+            | Arg::Constant(_)
+            | Arg::Capture(_)
+            | Arg::Function(_)
+            | Arg::Bool(_)
+            | Arg::Nil => {}
         }
     }
 
@@ -104,7 +119,12 @@ impl Renaming {
                 Operand::Ins(list) => {
                     arguments[list.range()].iter_mut().for_each(|arg| self.arg(arg))
                 }
-                _ => {}
+                Operand::Target(_)
+                | Operand::Callee(_)
+                | Operand::Import(_)
+                | Operand::Count(_)
+                | Operand::Test(_)
+                | Operand::Flag(_) => {}
             }),
         }
         item

@@ -80,6 +80,13 @@ pub struct Expr<'a> {
     pub span: Span,
 }
 
+impl Expr<'_> {
+    /// The name that it is, if it is only a name.
+    pub fn as_name(&self) -> Option<Name> {
+        if let ExprKind::Name(name) = self.kind { Some(name) } else { None }
+    }
+}
+
 /// The forms of expression. `;`, `&&`, `||`, `let f x` and `let rec` are already expanded.
 #[derive(Clone, Copy, Debug)]
 pub enum ExprKind<'a> {

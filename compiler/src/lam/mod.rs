@@ -2,24 +2,15 @@
 
 pub mod ast;
 mod lower;
+#[expect(clippy::wildcard_enum_match_arm, reason = "a token that is not listed is an error")]
 mod parser;
 mod scope;
+mod tail_calls;
 mod to_secd;
 mod types;
 
 pub(crate) use lower::lower;
 pub use parser::parse;
+pub use tail_calls::TailCalls;
 pub use to_secd::to_secd;
 pub use types::infer;
-
-/// Which calls in tail position reuse their caller's frame.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub enum TailCalls {
-    /// None do.
-    None,
-    /// Calls of `def`s, and applications of a name bound by `rec`.
-    #[default]
-    Named,
-    /// Every call and application.
-    All,
-}

@@ -175,7 +175,13 @@ impl<'a> Translation<'_, 'a> {
             ExprKind::Compare(Comparison::NotEqual, ..) => {
                 return refuse("`!=`", "write `a != b` as `not (a == b)`");
             }
-            ExprKind::Compare(order, ..) => {
+            ExprKind::Compare(
+                order @ (Comparison::Less
+                | Comparison::LessOrEqual
+                | Comparison::Greater
+                | Comparison::GreaterOrEqual),
+                ..,
+            ) => {
                 return refuse(&format!("`{}`", order.symbol()), FRAGMENT);
             }
             ExprKind::Choice(..) => return refuse("a choice", FRAGMENT),

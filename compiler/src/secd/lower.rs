@@ -6,8 +6,8 @@
 
 use super::ast::{Code, Op, Program};
 use crate::interrupt;
-use crate::ir::{self, Binding, Builder, Label};
-use crate::{Arithmetic, Span, descend};
+use crate::ir::{Binding, Builder, Label};
+use crate::{Span, descend};
 use ouro_bytecode::{Arg, Comparison, Instruction};
 use ouro_fallible::{TryPush, try_collect};
 
@@ -16,7 +16,7 @@ const ITSELF: Arg = Arg::Register(0);
 const ARGUMENT: Arg = Arg::Register(1);
 
 pub(crate) fn lower(mut ir: Builder, program: Program) -> Builder {
-    ir.entry(0);
+    ir.trace_size(0);
     let mut lowering = Lowering { ir, functions: Vec::new(), stack: Stack::default() };
     lowering.code(program.code, true, Span::default());
     lowering.ir
@@ -82,17 +82,15 @@ impl Lowering {
         while let [instruction, later @ ..] = rest {
             interrupt::poll();
             (rest, span) = (later, instruction.span);
-            match (instruction.op, later.first().map(|next| (next.op, next.span))) {
-                (Op::Eq, Some((Op::If(then, otherwise), span))) => {
-                    rest = &later[1..];
-                    self.ir.change(-1);
-                    self.conditional(true, [then, otherwise], last && rest.is_empty(), span);
-                }
-                (Op::If(then, otherwise), _) => {
-                    self.conditional(false, [then, otherwise], last && rest.is_empty(), span)
-                }
-                (Op::Rap, None) if last => self.tail_apply(span),
-                (op, _) => self.simple(op, span),
+            // `eq?` before an `if` becomes one branch, and its boolean is never made.
+            if let (Op::Eq, [next, after @ ..]) = (instruction.op, later)
+                && let Op::If(then, otherwise) = next.op
+            {
+                rest = after;
+                self.ir.trace_change(-1);
+                self.conditional(true, [then, otherwise], last && rest.is_empty(), next.span);
+            } else {
+                self.instruction(instruction.op, last && rest.is_empty(), span);
             }
         }
         if last && self.ir.is_reachable() {
@@ -100,17 +98,25 @@ impl Lowering {
         }
     }
 
-    fn simple(&mut self, op: Op, span: Span) {
+    /// Lowers one instruction, which may be the `last` that its function runs.
+    fn instruction(&mut self, op: Op, last: bool, span: Span) {
         let result = match op {
+            Op::If(then, otherwise) => {
+                return self.conditional(false, [then, otherwise], last, span);
+            }
+            Op::Rap if last => return self.tail_apply(span),
+            Op::Rap => self.apply(true, span),
+            Op::Ap => self.apply(false, span),
             Op::Integer(integer) => self.ir.integer(integer),
             Op::Boolean(truth) => Arg::Bool(truth),
             Op::Nil => Arg::Nil,
-            Op::Ld(depth) | Op::Ldr(depth) => {
-                let function = &self.functions[self.functions.len() - 1 - depth as usize];
-                match op {
-                    Op::Ld(_) => self.ir.read(2 * function.index, function.argument),
-                    _ => self.ir.read(2 * function.index + 1, function.itself),
-                }
+            Op::Ld(depth) => {
+                let &Enclosing { index, argument, .. } = self.enclosing(depth);
+                self.ir.read(2 * index, argument)
+            }
+            Op::Ldr(depth) => {
+                let &Enclosing { index, itself, .. } = self.enclosing(depth);
+                self.ir.read(2 * index + 1, itself)
             }
             Op::Ldf(body) => descend(|| self.function(body, span)),
             Op::Rtn => {
@@ -122,31 +128,57 @@ impl Lowering {
                 self.stack.push(top);
                 second
             }
-            Op::Ap | Op::Rap => self.apply(matches!(op, Op::Rap), span),
-            _ => self.operator(op, span),
+            Op::Add => self.binary(span, |dst, left, right| Instruction::Add { dst, left, right }),
+            Op::Sub => {
+                self.binary(span, |dst, left, right| Instruction::Subtract { dst, left, right })
+            }
+            Op::Mul => {
+                self.binary(span, |dst, left, right| Instruction::Multiply { dst, left, right })
+            }
+            Op::Pair => {
+                self.binary(span, |dst, left, right| Instruction::Pair { dst, left, right })
+            }
+            Op::Cons => {
+                self.binary(span, |dst, left, right| Instruction::Cons { dst, left, right })
+            }
+            Op::Eq => self.binary(span, |_, left, right| Instruction::Branch {
+                left,
+                test: Comparison::Equal,
+                right,
+                target: 0,
+            }),
+            Op::Fst => self.unary(span, |dst, value| Instruction::First { dst, value }),
+            Op::Snd => self.unary(span, |dst, value| Instruction::Second { dst, value }),
+            Op::Head => self.unary(span, |dst, value| Instruction::Head { dst, value }),
+            Op::Tail => self.unary(span, |dst, value| Instruction::Tail { dst, value }),
+            Op::Not => self.unary(span, |_, value| Instruction::BranchBool {
+                value,
+                when: false,
+                target: 0,
+            }),
         };
         self.stack.push(result);
-        self.ir.entry(self.stack.height());
+        self.ir.trace_size(self.stack.height());
     }
 
-    fn operator(&mut self, op: Op, span: Span) -> Arg {
-        let left = self.stack.pop();
-        let is_unary = matches!(op, Op::Fst | Op::Snd | Op::Head | Op::Tail | Op::Not);
-        let (value, right) = (left, if is_unary { left } else { self.stack.pop() });
+    /// The function so many levels out, which the type checker has found to exist.
+    fn enclosing(&self, depth: u32) -> &Enclosing {
+        &self.functions[self.functions.len() - 1 - depth as usize]
+    }
+
+    fn unary(&mut self, span: Span, select: impl FnOnce(u32, Arg) -> Instruction) -> Arg {
+        let value = self.stack.pop();
+        self.compute(select(self.stack.free(), value), span)
+    }
+
+    fn binary(&mut self, span: Span, select: impl FnOnce(u32, Arg, Arg) -> Instruction) -> Arg {
+        let (left, right) = (self.stack.pop(), self.stack.pop());
+        self.compute(select(self.stack.free(), left, right), span)
+    }
+
+    /// Emits an operator into the first free register. A branch gives whether it is taken.
+    fn compute(&mut self, instruction: Instruction, span: Span) -> Arg {
         let dst = self.stack.free();
-        let instruction = match op {
-            Op::Add => ir::arithmetic(dst, left, Arithmetic::Add, right),
-            Op::Sub => ir::arithmetic(dst, left, Arithmetic::Subtract, right),
-            Op::Mul => ir::arithmetic(dst, left, Arithmetic::Multiply, right),
-            Op::Pair => Instruction::Pair { dst, left, right },
-            Op::Cons => Instruction::Cons { dst, left, right },
-            Op::Fst => Instruction::First { dst, value },
-            Op::Snd => Instruction::Second { dst, value },
-            Op::Head => Instruction::Head { dst, value },
-            Op::Tail => Instruction::Tail { dst, value },
-            Op::Not => Instruction::BranchBool { value, when: false, target: 0 },
-            _ => Instruction::Branch { left, test: Comparison::Equal, right, target: 0 },
-        };
         match instruction.target() {
             Some(_) => self.ir.materialise(dst, instruction, span),
             None => self.ir.emit(instruction, span),
@@ -164,7 +196,7 @@ impl Lowering {
             argument,
             start: self.ir.start_loop(span),
         });
-        self.ir.entry(0);
+        self.ir.trace_size(0);
         let outer = std::mem::replace(&mut self.stack, Stack { first: 2, ..Stack::default() });
         self.code(body, true, span);
         self.stack = outer;
@@ -176,7 +208,7 @@ impl Lowering {
         if drops_first {
             self.ir.emit(Instruction::Step, span);
             self.stack.keep::<2>();
-            self.ir.entry(2);
+            self.ir.trace_size(2);
         }
         let (argument, function) = (self.stack.pop(), self.stack.pop());
         let (window, held) = (self.stack.free(), self.stack.height() + 1);
@@ -232,7 +264,7 @@ impl Lowering {
         for (index, block) in blocks.into_iter().enumerate() {
             self.stack.settled = settled;
             self.stack.loose.clear();
-            self.ir.entry(settled);
+            self.ir.trace_size(settled);
             descend(|| self.code(block, last, span));
             if !last {
                 self.settle(span);

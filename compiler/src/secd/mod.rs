@@ -2,6 +2,7 @@
 
 pub mod ast;
 mod lower;
+#[expect(clippy::wildcard_enum_match_arm, reason = "a token that is not listed is an error")]
 mod parser;
 mod types;
 

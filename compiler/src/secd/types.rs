@@ -5,7 +5,9 @@
 
 use super::ast::{Code, Instruction, Op, Program};
 use crate::native_stack::with_stack_for;
-use crate::types::{Conflict, Printer, Reason, Shape, Site, Solver, Stop, Type, TypeSystem};
+use crate::types::{
+    Conflict, Constructor, Printer, Provenance, Reason, Solver, Type, TypeError, TypeSystem,
+};
 use crate::{Diagnostic, DiagnosticKind, Span, descend};
 use ouro_fallible::TryPush;
 
@@ -25,7 +27,7 @@ pub(crate) fn check(program: &Program<'_>) -> Result<(), Diagnostic> {
     solver.conclude(result).map(drop)
 }
 
-fn solve(program: &Program<'_>) -> (Solver<Demand>, Result<Type, Stop>) {
+fn solve(program: &Program<'_>) -> (Solver<Demand>, Result<Type, TypeError>) {
     let mut inference =
         Inference { solver: Solver::new(TypeSystem::Simple), functions: Vec::new() };
     let source_bytes = program.code.last().map_or(0, |last| last.span.end as usize);
@@ -48,11 +50,17 @@ struct Inference {
 }
 
 impl Inference {
-    fn program(&mut self, code: Code<'_>) -> Result<Type, Stop> {
+    fn program(&mut self, code: Code<'_>) -> Result<Type, TypeError> {
         let stack = self.code(code, Type::EMPTY_STACK)?;
-        match self.solver.shape(stack) {
-            Shape::Stack(top, _) => Ok(top),
-            _ => Err(refusal(
+        match self.solver.constructor(stack) {
+            Constructor::Stack(top, _) => Ok(top),
+            Constructor::Variable
+            | Constructor::Int
+            | Constructor::Bool
+            | Constructor::List(_)
+            | Constructor::Pair(..)
+            | Constructor::Function(..)
+            | Constructor::EmptyStack => Err(refusal(
                 code.last().map_or_else(Span::default, place),
                 "expected the program to end with the stack `[a, …]`, found `[]`".to_owned(),
                 "the result is the top of the final stack; push one, as in `ldc 0`",
@@ -61,11 +69,11 @@ impl Inference {
     }
 
     /// The stack that `code` leaves.
-    fn code(&mut self, code: Code<'_>, stack: Type) -> Result<Type, Stop> {
+    fn code(&mut self, code: Code<'_>, stack: Type) -> Result<Type, TypeError> {
         descend(|| code.iter().try_fold(stack, |stack, next| self.instruction(next, stack)))
     }
 
-    fn instruction(&mut self, at: &Instruction<'_>, stack: Type) -> Result<Type, Stop> {
+    fn instruction(&mut self, at: &Instruction<'_>, stack: Type) -> Result<Type, TypeError> {
         let (pushed, below) = match at.op {
             Op::Integer(_) => (Type::INT, stack),
             Op::Boolean(_) => (Type::BOOL, stack),
@@ -99,19 +107,18 @@ impl Inference {
                 let a = self.solver.variable();
                 (Type::BOOL, self.pop(at, stack, &[a, a])?)
             }
-            Op::Flp | Op::Pair | Op::Fst | Op::Snd => {
+            Op::Flp => {
                 let (a, b) = (self.solver.variable(), self.solver.variable());
-                if matches!(at.op, Op::Flp) {
-                    let below = self.pop(at, stack, &[a, b])?;
-                    (b, self.solver.build(Shape::Stack(a, below)))
-                } else {
-                    let pair = self.solver.build(Shape::Pair(a, b));
-                    match at.op {
-                        Op::Fst => (a, self.pop(at, stack, &[pair])?),
-                        Op::Snd => (b, self.pop(at, stack, &[pair])?),
-                        _ => (pair, self.pop(at, stack, &[a, b])?),
-                    }
-                }
+                let below = self.pop(at, stack, &[a, b])?;
+                (b, self.solver.build(Constructor::Stack(a, below)))
+            }
+            Op::Pair => {
+                let (a, b, pair) = self.any_pair();
+                (pair, self.pop(at, stack, &[a, b])?)
+            }
+            Op::Fst | Op::Snd => {
+                let (a, b, pair) = self.any_pair();
+                (if matches!(at.op, Op::Fst) { a } else { b }, self.pop(at, stack, &[pair])?)
             }
             Op::Cons => {
                 let (item, list) = self.any_list();
@@ -122,11 +129,16 @@ impl Inference {
                 (if matches!(at.op, Op::Head) { item } else { list }, self.pop(at, stack, &[list])?)
             }
         };
-        Ok(self.solver.build(Shape::Stack(pushed, below)))
+        Ok(self.solver.build(Constructor::Stack(pushed, below)))
     }
 
     /// Takes one or two `operands`, top first, off `stack`, and returns what is below them.
-    fn pop(&mut self, at: &Instruction<'_>, stack: Type, operands: &[Type]) -> Result<Type, Stop> {
+    fn pop(
+        &mut self,
+        at: &Instruction<'_>,
+        stack: Type,
+        operands: &[Type],
+    ) -> Result<Type, TypeError> {
         let taken = Operands {
             word: at.op.mnemonic(),
             top: operands[0],
@@ -134,9 +146,9 @@ impl Inference {
             stack,
         };
         let demand = Demand { span: place(at), rule: Rule::Operands(taken) };
-        operands.iter().try_fold(stack, |rest, &operand| match self.solver.shape(rest) {
-            Shape::Stack(top, below) => self.solver.unify(operand, top, demand).map(|()| below),
-            _ => {
+        operands.iter().try_fold(stack, |rest, &operand| match self.solver.constructor(rest) {
+            Constructor::Stack(top, below) => self.solver.unify(operand, top, demand).map(|()| below),
+            Constructor::Variable | Constructor::Int | Constructor::Bool | Constructor::List(_) | Constructor::Pair(..) | Constructor::Function(..) | Constructor::EmptyStack => {
                 let message = taken.show(&mut self.solver.printer());
                 let hint = "too few values are on the stack; a function's code starts on an empty one, and `ld 0` pushes its argument";
                 Err(refusal(demand.span, message, hint))
@@ -144,17 +156,17 @@ impl Inference {
         })
     }
 
-    fn function(&mut self, at: &Instruction<'_>, body: Code<'_>) -> Result<Type, Stop> {
+    fn function(&mut self, at: &Instruction<'_>, body: Code<'_>) -> Result<Type, TypeError> {
         let function = self.any_function();
         self.functions.try_push(function);
         let found = self.code(body, Type::EMPTY_STACK)?;
         self.functions.pop();
-        let expected = self.solver.build(Shape::Stack(function.result, Type::EMPTY_STACK));
+        let expected = self.solver.build(Constructor::Stack(function.result, Type::EMPTY_STACK));
         self.solver.unify(expected, found, Demand { span: place(at), rule: Rule::Body })?;
         Ok(function.itself)
     }
 
-    fn enclosing(&self, at: &Instruction<'_>, index: u32) -> Result<Enclosing, Stop> {
+    fn enclosing(&self, at: &Instruction<'_>, index: u32) -> Result<Enclosing, TypeError> {
         let word = at.op.mnemonic();
         match (self.functions.iter().rev().nth(index as usize), self.functions.len()) {
             (Some(&function), _) => Ok(function),
@@ -174,12 +186,22 @@ impl Inference {
     /// An unknown type, and the type of its lists.
     fn any_list(&mut self) -> (Type, Type) {
         let item = self.solver.variable();
-        (item, self.solver.build(Shape::List(item)))
+        (item, self.solver.build(Constructor::List(item)))
+    }
+
+    /// Two unknown types, and the type of their pairs.
+    fn any_pair(&mut self) -> (Type, Type, Type) {
+        let (a, b) = (self.solver.variable(), self.solver.variable());
+        (a, b, self.solver.build(Constructor::Pair(a, b)))
     }
 
     fn any_function(&mut self) -> Enclosing {
         let (argument, result) = (self.solver.variable(), self.solver.variable());
-        Enclosing { argument, result, itself: self.solver.build(Shape::Function(argument, result)) }
+        Enclosing {
+            argument,
+            result,
+            itself: self.solver.build(Constructor::Function(argument, result)),
+        }
     }
 }
 
@@ -188,11 +210,30 @@ fn place(instruction: &Instruction<'_>) -> Span {
     let Instruction { op, span } = *instruction;
     match op {
         Op::Ldf(_) | Op::If(..) => Span { end: span.start + op.mnemonic().len() as u32, ..span },
-        _ => span,
+        Op::Integer(_)
+        | Op::Boolean(_)
+        | Op::Nil
+        | Op::Ld(_)
+        | Op::Ldr(_)
+        | Op::Ap
+        | Op::Rap
+        | Op::Rtn
+        | Op::Add
+        | Op::Sub
+        | Op::Mul
+        | Op::Flp
+        | Op::Pair
+        | Op::Fst
+        | Op::Snd
+        | Op::Not
+        | Op::Cons
+        | Op::Head
+        | Op::Tail
+        | Op::Eq => span,
     }
 }
 
-fn refusal(span: Span, message: String, hint: &str) -> Stop {
+fn refusal(span: Span, message: String, hint: &str) -> TypeError {
     Diagnostic::new(DiagnosticKind::Type, span, message).with_hint(hint).into()
 }
 
@@ -230,7 +271,7 @@ impl Operands {
     }
 }
 
-impl Site for Demand {
+impl Provenance for Demand {
     fn explain(self, conflict: Conflict, printer: &mut Printer<'_>) -> Diagnostic {
         let mut stacks = |subject: &str| {
             let expected = printer.show_stack(conflict.expected);

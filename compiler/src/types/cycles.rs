@@ -36,7 +36,9 @@ impl Graph {
                             Mark::Unseen => {
                                 marks[ty.index()] = Mark::OnPath;
                                 pending.try_push(Visit::Leave(ty));
-                                pending.try_extend(self.node(ty).shape.parts().map(Visit::Enter));
+                                pending.try_extend(
+                                    self.node(ty).constructor.parts().map(Visit::Enter),
+                                );
                             }
                         }
                     }

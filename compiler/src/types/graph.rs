@@ -2,6 +2,7 @@
 
 use crate::interrupt;
 use ouro_fallible::TryPush;
+
 /// A node of the graph.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Type(u32);
@@ -19,7 +20,7 @@ impl Type {
 
 /// A type's outermost constructor.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Shape {
+pub(crate) enum Constructor {
     Variable,
     Int,
     Bool,
@@ -32,29 +33,37 @@ pub(crate) enum Shape {
     Stack(Type, Type),
 }
 
-impl Shape {
+impl Constructor {
     pub(super) fn parts(self) -> impl DoubleEndedIterator<Item = Type> {
         let parts = match self {
-            Shape::Variable | Shape::Int | Shape::Bool | Shape::EmptyStack => [None, None],
-            Shape::List(a) => [Some(a), None],
-            Shape::Pair(a, b) | Shape::Function(a, b) | Shape::Stack(a, b) => [Some(a), Some(b)],
+            Constructor::Variable
+            | Constructor::Int
+            | Constructor::Bool
+            | Constructor::EmptyStack => [None, None],
+            Constructor::List(a) => [Some(a), None],
+            Constructor::Pair(a, b) | Constructor::Function(a, b) | Constructor::Stack(a, b) => {
+                [Some(a), Some(b)]
+            }
         };
         parts.into_iter().flatten()
     }
 
-    pub(super) fn map(self, mut change: impl FnMut(Type) -> Type) -> Shape {
+    pub(super) fn map(self, mut change: impl FnMut(Type) -> Type) -> Constructor {
         match self {
-            Shape::Variable | Shape::Int | Shape::Bool | Shape::EmptyStack => self,
-            Shape::List(a) => Shape::List(change(a)),
-            Shape::Pair(a, b) => Shape::Pair(change(a), change(b)),
-            Shape::Function(a, b) => Shape::Function(change(a), change(b)),
-            Shape::Stack(a, b) => Shape::Stack(change(a), change(b)),
+            Constructor::Variable
+            | Constructor::Int
+            | Constructor::Bool
+            | Constructor::EmptyStack => self,
+            Constructor::List(a) => Constructor::List(change(a)),
+            Constructor::Pair(a, b) => Constructor::Pair(change(a), change(b)),
+            Constructor::Function(a, b) => Constructor::Function(change(a), change(b)),
+            Constructor::Stack(a, b) => Constructor::Stack(change(a), change(b)),
         }
     }
 }
 
 pub(super) struct Node {
-    pub(super) shape: Shape,
+    pub(super) constructor: Constructor,
     /// For a variable, the depth of the outermost `let` whose scope can reach it. For any other
     /// node, at least the levels of its parts, so that a walk can skip what is old or ground.
     pub(super) level: u32,
@@ -78,16 +87,16 @@ pub(super) struct Graph {
 impl Graph {
     pub(super) fn new() -> Self {
         let mut graph = Graph { nodes: Vec::new(), merges: Vec::new() };
-        for constant in [Shape::Int, Shape::Bool, Shape::EmptyStack] {
+        for constant in [Constructor::Int, Constructor::Bool, Constructor::EmptyStack] {
             graph.add(constant, 0);
         }
         graph
     }
 
-    pub(super) fn add(&mut self, shape: Shape, level: u32) -> Type {
+    pub(super) fn add(&mut self, constructor: Constructor, level: u32) -> Type {
         interrupt::poll();
         let id = u32::try_from(self.nodes.len()).expect("source size and copies are both limited");
-        self.nodes.try_push(Node { shape, level, parent: Type(id) });
+        self.nodes.try_push(Node { constructor, level, parent: Type(id) });
         Type(id)
     }
 

@@ -2,7 +2,7 @@
 
 use hashbrown::HashMap;
 
-use super::graph::{Graph, Shape, Type};
+use super::graph::{Constructor, Graph, Type};
 use ouro_fallible::{TryGrow, TryPush};
 
 /// How many nodes may be compared before a type is printed as it stands, which is as correct.
@@ -16,23 +16,23 @@ pub(super) fn representatives(graph: &mut Graph, ty: Type) -> HashMap<Type, Type
     let start = graph.root(ty);
     let mut classes = HashMap::from([(start, start)]);
     let mut nodes = vec![start];
-    let mut shapes = Vec::new();
-    while let Some(&node) = nodes.get(shapes.len()) {
+    let mut constructors = Vec::new();
+    while let Some(&node) = nodes.get(constructors.len()) {
         if nodes.len() > MAX_COMPARISONS {
             return HashMap::new();
         }
-        let shape = graph.node(node).shape.map(|part| graph.root(part));
+        let constructor = graph.node(node).constructor.map(|part| graph.root(part));
         nodes.try_extend(
-            shape.parts().filter(|&part| classes.try_grow(1).insert(part, start).is_none()),
+            constructor.parts().filter(|&part| classes.try_grow(1).insert(part, start).is_none()),
         );
-        shapes.try_push(shape);
+        constructors.try_push(constructor);
     }
     let mut class_count = 1;
     for _ in 0..MAX_COMPARISONS / nodes.len() {
         let mut first_alike = HashMap::new();
-        let split = nodes.iter().zip(&shapes).map(|(&node, &shape)| {
-            let identity = (shape == Shape::Variable).then_some(node);
-            let key = (identity, shape.map(|part| classes[&part]));
+        let split = nodes.iter().zip(&constructors).map(|(&node, &constructor)| {
+            let identity = (constructor == Constructor::Variable).then_some(node);
+            let key = (identity, constructor.map(|part| classes[&part]));
             (node, *first_alike.try_grow(1).entry(key).or_insert(node))
         });
         let mut refined = HashMap::new();

@@ -4,23 +4,17 @@
 //! equi-recursive types. Simple types need no occurs check along the way, which would cost a
 //! type's size at every use: one search for a cycle at the end gives the same answer.
 
+mod conflict;
 mod cycles;
 mod graph;
 mod minimise;
 mod print;
 mod schemes;
 mod solver;
+mod system;
 
-pub(crate) use graph::{Shape, Type};
+pub(crate) use conflict::{Conflict, Reason};
+pub(crate) use graph::{Constructor, Type};
 pub(crate) use print::Printer;
-pub(crate) use solver::{Conflict, Reason, Site, Solver, Stop};
-
-/// Which types a `.lam` program may have.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum TypeSystem {
-    /// Finite types.
-    #[default]
-    Simple,
-    /// Also types that contain themselves, each equal to its unfolding.
-    Recursive,
-}
+pub(crate) use solver::{Provenance, Solver, TypeError};
+pub use system::TypeSystem;

@@ -3,9 +3,9 @@
 use bumpalo::Bump;
 use hashbrown::HashMap;
 
-use super::graph::{Graph, Shape, Type};
+use super::conflict::{Conflict, Reason};
+use super::graph::{Constructor, Graph, Type};
 use super::minimise::representatives;
-use super::{Conflict, Reason};
 use crate::arena::Keep;
 use crate::descend;
 use ouro_fallible as fallible;
@@ -17,7 +17,7 @@ const BYTES_PER_NODE: usize = 256;
 
 /// How tightly a form binds, or must bind to go without brackets.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
-enum Tightness {
+enum Precedence {
     Function,
     Pair,
     List,
@@ -52,7 +52,7 @@ struct Unfolding<'g, 'a> {
     graph: &'g mut Graph,
     representatives: HashMap<Type, Type>,
     /// The enclosing nodes, and whether each has been met again inside itself.
-    path: HashMap<Type, bool>,
+    ancestors: HashMap<Type, bool>,
     nodes_left: usize,
 }
 
@@ -68,8 +68,8 @@ impl<'g> Printer<'g> {
     }
 
     /// What is known of `ty`.
-    pub(crate) fn shape(&mut self, ty: Type) -> Shape {
-        self.graph.node(ty).shape
+    pub(crate) fn constructor(&mut self, ty: Type) -> Constructor {
+        self.graph.node(ty).constructor
     }
 
     /// The text of a value's type.
@@ -79,13 +79,13 @@ impl<'g> Printer<'g> {
             arena: &arena,
             representatives: representatives(self.graph, ty),
             graph: self.graph,
-            path: HashMap::new(),
+            ancestors: HashMap::new(),
             nodes_left: self.max_nodes,
         };
         fallible::require(BYTES_PER_NODE * self.max_nodes);
         let tree = unfolding.tree(ty, self.max_depth);
         let mut text = String::new();
-        self.write(tree, Tightness::Function, &mut text);
+        self.write(tree, Precedence::Function, &mut text);
         text
     }
 
@@ -94,7 +94,10 @@ impl<'g> Printer<'g> {
         match conflict.reason {
             Reason::Infinite => ": a type would have to contain itself".to_owned(),
             Reason::Clash(expected, _)
-                if matches!(self.shape(expected), Shape::EmptyStack | Shape::Stack(..)) =>
+                if matches!(
+                    self.constructor(expected),
+                    Constructor::EmptyStack | Constructor::Stack(..)
+                ) =>
             {
                 ": their heights differ".to_owned()
             }
@@ -114,7 +117,7 @@ impl<'g> Printer<'g> {
     pub(crate) fn show_stack(&mut self, mut stack: Type) -> String {
         let mut items = Vec::new();
         let mut hidden = 0;
-        while let Shape::Stack(top, rest) = self.shape(stack) {
+        while let Constructor::Stack(top, rest) = self.constructor(stack) {
             if items.len() < STACK_ITEMS {
                 items.push(self.show(top));
             } else {
@@ -128,14 +131,14 @@ impl<'g> Printer<'g> {
         format!("[{}]", items.join(", "))
     }
 
-    fn write(&mut self, tree: Tree, context: Tightness, text: &mut String) {
-        let tightness = match tree {
-            Tree::Word(_) | Tree::Name(_) => Tightness::Atom,
-            Tree::List(_) => Tightness::List,
-            Tree::Pair(_) => Tightness::Pair,
-            Tree::Recursive(..) | Tree::Function(_) => Tightness::Function,
+    fn write(&mut self, tree: Tree, context: Precedence, text: &mut String) {
+        let precedence = match tree {
+            Tree::Word(_) | Tree::Name(_) => Precedence::Atom,
+            Tree::List(_) => Precedence::List,
+            Tree::Pair(_) => Precedence::Pair,
+            Tree::Recursive(..) | Tree::Function(_) => Precedence::Function,
         };
-        let (open, close) = if tightness < context { ("(", ")") } else { ("", "") };
+        let (open, close) = if precedence < context { ("(", ")") } else { ("", "") };
         text.push_str(open);
         descend(|| match tree {
             Tree::Word(word) => text.push_str(word),
@@ -144,23 +147,23 @@ impl<'g> Printer<'g> {
                 text.push_str("rec ");
                 self.write_name(ty, text);
                 text.push_str(". ");
-                self.write(*body, Tightness::Function, text);
+                self.write(*body, Precedence::Function, text);
             }
             Tree::List(item) => {
                 text.push_str("list ");
-                self.write(*item, Tightness::Atom, text);
+                self.write(*item, Precedence::Atom, text);
             }
             Tree::Pair(sides) => {
                 let [first, second] = *sides;
-                self.write(first, Tightness::List, text);
+                self.write(first, Precedence::List, text);
                 text.push_str(" * ");
-                self.write(second, Tightness::List, text);
+                self.write(second, Precedence::List, text);
             }
             Tree::Function(sides) => {
                 let [parameter, result] = *sides;
-                self.write(parameter, Tightness::Pair, text);
+                self.write(parameter, Precedence::Pair, text);
                 text.push_str(" -> ");
-                self.write(result, Tightness::Function, text);
+                self.write(result, Precedence::Function, text);
             }
         });
         text.push_str(close);
@@ -182,27 +185,27 @@ impl<'a> Unfolding<'_, 'a> {
         let arena = self.arena;
         let root = self.graph.root(ty);
         let ty = self.representatives.get(&root).copied().unwrap_or(root);
-        if let Some(recurs) = self.path.get_mut(&ty) {
+        if let Some(recurs) = self.ancestors.get_mut(&ty) {
             *recurs = true;
             return Tree::Name(ty);
         }
         self.nodes_left = self.nodes_left.saturating_sub(1);
-        self.path.insert(ty, false);
-        let tree = descend(|| match self.graph.node(ty).shape {
-            Shape::Variable => Tree::Name(ty),
-            Shape::Int => Tree::Word("int"),
-            Shape::Bool => Tree::Word("bool"),
-            Shape::EmptyStack | Shape::Stack(..) => Tree::Word("stack"),
+        self.ancestors.insert(ty, false);
+        let tree = descend(|| match self.graph.node(ty).constructor {
+            Constructor::Variable => Tree::Name(ty),
+            Constructor::Int => Tree::Word("int"),
+            Constructor::Bool => Tree::Word("bool"),
+            Constructor::EmptyStack | Constructor::Stack(..) => Tree::Word("stack"),
             _ if self.nodes_left == 0 || depth_left == 0 => Tree::Word("…"),
-            Shape::List(item) => Tree::List(arena.keep(self.tree(item, depth_left - 1))),
-            Shape::Pair(a, b) => {
+            Constructor::List(item) => Tree::List(arena.keep(self.tree(item, depth_left - 1))),
+            Constructor::Pair(a, b) => {
                 Tree::Pair(arena.keep([a, b].map(|ty| self.tree(ty, depth_left - 1))))
             }
-            Shape::Function(a, b) => {
+            Constructor::Function(a, b) => {
                 Tree::Function(arena.keep([self.tree(a, depth_left - 1), self.tree(b, depth_left)]))
             }
         });
-        match self.path.remove(&ty) {
+        match self.ancestors.remove(&ty) {
             Some(true) => Tree::Recursive(ty, arena.keep(tree)),
             _ => tree,
         }

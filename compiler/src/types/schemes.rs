@@ -6,13 +6,14 @@
 use hashbrown::HashMap;
 
 use super::cycles::Visit;
-use super::{Shape, Site, Solver, Type};
+use super::graph::{Constructor, Type};
+use super::solver::{Provenance, Solver};
 use ouro_fallible::{TryGrow, TryPush, try_collect};
 
 /// The level of a node that each use must copy.
 const GENERIC: u32 = u32::MAX;
 
-impl<S: Site> Solver<S> {
+impl<S: Provenance> Solver<S> {
     /// Starts on the value of a `let`, or on a group of `def`s.
     pub(crate) fn enter(&mut self) {
         self.level += 1;
@@ -33,17 +34,17 @@ impl<S: Site> Solver<S> {
                         continue;
                     }
                     node.level = GENERIC;
-                    if node.shape == Shape::Variable {
+                    if node.constructor == Constructor::Variable {
                         has_variable = true;
                     } else {
                         pending.try_push(Visit::Leave(ty));
-                        pending.try_extend(node.shape.parts().map(Visit::Enter));
+                        pending.try_extend(node.constructor.parts().map(Visit::Enter));
                     }
                     self.spend();
                 }
                 Visit::Leave(ty) => {
-                    let shape = self.shape(ty);
-                    let level = self.level_of_parts(shape);
+                    let constructor = self.constructor(ty);
+                    let level = self.level_of_parts(constructor);
                     self.graph.node(ty).level = level;
                     if level == GENERIC {
                         generic.try_push(ty);
@@ -68,8 +69,9 @@ impl<S: Site> Solver<S> {
         let mut unfilled = Vec::new();
         let instance = self.copy_of(scheme, &mut copies, &mut unfilled);
         while let Some(copy) = unfilled.pop() {
-            let shape = self.shape(copy).map(|part| self.copy_of(part, &mut copies, &mut unfilled));
-            self.graph.node(copy).shape = shape;
+            let constructor =
+                self.constructor(copy).map(|part| self.copy_of(part, &mut copies, &mut unfilled));
+            self.graph.node(copy).constructor = constructor;
         }
         instance
     }
@@ -87,8 +89,8 @@ impl<S: Site> Solver<S> {
         }
         *copies.try_grow(1).entry(ty).or_insert_with(|| {
             self.spend();
-            let shape = self.shape(ty);
-            let copy = self.graph.add(shape, self.level);
+            let constructor = self.constructor(ty);
+            let copy = self.graph.add(constructor, self.level);
             unfilled.try_push(copy);
             copy
         })

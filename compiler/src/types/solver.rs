@@ -1,7 +1,9 @@
 //! Unification, the work budget, and finding the equation to blame.
 
-use super::graph::{Graph, Shape, Time, Type};
-use super::{Printer, TypeSystem};
+use super::conflict::{Conflict, Reason};
+use super::graph::{Constructor, Graph, Time, Type};
+use super::print::Printer;
+use super::system::TypeSystem;
 use crate::interrupt;
 use crate::{Diagnostic, DiagnosticKind, Span};
 use ouro_fallible::TryPush;
@@ -14,34 +16,17 @@ const WORK_PER_EXPRESSION: usize = 64;
 const MAX_WORK: usize = 1 << 26;
 
 /// Where and why two types must be equal.
-pub(crate) trait Site: Copy {
+pub(crate) trait Provenance: Copy {
     /// Says what went wrong here.
     fn explain(self, conflict: Conflict, printer: &mut Printer<'_>) -> Diagnostic;
 }
 
-/// An equation that has no solution.
-#[derive(Clone, Copy)]
-pub(crate) struct Conflict {
-    pub(crate) expected: Type,
-    pub(crate) found: Type,
-    pub(crate) reason: Reason,
-}
-
-/// Why an equation has no solution.
-#[derive(Clone, Copy)]
-pub(crate) enum Reason {
-    /// These parts of the expected and the found type have different constructors.
-    Clash(Type, Type),
-    /// Only an infinite type solves it.
-    Infinite,
-}
-
 /// Why inference ended early. Boxed, since it passes through every level of a deep recursion.
-pub(crate) type Stop = Box<Diagnostic>;
+pub(crate) type TypeError = Box<Diagnostic>;
 
 #[derive(Clone, Copy)]
 struct Equation<S> {
-    site: S,
+    provenance: S,
     expected: Type,
     found: Type,
     /// The graph's time before the equation was solved.
@@ -62,7 +47,7 @@ pub(crate) struct Solver<S> {
     pending: Vec<(Type, Type)>,
 }
 
-impl<S: Site> Solver<S> {
+impl<S: Provenance> Solver<S> {
     pub(crate) fn new(system: TypeSystem) -> Self {
         Solver {
             graph: Graph::new(),
@@ -77,18 +62,18 @@ impl<S: Site> Solver<S> {
 
     /// A type that is not known yet.
     pub(crate) fn variable(&mut self) -> Type {
-        self.graph.add(Shape::Variable, self.level)
+        self.graph.add(Constructor::Variable, self.level)
     }
 
     /// A list, pair, function or stack type.
-    pub(crate) fn build(&mut self, shape: Shape) -> Type {
-        let level = self.level_of_parts(shape);
-        self.graph.add(shape, level)
+    pub(crate) fn build(&mut self, constructor: Constructor) -> Type {
+        let level = self.level_of_parts(constructor);
+        self.graph.add(constructor, level)
     }
 
     /// What is known of `ty` so far.
-    pub(crate) fn shape(&mut self, ty: Type) -> Shape {
-        self.graph.node(ty).shape
+    pub(crate) fn constructor(&mut self, ty: Type) -> Constructor {
+        self.graph.node(ty).constructor
     }
 
     /// A printer for a message about the types as they are now.
@@ -97,8 +82,13 @@ impl<S: Site> Solver<S> {
     }
 
     /// Makes two types equal, or explains why they cannot be.
-    pub(crate) fn unify(&mut self, expected: Type, found: Type, site: S) -> Result<(), Stop> {
-        let equation = Equation { site, expected, found, time: self.graph.now() };
+    pub(crate) fn unify(
+        &mut self,
+        expected: Type,
+        found: Type,
+        provenance: S,
+    ) -> Result<(), TypeError> {
+        let equation = Equation { provenance, expected, found, time: self.graph.now() };
         let mut may_close_cycle = false;
         self.pending.try_push((expected, found));
         while let Some((left, right)) = self.pending.pop() {
@@ -107,12 +97,13 @@ impl<S: Site> Solver<S> {
             if left == right {
                 continue;
             }
-            let shapes = (self.shape(left), self.shape(right));
+            let constructors = (self.constructor(left), self.constructor(right));
             let level = self.graph.node(left).level.min(self.graph.node(right).level);
-            may_close_cycle |= shapes.0.parts().chain(shapes.1.parts()).next().is_some();
-            match shapes {
-                (_, Shape::Variable) => self.bind(right, left, level),
-                (Shape::Variable, _) => self.bind(left, right, level),
+            may_close_cycle |=
+                constructors.0.parts().chain(constructors.1.parts()).next().is_some();
+            match constructors {
+                (_, Constructor::Variable) => self.bind(right, left, level),
+                (Constructor::Variable, _) => self.bind(left, right, level),
                 // Merging before the parts are compared is what ends the walk round a cycle.
                 (a, b) if std::mem::discriminant(&a) == std::mem::discriminant(&b) => {
                     self.graph.merge(right, left);
@@ -129,20 +120,20 @@ impl<S: Site> Solver<S> {
     }
 
     /// Ends inference with the printed `result`, or with the program's first fault.
-    pub(crate) fn finish(mut self, result: Result<Type, Stop>) -> Result<String, Diagnostic> {
+    pub(crate) fn finish(mut self, result: Result<Type, TypeError>) -> Result<String, Diagnostic> {
         self.conclude(result).map(|ty| Printer::full(&mut self.graph).show(ty))
     }
 
     /// Ends inference with `result`, or with the program's first fault.
-    pub(crate) fn conclude(&mut self, result: Result<Type, Stop>) -> Result<Type, Diagnostic> {
+    pub(crate) fn conclude(&mut self, result: Result<Type, TypeError>) -> Result<Type, Diagnostic> {
         if let Some(equation) = self.first_infinite() {
             return Err(*self.blame(equation, Reason::Infinite));
         }
-        result.map_err(|stop| *stop)
+        result.map_err(|error| *error)
     }
 
     /// Adds the expression at `span` to the budget, and refuses it if the types have outgrown that.
-    pub(crate) fn account_for(&mut self, span: Span) -> Result<(), Stop> {
+    pub(crate) fn account_for(&mut self, span: Span) -> Result<(), TypeError> {
         interrupt::poll();
         self.work_allowed = MAX_WORK.min(self.work_allowed + WORK_PER_EXPRESSION);
         if self.work_done <= self.work_allowed {
@@ -160,8 +151,8 @@ impl<S: Site> Solver<S> {
         self.work_done += 1;
     }
 
-    pub(super) fn level_of_parts(&mut self, shape: Shape) -> u32 {
-        shape.parts().map(|part| self.graph.node(part).level).max().unwrap_or(0)
+    pub(super) fn level_of_parts(&mut self, constructor: Constructor) -> u32 {
+        constructor.parts().map(|part| self.graph.node(part).level).max().unwrap_or(0)
     }
 
     /// Gives `variable` its meaning, which is from now on in scope at `level`.
@@ -173,17 +164,17 @@ impl<S: Site> Solver<S> {
             let node = self.graph.node(ty);
             if node.level > level {
                 node.level = level;
-                pending.try_extend(node.shape.parts());
+                pending.try_extend(node.constructor.parts());
                 self.spend();
             }
             next = pending.pop();
         }
     }
 
-    fn blame(&mut self, equation: Equation<S>, reason: Reason) -> Stop {
-        let Equation { site, expected, found, time } = equation;
+    fn blame(&mut self, equation: Equation<S>, reason: Reason) -> TypeError {
+        let Equation { provenance, expected, found, time } = equation;
         self.graph.wind_to(time);
-        site.explain(Conflict { expected, found, reason }, &mut self.printer()).into()
+        provenance.explain(Conflict { expected, found, reason }, &mut self.printer()).into()
     }
 
     /// The equation that an eager occurs check would have stopped at. A cycle never goes away,

@@ -9,9 +9,9 @@ use crate::parse;
 const CHAIN: usize = 200_000;
 
 /// A program of any size: the second and fourth parts repeat.
-type Shape = [&'static str; 5];
+type Template = [&'static str; 5];
 
-fn build([before, opener, middle, closer, after]: Shape, count: usize) -> String {
+fn build([before, opener, middle, closer, after]: Template, count: usize) -> String {
     [before, &opener.repeat(count), middle, &closer.repeat(count), after].concat()
 }
 
@@ -20,40 +20,40 @@ fn on_a_small_stack(test: impl FnOnce() + Send + 'static) {
 }
 
 /// Parses the program, and puts an imperative one through every pass.
-fn assert_accepted(language: Language, shape: Shape, count: usize) {
-    let text = build(shape, count);
+fn assert_accepted(language: Language, template: Template, count: usize) {
+    let text = build(template, count);
     if language != Language::Imp {
-        return assert_eq!(parse(language, &text), Ok(()), "{shape:?}");
+        return assert_eq!(parse(language, &text), Ok(()), "{template:?}");
     }
     let arena = Bump::new();
     let program = imperative::parse(&arena, &text).unwrap();
-    assert_eq!(imperative::uninitialised_reads(&program, &text, &["x"]), [], "{shape:?}");
+    assert_eq!(imperative::uninitialised_reads(&program, &text, &["x"]), [], "{template:?}");
     let optimised = imperative::opt(&arena, &program, Dialect::Imp);
     let mut versions = [program, optimised].map(|it| imperative::print(&it)).to_vec();
     versions.dedup();
     for printed in versions {
-        assert!(printed.len() < 20 * text.len(), "{shape:?}");
-        assert_eq!(parse(language, &printed), Ok(()), "{shape:?}");
+        assert!(printed.len() < 20 * text.len(), "{template:?}");
+        assert_eq!(parse(language, &printed), Ok(()), "{template:?}");
     }
 }
 
-fn assert_nesting_is_limited(language: Language, shapes: &'static [Shape]) {
+fn assert_nesting_is_limited(language: Language, templates: &'static [Template]) {
     on_a_small_stack(move || {
-        for &shape in shapes {
-            assert_accepted(language, shape, 10_000);
-            let refusal = parse(language, &build(shape, 10_001)).map_err(|error| error.kind);
-            assert_eq!(refusal, Err(DiagnosticKind::TooLarge), "{shape:?}");
+        for &template in templates {
+            assert_accepted(language, template, 10_000);
+            let refusal = parse(language, &build(template, 10_001)).map_err(|error| error.kind);
+            assert_eq!(refusal, Err(DiagnosticKind::TooLarge), "{template:?}");
         }
     });
 }
 
-fn assert_chains_are_free(language: Language, shapes: &'static [Shape]) {
-    on_a_small_stack(move || shapes.iter().for_each(|&it| assert_accepted(language, it, CHAIN)));
+fn assert_chains_are_free(language: Language, templates: &'static [Template]) {
+    on_a_small_stack(move || templates.iter().for_each(|&it| assert_accepted(language, it, CHAIN)));
 }
 
 #[test]
 fn lam_nesting() {
-    let shapes = &[
+    let templates = &[
         ["", "(", "1", ")", ""],
         ["", "(", "fst", " 1)", ""],
         ["def f x = ", "f (", "1", ")", " main = 1"],
@@ -62,18 +62,18 @@ fn lam_nesting() {
         ["", "\\x. ", "x", "", ""],
         ["", "let rec f x = ", "x", " in f", ""],
     ];
-    assert_nesting_is_limited(Language::Lam, shapes);
+    assert_nesting_is_limited(Language::Lam, templates);
 }
 
 #[test]
 fn secd_nesting() {
-    let shapes = &[["", "ldf {", "ld 0", "}", ""], ["", "if { } {", "", "}", ""]];
-    assert_nesting_is_limited(Language::Secd, shapes);
+    let templates = &[["", "ldf {", "ld 0", "}", ""], ["", "if { } {", "", "}", ""]];
+    assert_nesting_is_limited(Language::Secd, templates);
 }
 
 #[test]
 fn imperative_nesting() {
-    let shapes = &[
+    let templates = &[
         ["", "(skip; ", "skip", ")", ""],
         ["", "(", "skip", " ||| skip)", ""],
         ["", "if x < 1 then ", "skip", " end", ""],
@@ -83,12 +83,12 @@ fn imperative_nesting() {
         ["if ", "(", "x", ")", " < 1 then skip end"],
         ["if ", "x < 1 || x < 2 && ~(", "x < 1", ")", " then skip end"],
     ];
-    assert_nesting_is_limited(Language::Imp, shapes);
+    assert_nesting_is_limited(Language::Imp, templates);
 }
 
 #[test]
 fn lam_chains() {
-    let shapes = &[
+    let templates = &[
         ["", "let x = (1) in if x then [] else x; ", "1", "", ""],
         ["", "let x = ", "1", " in x", ""],
         ["", "if ", "1", " then 1 else 1", ""],
@@ -101,12 +101,12 @@ fn lam_chains() {
         ["", "#\n\u{a0} ", "1", "0", ""],
         ["\\", "x", ". ", " ", "1"],
     ];
-    assert_chains_are_free(Language::Lam, shapes);
+    assert_chains_are_free(Language::Lam, templates);
 }
 
 #[test]
 fn imperative_chains() {
-    let shapes = &[
+    let templates = &[
         ["", "x := (1); ", "", "", ""],
         ["", "skip ||| ", "skip", "", ""],
         ["", "if x < 1 then skip else ", "skip", " end", ""],
@@ -115,7 +115,7 @@ fn imperative_chains() {
         ["x := 1", "", "", " * 99", ""],
         ["if ", "~", "x < 1", " && true", " then skip end"],
     ];
-    assert_chains_are_free(Language::Imp, shapes);
+    assert_chains_are_free(Language::Imp, templates);
 }
 
 #[test]

@@ -1,4 +1,4 @@
-//! Parses statements. Open blocks are kept on an explicit stack, as `else if` has no limit.
+//! Parses statements. OpenBlock blocks are kept on an explicit stack, as `else if` has no limit.
 
 mod expression;
 
@@ -67,7 +67,7 @@ enum Owner<'a> {
 
 /// A block whose end has not been reached.
 #[derive(Clone, Copy)]
-struct Open<'a> {
+struct OpenBlock<'a> {
     owner: Owner<'a>,
     opener: Span,
     /// Whether it counts as nesting; an `if` straight after `else` does not.
@@ -81,7 +81,7 @@ struct Parser<'a, 't> {
     arena: &'a Bump,
     cursor: Cursor<'t>,
     interner: Interner<'a>,
-    open: Vec<Open<'a>>,
+    open: Vec<OpenBlock<'a>>,
     statements: Vec<Statement<'a>>,
     /// The sides of choices that a `|||` has ended.
     alternatives: Vec<Block<'a>>,
@@ -112,7 +112,7 @@ impl<'a> Parser<'a, '_> {
             self.cursor.enter(opener)?;
         }
         let (statements, alternatives) = (self.statements.len(), self.alternatives.len());
-        self.open.try_push(Open { owner, opener, nests, statements, alternatives });
+        self.open.try_push(OpenBlock { owner, opener, nests, statements, alternatives });
         Ok(())
     }
 
@@ -187,7 +187,7 @@ impl<'a> Parser<'a, '_> {
     }
 
     /// If the block is a choice, leaves that as its only statement.
-    fn join_alternatives(&mut self, block: &Open<'a>) {
+    fn join_alternatives(&mut self, block: &OpenBlock<'a>) {
         for left in self.alternatives.drain(block.alternatives..).rev() {
             let right = seal(self.arena, &mut self.statements, block.statements);
             let span = left[0].span.to(self.cursor.previous);
@@ -196,7 +196,7 @@ impl<'a> Parser<'a, '_> {
     }
 
     /// Reads the end of a block, and tells whether it opened an `else`.
-    fn end(&mut self, block: Open<'a>) -> Parsed<bool> {
+    fn end(&mut self, block: OpenBlock<'a>) -> Parsed<bool> {
         if block.nests {
             self.cursor.leave();
         }
@@ -240,7 +240,7 @@ impl<'a> Parser<'a, '_> {
     }
 
     #[cold]
-    fn unfinished(&self, block: &Open<'a>, expected: &str) -> Box<Diagnostic> {
+    fn unfinished(&self, block: &OpenBlock<'a>, expected: &str) -> Box<Diagnostic> {
         use Token::{
             Bar, CloseParen, Else, End, If, Input, Name, Output, Repeat, Skip, Until, While,
         };

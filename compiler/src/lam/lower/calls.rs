@@ -1,9 +1,9 @@
 //! Lowering calls and applications.
 
-use super::goal::{Context, Goal};
-use super::{Activation, Known, Lowering};
-use crate::lam::TailCalls;
-use crate::lam::ast::{Expr, ExprKind, Name};
+use super::destination::{Context, Destination};
+use super::state::{Activation, KnownFunction, Lowering};
+use crate::lam::ast::{Expr, Name};
+use crate::lam::tail_calls::TailCalls;
 use crate::{Span, descend};
 use ouro_bytecode::{Arg, Instruction};
 use ouro_fallible::{TryPush, try_collect, try_repeat};
@@ -18,29 +18,29 @@ struct Callee {
 
 /// Where a call starts.
 #[derive(Clone, Copy)]
-pub(super) struct Site {
+pub(super) struct CallSite {
     /// The registers in use and the model's size, before anything of the call was evaluated.
     pub top: u32,
     pub size: u32,
-    /// It has `tail_of` only if the policy makes this a tail call.
+    /// Its `tail_of` is set only if the policy makes this a tail call.
     pub context: Context,
     pub span: Span,
 }
 
-impl Site {
-    /// The size that the callee's sizes count from.
+impl CallSite {
+    /// The model's size below the callee's frame, from which the callee's sizes count.
     pub fn held(&self) -> u32 {
         self.size + u32::from(self.context.tail_of.is_none())
     }
 
     /// Whether the running frame can be reused, which it cannot inside an inlined function.
     fn reuses_frame(&self) -> bool {
-        self.context.tail_of.is_some() && matches!(self.context.goal, Goal::Return)
+        self.context.tail_of.is_some() && matches!(self.context.destination, Destination::Return)
     }
 
     /// The site of a call whose result is applied to further arguments.
-    fn inner(&self) -> Site {
-        Site { context: Context::not_tail(Goal::Register(self.top)), ..*self }
+    fn inner(&self) -> CallSite {
+        CallSite { context: Context::not_tail(Destination::Register(self.top)), ..*self }
     }
 }
 
@@ -52,84 +52,94 @@ impl<'a> Lowering<'a> {
         context: Context,
         span: Span,
     ) {
-        let name = if let ExprKind::Name(name) = function.kind { Some(name) } else { None };
+        let name = function.as_name();
         let call_arity = match name {
             Some(Name::Def(index)) => Some(self.program.defs[index as usize].arity()),
             Some(Name::Operator(_)) => Some(1),
-            _ => None,
+            Some(Name::Local(_)) | None => None,
         };
         let is_named = match name {
             Some(Name::Local(id)) => {
                 id.index() < self.program.variables.len() && self.program.is_rec(id)
             }
-            _ => call_arity == Some(arguments.len()),
+            Some(Name::Def(_) | Name::Operator(_)) | None => call_arity == Some(arguments.len()),
         };
         let is_tail_call =
             self.tail_calls == TailCalls::All || (self.tail_calls == TailCalls::Named && is_named);
         let context = Context { tail_of: context.tail_of.filter(|_| is_tail_call), ..context };
-        let site = Site { top: self.ir.top(), size: self.ir.size(), context, span };
+        let site = CallSite { top: self.ir.top(), size: self.ir.size(), context, span };
         let site_for = |taken: usize| if taken == arguments.len() { site } else { site.inner() };
 
         let (mut applied, mut taken) = (Arg::Register(site.top), 0);
         match (name, call_arity.filter(|&arity| arity <= arguments.len())) {
             (Some(Name::Operator(operator)), Some(_)) => {
                 taken = 1;
-                self.lower_operator(operator, &arguments[0], site_for(taken).context.goal, span);
+                self.lower_operator(
+                    operator,
+                    &arguments[0],
+                    site_for(taken).context.destination,
+                    span,
+                );
             }
             (Some(Name::Def(index)), Some(arity)) => {
                 taken = arity;
                 self.call_def(index, &arguments[..taken], site_for(taken));
             }
-            _ => match self.known_operand(function) {
-                (closure, Some(Known { function, arity })) if arity <= arguments.len() => {
-                    taken = arity;
-                    self.call(
-                        Callee { function, closure: Some(closure) },
-                        &arguments[..taken],
-                        site_for(taken),
-                    );
+            (Some(Name::Local(_)) | None, _) | (Some(Name::Def(_) | Name::Operator(_)), None) => {
+                match self.lower_known_operand(function) {
+                    (closure, Some(KnownFunction { function, arity }))
+                        if arity <= arguments.len() =>
+                    {
+                        taken = arity;
+                        self.call(
+                            Callee { function, closure: Some(closure) },
+                            &arguments[..taken],
+                            site_for(taken),
+                        );
+                    }
+                    (closure, _) => applied = closure,
                 }
-                (closure, _) => applied = closure,
-            },
+            }
         }
         for argument in &arguments[taken..] {
             taken += 1;
             self.ir.set_top(site.top + u32::from(applied == Arg::Register(site.top)));
-            let argument = self.operand(argument);
+            let argument = self.lower_operand(argument);
             self.apply(applied, argument, site_for(taken));
             applied = Arg::Register(site.top);
         }
     }
 
-    fn apply(&mut self, function: Arg, argument: Arg, site: Site) {
+    fn apply(&mut self, function: Arg, argument: Arg, site: CallSite) {
         if site.reuses_frame() {
             return self.ir.emit(Instruction::TailApply { function, argument }, site.span);
         }
         let (window, held) = (site.top, site.held());
-        self.await_result(|dst| Instruction::Apply { dst, window, function, argument, held }, site);
+        self.emit_call(|dst| Instruction::Apply { dst, window, function, argument, held }, site);
     }
 
-    fn await_result(&mut self, call: impl FnOnce(u32) -> Instruction, site: Site) {
+    fn emit_call(&mut self, call: impl FnOnce(u32) -> Instruction, site: CallSite) {
         self.ir.set_top(site.top);
-        let dst = self.destination(site.context.goal);
+        let dst = self.result_register(site.context.destination);
         self.ir.emit(call(dst), site.span);
         // A tail call in an inlined function leaves the return to that function's own.
         match site.context.tail_of {
             Some(_) => self.ir.assume_size(site.size + 1),
-            None => self.ir.entry(site.size + 1),
+            None => self.ir.trace_size(site.size + 1),
         }
-        self.deliver(Arg::Register(dst), site.context.goal, site.span);
+        self.deliver(Arg::Register(dst), site.context.destination, site.span);
     }
 
-    fn call_def(&mut self, index: u32, arguments: &'a [Expr<'a>], site: Site) {
+    fn call_def(&mut self, index: u32, arguments: &'a [Expr<'a>], site: CallSite) {
         let function = self.indices[index as usize];
         if self.program.defs[index as usize].body.is_none() {
-            let arguments = try_collect(arguments.iter().map(|argument| self.operand(argument)));
+            let arguments =
+                try_collect(arguments.iter().map(|argument| self.lower_operand(argument)));
             let (change, arguments) = (1 - arguments.len() as i32, self.ir.list(&arguments));
             self.ir.emit(Instruction::Step, site.span);
             self.ir.set_top(site.top);
             let host = |dst| Instruction::Host { dst, function, arguments };
-            self.deliver_result(host, change, site.context.goal, site.span);
+            self.deliver_result(host, change, site.context.destination, site.span);
         } else if self.enclosing(function, site).is_some()
             || !self.try_inline(index, arguments, site)
         {
@@ -138,12 +148,12 @@ impl<'a> Lowering<'a> {
     }
 
     /// The activation of `function` that this call is a tail call of, if there is one.
-    fn enclosing(&self, function: u32, site: Site) -> Option<Activation> {
+    fn enclosing(&self, function: u32, site: CallSite) -> Option<Activation> {
         let activations = &self.activations[site.context.tail_of?..];
         activations.iter().rfind(|activation| activation.function == function).copied()
     }
 
-    fn call(&mut self, callee: Callee, arguments: &'a [Expr<'a>], site: Site) {
+    fn call(&mut self, callee: Callee, arguments: &'a [Expr<'a>], site: CallSite) {
         let looping = self.enclosing(callee.function, site);
         if looping.is_none() && !site.reuses_frame() {
             return self.call_in_window(callee, arguments, site);
@@ -152,7 +162,7 @@ impl<'a> Lowering<'a> {
         let mut origins = try_repeat(None, sources.len());
         for (index, argument) in arguments.iter().enumerate() {
             self.take_partial_step(callee, index, site);
-            let value = self.operand(argument);
+            let value = self.lower_operand(argument);
             sources.try_push(value);
             origins.try_push(self.ir.origin(value, site.top));
         }
@@ -164,7 +174,7 @@ impl<'a> Lowering<'a> {
         }
     }
 
-    fn call_in_window(&mut self, callee: Callee, arguments: &'a [Expr<'a>], site: Site) {
+    fn call_in_window(&mut self, callee: Callee, arguments: &'a [Expr<'a>], site: CallSite) {
         let window = site.top;
         let mut next = window + 1;
         if let Some(value) = callee.closure {
@@ -174,24 +184,26 @@ impl<'a> Lowering<'a> {
         for (index, argument) in arguments.iter().enumerate() {
             self.take_partial_step(callee, index, site);
             self.ir.set_top(next);
-            descend(|| self.lower(argument, Context::not_tail(Goal::Register(next))));
+            descend(|| {
+                self.lower_expression(argument, Context::not_tail(Destination::Register(next)))
+            });
             next += 1;
         }
         let (function, held) = (callee.function, site.held());
         // The frame that an inlined function's tail call keeps is that of the inlined call.
         let span = site.context.tail_of.and(self.inliner.site).unwrap_or(site.span);
-        self.await_result(
+        self.emit_call(
             |dst| Instruction::Call { dst, window, function, held },
-            Site { span, ..site },
+            CallSite { span, ..site },
         );
     }
 
     /// Before each later argument of a curried function, the model applies it to the one before:
     /// it enters a function, makes the next one, and returns.
-    fn take_partial_step(&mut self, callee: Callee, argument: usize, site: Site) {
+    fn take_partial_step(&mut self, callee: Callee, argument: usize, site: CallSite) {
         if callee.closure.is_some() && argument > 0 {
             self.ir.emit(Instruction::Step, site.span);
-            [-1, 1, -1].into_iter().for_each(|change| self.ir.change(change));
+            [-1, 1, -1].into_iter().for_each(|change| self.ir.trace_change(change));
         }
     }
 }

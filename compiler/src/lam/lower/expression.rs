@@ -1,98 +1,166 @@
-//! Lowering every form but functions and calls.
+//! Lowering an expression, by its form.
 
-use super::goal::{Context, Goal, Test};
-use super::{Known, Lowering};
-use crate::ir::Label;
-use crate::lam::ast::{Expr, ExprKind, Name, Operation, Operator};
-use crate::{Span, descend, ir};
+use super::destination::{Condition, Context, Destination};
+use super::state::{Alternative, KnownFunction, Lowering};
+use crate::ir::{self, Label};
+use crate::lam::ast::{Expr, ExprKind, Name};
+use crate::{descend, interrupt};
 use ouro_bytecode::{Arg, Instruction};
 use ouro_fallible::TryPush;
 
-/// The side of an `if` or a choice that waits for the other to be lowered.
-pub(super) struct Alternative<'a> {
-    expr: &'a Expr<'a>,
-    label: Label,
-    /// Whether it starts by taking a test off the model's stack.
-    is_tested: bool,
-    /// The chain that it goes on with: the registers in use at its start, and its end.
-    top: u32,
-    end: Label,
+/// The parts of an expression that share its destination, and are still to be lowered.
+enum Rest<'a> {
+    Nothing,
+    /// The body of a `let`.
+    Body(&'a Expr<'a>),
+    /// The two sides of an `if` or a choice. Control falls into `first`, or jumps to `label`.
+    Sides {
+        first: &'a Expr<'a>,
+        second: &'a Expr<'a>,
+        label: Label,
+        pops_condition: bool,
+    },
 }
 
 impl<'a> Lowering<'a> {
-    /// Lowers an expression, without recursing into the forms that can be chained.
-    pub(super) fn lower(&mut self, mut expr: &Expr<'a>, context: Context) {
-        let waiting = self.alternatives.len();
+    /// Lowers an expression. `let`, `if` and `|` chain without limit, so this loops over them.
+    pub(super) fn lower_expression(&mut self, mut expr: &Expr<'a>, context: Context) {
+        let outer_alternatives = self.alternatives.len();
         let (mut top, mut end) = (self.ir.top(), None);
         loop {
-            let (first, second, label, is_tested) = match expr.kind {
-                ExprKind::Let { variable, value, body } => {
-                    let (value, known) = self.known_operand(value);
-                    self.bind(variable, value, known);
-                    self.ir.change(-1);
-                    expr = body;
-                    continue;
+            interrupt::poll();
+            match self.lower_outermost(expr, context) {
+                Rest::Body(body) => expr = body,
+                Rest::Sides { first, second, label, pops_condition } => {
+                    let end = end.take().unwrap_or_else(|| self.ir.label());
+                    self.alternatives.try_push(Alternative {
+                        expr: second,
+                        label,
+                        pops_condition,
+                        top,
+                        end,
+                    });
+                    self.pop_condition(pops_condition);
+                    (expr, top) = (first, self.ir.top());
                 }
-                ExprKind::If { test, then, otherwise } => {
-                    let (yes, no) = (self.ir.label(), self.ir.label());
-                    descend(|| self.lower(test, Context::not_tail(Goal::Test(Test::new(yes, no)))));
-                    self.ir.place(yes);
-                    (then, otherwise, no, true)
-                }
-                ExprKind::Choice(left, right) => {
-                    let other = self.ir.label();
-                    self.ir.branch(Instruction::Choose { target: 0 }, other, &[], expr.span);
-                    (left, right, other, false)
-                }
-                _ => {
-                    self.lower_operation(expr, context);
+                Rest::Nothing => {
                     end.into_iter().for_each(|end| self.ir.place(end));
                     self.ir.set_top(top);
-                    let is_own = self.alternatives.len() > waiting;
+                    let is_own = self.alternatives.len() > outer_alternatives;
                     let Some(next) = self.alternatives.pop_if(|_| is_own) else { return };
                     self.ir.jump(next.end);
                     self.ir.place(next.label);
-                    self.take_test(next.is_tested);
+                    self.pop_condition(next.pops_condition);
                     (expr, top, end) = (next.expr, next.top, Some(next.end));
-                    continue;
                 }
-            };
-            let chain_end = end.take().unwrap_or_else(|| self.ir.label());
-            self.alternatives.try_push(Alternative {
-                expr: second,
-                label,
-                is_tested,
-                top,
-                end: chain_end,
-            });
-            self.take_test(is_tested);
-            (expr, top) = (first, self.ir.top());
+            }
         }
     }
 
-    fn take_test(&mut self, is_tested: bool) {
-        if is_tested {
-            self.ir.change(-1);
+    /// Lowers all of an expression but the parts that share its destination.
+    #[inline]
+    fn lower_outermost(&mut self, expr: &Expr<'a>, context: Context) -> Rest<'a> {
+        let (destination, span) = (context.destination, expr.span);
+        match expr.kind {
+            ExprKind::Let { variable, value, body } => {
+                let (value, known) = self.lower_known_operand(value);
+                self.bind(variable, value, known);
+                self.ir.trace_change(-1);
+                return Rest::Body(body);
+            }
+            ExprKind::If { test, then, otherwise } => {
+                let (yes, no) = (self.ir.label(), self.ir.label());
+                descend(|| {
+                    self.lower_expression(
+                        test,
+                        Context::not_tail(Destination::Condition(Condition::new(yes, no))),
+                    )
+                });
+                self.ir.place(yes);
+                return Rest::Sides {
+                    first: then,
+                    second: otherwise,
+                    label: no,
+                    pops_condition: true,
+                };
+            }
+            ExprKind::Choice(first, second) => {
+                let label = self.ir.label();
+                self.ir.branch(Instruction::Choose { target: 0 }, label, &[], span);
+                return Rest::Sides { first, second, label, pops_condition: false };
+            }
+            ExprKind::Integer(_)
+            | ExprKind::Boolean(_)
+            | ExprKind::Name(_)
+            | ExprKind::Function(_)
+            | ExprKind::List([])
+            | ExprKind::Negate(Expr { kind: ExprKind::Integer(_), .. }) => {
+                let (value, _) = self
+                    .lower_atom(expr, self.result_register(destination))
+                    .expect("these forms are the atoms");
+                self.deliver(value, destination, span);
+            }
+            ExprKind::Input => {
+                self.deliver_result(|dst| Instruction::Input { dst }, 1, destination, span)
+            }
+            ExprKind::Apply { function, arguments } => {
+                self.lower_application(function, arguments, context, span)
+            }
+            ExprKind::Compare(comparison, left, right) => {
+                let branch = ir::branch_unless(
+                    self.lower_operand(left),
+                    comparison,
+                    self.lower_operand(right),
+                );
+                self.deliver_unless(branch, -1, destination, span);
+            }
+            ExprKind::Pair(left, right) => {
+                let top = self.ir.top();
+                let (left, right) = (self.lower_operand(left), self.lower_operand(right));
+                self.ir.set_top(top);
+                self.deliver_result(
+                    |dst| Instruction::Pair { dst, left, right },
+                    -1,
+                    destination,
+                    span,
+                );
+            }
+            ExprKind::Arithmetic { first, rest } => self.lower_arithmetic(first, rest, destination),
+            ExprKind::Negate(operand) => self.lower_negation(operand, destination, span),
+            ExprKind::Cons(..) | ExprKind::List([_, ..]) => self.lower_list(expr, destination),
+        }
+        Rest::Nothing
+    }
+
+    /// Records that the model pops the condition, on entering a side of an `if`.
+    fn pop_condition(&mut self, pops_condition: bool) {
+        if pops_condition {
+            self.ir.trace_change(-1);
         }
     }
 
-    /// Evaluates to a place that later expressions leave alone.
-    pub(super) fn operand(&mut self, expr: &Expr<'a>) -> Arg {
-        self.known_operand(expr).0
+    /// Evaluates to a constant, or to a register that later expressions do not overwrite.
+    pub(super) fn lower_operand(&mut self, expr: &Expr<'a>) -> Arg {
+        self.lower_known_operand(expr).0
     }
 
-    pub(super) fn known_operand(&mut self, expr: &Expr<'a>) -> (Arg, Option<Known>) {
+    /// As [`Self::lower_operand`], and also tells which function the value is, if that is known.
+    pub(super) fn lower_known_operand(&mut self, expr: &Expr<'a>) -> (Arg, Option<KnownFunction>) {
+        interrupt::poll();
         let temporary = self.ir.top();
-        let (value, known) = self.atom(expr, temporary).unwrap_or_else(|| {
-            descend(|| self.lower(expr, Context::not_tail(Goal::Register(temporary))));
+        let (value, known) = self.lower_atom(expr, temporary).unwrap_or_else(|| {
+            descend(|| {
+                self.lower_expression(expr, Context::not_tail(Destination::Register(temporary)))
+            });
             (Arg::Register(temporary), None)
         });
         self.ir.set_top(temporary + u32::from(value == Arg::Register(temporary)));
         (value, known)
     }
 
-    /// Evaluates a literal, a name or a function. A closure that must be made goes to `dst`.
-    fn atom(&mut self, expr: &Expr<'a>, dst: u32) -> Option<(Arg, Option<Known>)> {
+    /// Evaluates a literal, a name or a function. A closure that must be made goes to `dst`. For
+    /// any other form it emits nothing, and gives `None`.
+    fn lower_atom(&mut self, expr: &Expr<'a>, dst: u32) -> Option<(Arg, Option<KnownFunction>)> {
         let atom = match expr.kind {
             ExprKind::Integer(integer) => (self.ir.integer(integer), None),
             ExprKind::Boolean(truth) => (Arg::Bool(truth), None),
@@ -101,149 +169,34 @@ impl<'a> Lowering<'a> {
                 let variable = self.variables[id.index()];
                 (self.ir.read(id.0, variable.binding), variable.known)
             }
-            ExprKind::Name(name) => {
+            ExprKind::Name(name @ (Name::Def(_) | Name::Operator(_))) => {
                 let known = self.curried(name, expr.span);
                 (Arg::Function(known.function), Some(known))
             }
             ExprKind::Function(function) => {
-                let (closure, known) = descend(|| self.closure(function, dst, expr.span));
+                let (closure, known) = descend(|| self.lower_closure(function, dst, expr.span));
                 (closure, Some(known))
             }
             ExprKind::Negate(inner @ Expr { kind: ExprKind::Integer(_), .. }) => {
-                let (literal, _) = self.atom(inner, dst)?;
-                return Some((self.ir.negate(literal, 1, dst, expr.span, |ir| ir.change(0)), None));
+                let (literal, _) = self.lower_atom(inner, dst)?;
+                return Some((
+                    self.ir.negate(literal, 1, dst, expr.span, |ir| ir.trace_change(0)),
+                    None,
+                ));
             }
-            _ => return None,
+            ExprKind::Input
+            | ExprKind::Apply { .. }
+            | ExprKind::Let { .. }
+            | ExprKind::If { .. }
+            | ExprKind::Choice(..)
+            | ExprKind::Compare(..)
+            | ExprKind::Cons(..)
+            | ExprKind::Arithmetic { .. }
+            | ExprKind::Negate(_)
+            | ExprKind::Pair(..)
+            | ExprKind::List([_, ..]) => return None,
         };
-        self.ir.change(1);
+        self.ir.trace_change(1);
         Some(atom)
-    }
-
-    fn lower_operation(&mut self, expr: &Expr<'a>, context: Context) {
-        let (goal, span, top) = (context.goal, expr.span, self.ir.top());
-        match expr.kind {
-            _ if let Some((value, _)) = self.atom(expr, self.destination(goal)) => {
-                self.deliver(value, goal, span)
-            }
-            ExprKind::Input => self.deliver_result(|dst| Instruction::Input { dst }, 1, goal, span),
-            ExprKind::Apply { function, arguments } => {
-                self.lower_application(function, arguments, context, span)
-            }
-            ExprKind::Compare(comparison, left, right) => {
-                let branch = ir::unless(self.operand(left), comparison, self.operand(right));
-                self.deliver_unless(branch, -1, goal, span);
-            }
-            ExprKind::Pair(left, right) => {
-                let (left, right) = (self.operand(left), self.operand(right));
-                self.ir.set_top(top);
-                self.deliver_result(|dst| Instruction::Pair { dst, left, right }, -1, goal, span);
-            }
-            ExprKind::Arithmetic { first, rest } => self.lower_arithmetic(first, rest, goal),
-            ExprKind::Negate(mut inner) => {
-                let mut negations = 1;
-                while let ExprKind::Negate(deeper) = inner.kind {
-                    (inner, negations) = (deeper, negations + 1);
-                }
-                let value = self.operand(inner);
-                self.ir.set_top(top);
-                let value = self
-                    .ir
-                    .negate(value, negations, self.destination(goal), span, |ir| ir.change(0));
-                self.deliver(value, goal, span);
-            }
-            _ => self.lower_list(expr, goal),
-        }
-    }
-
-    fn lower_arithmetic(&mut self, first: &Expr<'a>, rest: &[Operation<'a>], goal: Goal) {
-        let top = self.ir.top();
-        let mut left = self.operand(first);
-        for (index, link) in rest.iter().enumerate() {
-            let right = self.operand(&link.operand);
-            let goal = if index + 1 == rest.len() { goal } else { Goal::Register(top) };
-            self.ir.set_top(top);
-            self.deliver_result(
-                |dst| ir::arithmetic(dst, left, link.operator, right),
-                -1,
-                goal,
-                link.span,
-            );
-            left = Arg::Register(top);
-            self.ir.set_top(top + 1);
-        }
-    }
-
-    /// A chain of `::`, or a list in brackets: every item is evaluated before any is joined.
-    fn lower_list(&mut self, mut expr: &Expr<'a>, goal: Goal) {
-        let mut items: Vec<(Arg, u32, Span)> = Vec::new();
-        let mut add = |this: &mut Self, item, span| {
-            let top = this.ir.top();
-            items.try_push((this.operand(item), top, span));
-        };
-        while let ExprKind::Cons(head, tail) = expr.kind {
-            add(self, head, expr.span);
-            expr = tail;
-        }
-        let mut right = if let ExprKind::List(listed) = expr.kind {
-            listed.iter().for_each(|item| add(self, item, expr.span));
-            self.ir.change(1);
-            Arg::Nil
-        } else {
-            self.operand(expr)
-        };
-        for (index, &(left, top, span)) in items.iter().enumerate().rev() {
-            let goal = if index == 0 { goal } else { Goal::Register(top) };
-            self.ir.set_top(top);
-            self.deliver_result(|dst| Instruction::Cons { dst, left, right }, -1, goal, span);
-            right = Arg::Register(top);
-        }
-    }
-
-    pub(super) fn lower_operator(
-        &mut self,
-        operator: Operator,
-        operand: &Expr<'a>,
-        goal: Goal,
-        span: Span,
-    ) {
-        if let (Operator::Not, Goal::Test(test)) = (operator, goal)
-            && let Some(test) = test.negated()
-        {
-            return descend(|| self.lower(operand, Context::not_tail(Goal::Test(test))));
-        }
-        let top = self.ir.top();
-        let value = self.operand(operand);
-        self.ir.set_top(top);
-        match operator {
-            Operator::Not => self.deliver_unless(
-                Instruction::BranchBool { value, when: true, target: 0 },
-                0,
-                goal,
-                span,
-            ),
-            Operator::Null => self.deliver_unless(
-                Instruction::BranchNull { value, when: false, target: 0 },
-                0,
-                goal,
-                span,
-            ),
-            Operator::Fst => {
-                self.deliver_result(|dst| Instruction::First { dst, value }, 0, goal, span)
-            }
-            Operator::Snd => {
-                self.deliver_result(|dst| Instruction::Second { dst, value }, 0, goal, span)
-            }
-            Operator::Head => {
-                self.deliver_result(|dst| Instruction::Head { dst, value }, 0, goal, span)
-            }
-            Operator::Tail => {
-                self.deliver_result(|dst| Instruction::Tail { dst, value }, 0, goal, span)
-            }
-            Operator::Output => {
-                self.ir.emit(Instruction::Output { value }, span);
-                self.ir.change(0);
-                self.deliver(value, goal, span);
-            }
-        }
     }
 }

@@ -1,7 +1,7 @@
 //! Lowering function bodies and closures.
 
-use super::goal::{Context, Goal};
-use super::{Activation, Known, Lowering, Variable};
+use super::destination::{Context, Destination};
+use super::state::{Activation, KnownFunction, Lowering, Variable};
 use crate::Span;
 use crate::arena::Keep;
 use crate::lam::ast::{Expr, ExprKind, Function, Name, VarId};
@@ -31,18 +31,18 @@ impl<'a> Lowering<'a> {
             start: self.ir.start_loop(body.span),
             first_parameter: 0,
         });
-        self.ir.entry(0);
-        self.lower(body, Context { goal: Goal::Return, tail_of });
+        self.ir.trace_size(0);
+        self.lower_expression(body, Context { destination: Destination::Return, tail_of });
         self.activations.pop();
     }
 
     /// Gives a function's closure. If that must be made, it goes to `dst`.
-    pub(super) fn closure(
+    pub(super) fn lower_closure(
         &mut self,
         function: &Function<'a>,
         dst: u32,
         span: Span,
-    ) -> (Arg, Known) {
+    ) -> (Arg, KnownFunction) {
         // `\x. \y. e` is `\x y. e`, which needs no closure in between.
         let (mut parameters, mut body) =
             (try_collect(function.parameters.iter().copied()), &function.body);
@@ -52,7 +52,7 @@ impl<'a> Lowering<'a> {
         }
         let name = function.rec.map_or("", |id| self.program.variable(id).name);
         let arity = parameters.len();
-        let known = Known { function: self.ir.declare(name, arity as u32 + 1), arity };
+        let known = KnownFunction { function: self.ir.declare(name, arity as u32 + 1), arity };
         self.ir.open(known.function);
         if let Some(itself) = function.rec {
             self.bind(itself, Arg::Register(0), Some(known));
@@ -62,7 +62,7 @@ impl<'a> Lowering<'a> {
     }
 
     /// The function `\x1 … xn. name x1 … xn`, for a `def`, an `extern` or an operator.
-    pub(super) fn curried(&mut self, name: Name, mut span: Span) -> Known {
+    pub(super) fn curried(&mut self, name: Name, mut span: Span) -> KnownFunction {
         let mut arity = 1;
         if let Name::Def(index) = name {
             if let Some(known) = self.curried[index as usize] {
@@ -80,7 +80,7 @@ impl<'a> Lowering<'a> {
         let arguments = self.arena.keep_each(parameters.iter().map(|&id| use_of(Name::Local(id))));
         let kind = ExprKind::Apply { function: self.arena.keep(use_of(name)), arguments };
         let function = Function { rec: None, parameters, body: Expr { kind, span } };
-        let (_, known) = self.closure(&function, 0, span);
+        let (_, known) = self.lower_closure(&function, 0, span);
         if let Name::Def(index) = name {
             self.curried[index as usize] = Some(known);
         }

@@ -1,89 +1,64 @@
 //! Replacing calls of small `def`s with their bodies. The steps and the trace stay as they are.
 
-use super::calls::Site;
-use super::goal::{Context, Goal};
-use super::{Activation, Lowering};
-use crate::lam::TailCalls;
+use super::calls::CallSite;
+use super::destination::{Context, Destination};
+use super::state::{Activation, Inlining, Lowering};
+use crate::descend;
 use crate::lam::ast::{Expr, ExprKind, Name};
-use crate::{Span, descend};
+use crate::lam::tail_calls::TailCalls;
 use ouro_bytecode::{Arg, Instruction};
-use ouro_fallible::{TryPush, try_repeat};
+use ouro_fallible::TryPush;
 
 /// The most expressions in a body that is inlined, counting those inlined into it.
-const LARGEST_BODY: u32 = 56;
-/// The most expressions inlined in all, which keeps large programs quick to compile.
-const BUDGET: u32 = 30_000;
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Verdict {
-    Unknown,
-    /// Its body is being looked at.
-    Pending,
-    Never,
-    Inline {
-        size: u32,
-        loops: bool,
-    },
-}
-
-pub(super) struct Inliner {
-    verdicts: Vec<Verdict>,
-    budget: u32,
-    /// The innermost inlined call that is no tail call.
-    pub site: Option<Span>,
-}
-
-impl Inliner {
-    pub fn new(defs: usize) -> Inliner {
-        Inliner { verdicts: try_repeat(Verdict::Unknown, defs), budget: BUDGET, site: None }
-    }
-}
-
-/// The look at one body.
-struct Survey {
+const MAX_INLINED_SIZE: u32 = 56;
+/// The running measure of one `def`'s body.
+struct Cost {
     def: u32,
+    /// Its expressions, with those of the `def`s inlined into it.
     size: u32,
+    /// Whether it calls itself in tail position.
     loops: bool,
 }
 
 impl<'a> Lowering<'a> {
-    fn verdict(&mut self, def: u32) -> Verdict {
+    fn decide_inlining(&mut self, def: u32) -> Inlining {
         let index = def as usize;
-        match (self.inliner.verdicts[index], self.program.defs[index].body) {
-            (Verdict::Unknown, Some(body)) => {
-                self.inliner.verdicts[index] = Verdict::Pending;
-                let mut survey = Survey { def, size: 0, loops: false };
-                let fits = descend(|| self.survey(body, true, &mut survey)).is_some();
-                let inlined = fits && self.inliner.verdicts[index] == Verdict::Pending;
-                let Survey { size, loops, .. } = survey;
-                self.inliner.verdicts[index] =
-                    if inlined { Verdict::Inline { size, loops } } else { Verdict::Never };
+        match (self.inliner.decisions[index], self.program.defs[index].body) {
+            (Inlining::Unknown, Some(body)) => {
+                self.inliner.decisions[index] = Inlining::Pending;
+                let mut cost = Cost { def, size: 0, loops: false };
+                let fits = descend(|| self.measure(body, true, &mut cost)).is_some();
+                let inlined = fits && self.inliner.decisions[index] == Inlining::Pending;
+                let Cost { size, loops, .. } = cost;
+                self.inliner.decisions[index] =
+                    if inlined { Inlining::Inline { size, loops } } else { Inlining::Never };
             }
-            // Every cycle of calls keeps one function, which ends the inlining.
-            (Verdict::Unknown | Verdict::Pending, _) => {
-                self.inliner.verdicts[index] = Verdict::Never
+            // A `def` met again while it is measured is recursive. Keeping it as a function
+            // breaks the cycle, so that inlining ends.
+            (Inlining::Unknown | Inlining::Pending, _) => {
+                self.inliner.decisions[index] = Inlining::Never
             }
-            _ => {}
+            (Inlining::Never | Inlining::Inline { .. }, _) => {}
         }
-        self.inliner.verdicts[index]
+        self.inliner.decisions[index]
     }
 
     /// Adds up a body's size. It fails on a large one, and on one that holds a function, whose
     /// code would be copied and whose closures would then no longer compare as one state.
-    fn survey(&mut self, expr: &Expr<'a>, tail: bool, survey: &mut Survey) -> Option<()> {
-        survey.size += 1;
-        if survey.size > LARGEST_BODY {
+    fn measure(&mut self, expr: &Expr<'a>, tail: bool, cost: &mut Cost) -> Option<()> {
+        cost.size += 1;
+        if cost.size > MAX_INLINED_SIZE {
             return None;
         }
         let mut visit = |parts: &[(&Expr<'a>, bool)]| {
-            parts.iter().try_for_each(|&(part, tail)| descend(|| self.survey(part, tail, survey)))
+            parts.iter().try_for_each(|&(part, tail)| descend(|| self.measure(part, tail, cost)))
         };
         match expr.kind {
             ExprKind::Integer(_)
             | ExprKind::Boolean(_)
             | ExprKind::Input
             | ExprKind::Name(Name::Local(_)) => Some(()),
-            ExprKind::Name(_) | ExprKind::Function(_) => None,
+            ExprKind::Name(Name::Def(_) | Name::Operator(_)) | ExprKind::Function(_) => None,
             ExprKind::Let { value, body, .. } => visit(&[(value, false), (body, tail)]),
             ExprKind::If { test, then, otherwise } => {
                 visit(&[(test, false), (then, tail), (otherwise, tail)])
@@ -100,41 +75,48 @@ impl<'a> Lowering<'a> {
             }
             ExprKind::Apply { function, arguments } => {
                 arguments.iter().try_for_each(|argument| visit(&[(argument, false)]))?;
-                match function.kind {
-                    ExprKind::Name(Name::Operator(_)) => Some(()),
-                    ExprKind::Name(Name::Def(callee)) => {
-                        self.survey_call(callee, arguments.len(), tail, survey)
+                match function.as_name() {
+                    Some(Name::Operator(_)) => Some(()),
+                    Some(Name::Def(callee)) => {
+                        self.measure_call(callee, arguments.len(), tail, cost)
                     }
-                    _ => visit(&[(function, false)]),
+                    Some(Name::Local(_)) | None => visit(&[(function, false)]),
                 }
             }
         }
     }
 
-    fn survey_call(
+    fn measure_call(
         &mut self,
         callee: u32,
         given: usize,
         tail: bool,
-        survey: &mut Survey,
+        cost: &mut Cost,
     ) -> Option<()> {
         let arity = self.program.defs[callee as usize].arity();
-        if callee == survey.def && tail && given == arity && self.tail_calls != TailCalls::None {
-            survey.loops = true;
-        } else if let Verdict::Inline { size, .. } = self.verdict(callee) {
-            survey.size += size;
+        if callee == cost.def && tail && given == arity && self.tail_calls != TailCalls::None {
+            cost.loops = true;
+        } else if let Inlining::Inline { size, .. } = self.decide_inlining(callee) {
+            cost.size += size;
         }
-        (given >= arity && survey.size <= LARGEST_BODY).then_some(())
+        (given >= arity && cost.size <= MAX_INLINED_SIZE).then_some(())
     }
 
     /// Lowers a call as the callee's body, if that is worthwhile.
-    pub(super) fn try_inline(&mut self, index: u32, arguments: &'a [Expr<'a>], site: Site) -> bool {
+    pub(super) fn try_inline(
+        &mut self,
+        index: u32,
+        arguments: &'a [Expr<'a>],
+        site: CallSite,
+    ) -> bool {
         // `main` runs once.
-        if self.activations.is_empty() || self.inliner.budget < LARGEST_BODY {
+        if self.activations.is_empty() || self.inliner.budget < MAX_INLINED_SIZE {
             return false;
         }
         let def = self.program.defs[index as usize];
-        let (Verdict::Inline { size, loops }, Some(body)) = (self.verdict(index), def.body) else {
+        let (Inlining::Inline { size, loops }, Some(body)) =
+            (self.decide_inlining(index), def.body)
+        else {
             return false;
         };
         self.inliner.budget -= size;
@@ -142,7 +124,7 @@ impl<'a> Lowering<'a> {
         let mut values = Vec::new();
         for argument in arguments {
             let register = self.ir.top();
-            let mut value = self.known_operand(argument);
+            let mut value = self.lower_known_operand(argument);
             // A loop overwrites its parameters, so they must be its own.
             if loops {
                 self.ir.emit(Instruction::Move { dst: register, value: value.0 }, site.span);
@@ -159,9 +141,9 @@ impl<'a> Lowering<'a> {
         let own = self.activations.len();
         let (function, start) = (self.indices[index as usize], self.ir.start_loop(body.span));
         self.activations.try_push(Activation { function, start, first_parameter: site.top });
-        self.ir.entry(site.held());
+        self.ir.trace_size(site.held());
         if site.context.tail_of.is_some() {
-            descend(|| self.lower(body, site.context));
+            descend(|| self.lower_expression(body, site.context));
         } else {
             let outer_site = self.inliner.site.replace(site.span);
             self.lower_returning(body, own, site);
@@ -172,16 +154,27 @@ impl<'a> Lowering<'a> {
     }
 
     /// Lowers an inlined body, and then the model's return from it.
-    fn lower_returning(&mut self, body: &Expr<'a>, activation: usize, site: Site) {
+    fn lower_returning(&mut self, body: &Expr<'a>, activation: usize, site: CallSite) {
         let tail_of = Some(activation);
-        if let Goal::Test(test) = site.context.goal
+        if let Destination::Condition(test) = site.context.destination
             && let Some(test) = test.before_return()
         {
-            return descend(|| self.lower(body, Context { goal: Goal::Test(test), tail_of }));
+            return descend(|| {
+                self.lower_expression(
+                    body,
+                    Context { destination: Destination::Condition(test), tail_of },
+                )
+            });
         }
-        let dst = if let Goal::Register(dst) = site.context.goal { dst } else { site.top };
-        descend(|| self.lower(body, Context { goal: Goal::Register(dst), tail_of }));
-        self.ir.change(-1);
-        self.deliver(Arg::Register(dst), site.context.goal, site.span);
+        let dst =
+            if let Destination::Register(dst) = site.context.destination { dst } else { site.top };
+        descend(|| {
+            self.lower_expression(
+                body,
+                Context { destination: Destination::Register(dst), tail_of },
+            )
+        });
+        self.ir.trace_change(-1);
+        self.deliver(Arg::Register(dst), site.context.destination, site.span);
     }
 }

@@ -1,6 +1,6 @@
 //! The wording of `.lam`'s type errors.
 
-use crate::types::{Conflict, Printer, Reason, Shape, Site};
+use crate::types::{Conflict, Constructor, Printer, Provenance, Reason};
 use crate::{Diagnostic, DiagnosticKind, Span};
 
 /// The hint for a program that only simple types refuse here.
@@ -56,23 +56,24 @@ impl Role {
     }
 }
 
-impl Site for Use {
+impl Provenance for Use {
     fn explain(self, conflict: Conflict, printer: &mut Printer<'_>) -> Diagnostic {
-        let expected = match self.role {
-            Role::Applied => "a function".to_owned(),
-            _ => format!("`{}`", printer.show(conflict.expected)),
+        let expected = if let Role::Applied = self.role {
+            "a function".to_owned()
+        } else {
+            format!("`{}`", printer.show(conflict.expected))
         };
         let found = printer.show(conflict.found);
         let message =
             format!("expected {expected}, found `{found}`{}", printer.show_clash(conflict));
         let hint = match (
             conflict.reason,
-            printer.shape(conflict.expected),
-            printer.shape(conflict.found),
+            printer.constructor(conflict.expected),
+            printer.constructor(conflict.found),
         ) {
             (Reason::Infinite, ..) => TRY_RECURSIVE_TYPES,
-            (_, Shape::Function(..), _) => self.role.hint(),
-            (_, _, Shape::Function(..)) => "this is a function; is an argument missing?",
+            (_, Constructor::Function(..), _) => self.role.hint(),
+            (_, _, Constructor::Function(..)) => "this is a function; is an argument missing?",
             _ => self.role.hint(),
         };
         Diagnostic::new(DiagnosticKind::Type, self.span, message).with_hint(hint)

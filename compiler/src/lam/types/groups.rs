@@ -51,7 +51,10 @@ fn uses(body: Option<&Expr<'_>>) -> Vec<usize> {
     while let Some(expr) = pending.pop() {
         match expr.kind {
             ExprKind::Name(Name::Def(def)) => found.try_push(def as usize),
-            ExprKind::Name(_) | ExprKind::Integer(_) | ExprKind::Boolean(_) | ExprKind::Input => {}
+            ExprKind::Name(Name::Local(_) | Name::Operator(_))
+            | ExprKind::Integer(_)
+            | ExprKind::Boolean(_)
+            | ExprKind::Input => {}
             ExprKind::Function(function) => pending.try_push(&function.body),
             ExprKind::Apply { function, arguments } => {
                 pending.try_push(function);

@@ -10,7 +10,7 @@ use explain::{Role, Use};
 
 use super::ast::{Expr, ExprKind, Function, Name, Operator, Program, VarId};
 use crate::native_stack::with_stack_for;
-use crate::types::{Shape, Solver, Stop, Type, TypeSystem};
+use crate::types::{Constructor, Solver, Type, TypeError, TypeSystem};
 use crate::{Comparison, Diagnostic, Span, descend};
 use ouro_fallible::{TryPush, try_repeat};
 
@@ -46,7 +46,7 @@ struct Inference<'p, 'a> {
 }
 
 impl Inference<'_, '_> {
-    fn program(&mut self) -> Result<Type, Stop> {
+    fn program(&mut self) -> Result<Type, TypeError> {
         for group in groups::in_dependency_order(self.program.defs) {
             self.group(&group)?;
         }
@@ -54,7 +54,7 @@ impl Inference<'_, '_> {
     }
 
     /// Infers `def`s that call each other, and so are not polymorphic among themselves.
-    fn group(&mut self, group: &[usize]) -> Result<(), Stop> {
+    fn group(&mut self, group: &[usize]) -> Result<(), TypeError> {
         let defs = self.program.defs;
         // An `extern` uses nothing, so it is a group of its own.
         let is_polymorphic = group.iter().all(|&def| defs[def].body.is_some());
@@ -79,17 +79,17 @@ impl Inference<'_, '_> {
         Ok(())
     }
 
-    fn check(&mut self, expr: &Expr<'_>, expected: Type, role: Role) -> Result<(), Stop> {
+    fn check(&mut self, expr: &Expr<'_>, expected: Type, role: Role) -> Result<(), TypeError> {
         let found = self.infer(expr)?;
         self.solver.unify(expected, found, Use { span: expr.span, role })
     }
 
-    fn infer(&mut self, expr: &Expr<'_>) -> Result<Type, Stop> {
+    fn infer(&mut self, expr: &Expr<'_>) -> Result<Type, TypeError> {
         descend(|| self.chain(expr))
     }
 
     /// Loops over the forms whose last part has the type of the whole, as they make long chains.
-    fn chain(&mut self, mut expr: &Expr<'_>) -> Result<Type, Stop> {
+    fn chain(&mut self, mut expr: &Expr<'_>) -> Result<Type, TypeError> {
         // The chain's type once a link has given it, and why the rest must have it too.
         let mut known: Option<(Type, Role)> = None;
         loop {
@@ -105,12 +105,10 @@ impl Inference<'_, '_> {
                 ExprKind::If { test, then, otherwise } => {
                     self.check(test, Type::BOOL, Role::Test)?;
                     // `a && b` ends in `false`, which is not in the source and so never at fault.
-                    let (first, second) = match otherwise.kind {
-                        ExprKind::Boolean(_) if otherwise.span.start < then.span.end => {
-                            (otherwise, then)
-                        }
-                        _ => (then, otherwise),
-                    };
+                    let is_conjunction = matches!(otherwise.kind, ExprKind::Boolean(_))
+                        && otherwise.span.start < then.span.end;
+                    let (first, second) =
+                        if is_conjunction { (otherwise, then) } else { (then, otherwise) };
                     (self.infer(first)?, first.span, Some((second, Role::Branch)))
                 }
                 ExprKind::Choice(left, right) => {
@@ -118,7 +116,11 @@ impl Inference<'_, '_> {
                 }
                 ExprKind::Cons(head, tail) => {
                     let item = self.infer(head)?;
-                    (self.solver.build(Shape::List(item)), expr.span, Some((tail, Role::Tail)))
+                    (
+                        self.solver.build(Constructor::List(item)),
+                        expr.span,
+                        Some((tail, Role::Tail)),
+                    )
                 }
                 ExprKind::Negate(operand) => (Type::INT, expr.span, Some((operand, Role::Number))),
                 ExprKind::Integer(_) | ExprKind::Input => (Type::INT, expr.span, None),
@@ -140,7 +142,7 @@ impl Inference<'_, '_> {
                     (Type::INT, expr.span, None)
                 }
                 ExprKind::Pair(first, second) => {
-                    let pair = Shape::Pair(self.infer(first)?, self.infer(second)?);
+                    let pair = Constructor::Pair(self.infer(first)?, self.infer(second)?);
                     (self.solver.build(pair), expr.span, None)
                 }
                 ExprKind::List(items) => (self.list(items)?, expr.span, None),
@@ -171,19 +173,22 @@ impl Inference<'_, '_> {
             Operator::Output => (a, a),
             Operator::Fst | Operator::Snd => {
                 let b = solver.variable();
-                (solver.build(Shape::Pair(a, b)), if operator == Operator::Fst { a } else { b })
+                (
+                    solver.build(Constructor::Pair(a, b)),
+                    if operator == Operator::Fst { a } else { b },
+                )
             }
-            Operator::Head => (solver.build(Shape::List(a)), a),
-            Operator::Null => (solver.build(Shape::List(a)), Type::BOOL),
+            Operator::Head => (solver.build(Constructor::List(a)), a),
+            Operator::Null => (solver.build(Constructor::List(a)), Type::BOOL),
             Operator::Tail => {
-                let list = solver.build(Shape::List(a));
+                let list = solver.build(Constructor::List(a));
                 (list, list)
             }
         };
-        solver.build(Shape::Function(operand, result))
+        solver.build(Constructor::Function(operand, result))
     }
 
-    fn function(&mut self, function: &Function<'_>) -> Result<Type, Stop> {
+    fn function(&mut self, function: &Function<'_>) -> Result<Type, TypeError> {
         self.bind_parameters(function.parameters);
         let Some(itself) = function.rec else {
             let result = self.infer(&function.body)?;
@@ -204,16 +209,16 @@ impl Inference<'_, '_> {
 
     fn curried(&mut self, parameters: &[VarId], result: Type) -> Type {
         parameters.iter().rfold(result, |result, parameter| {
-            self.solver.build(Shape::Function(self.variables[parameter.index()], result))
+            self.solver.build(Constructor::Function(self.variables[parameter.index()], result))
         })
     }
 
-    fn apply(&mut self, function: &Expr<'_>, arguments: &[Expr<'_>]) -> Result<Type, Stop> {
-        let role = match function.kind {
-            ExprKind::Name(Name::Def(def)) if self.program.defs[def as usize].body.is_none() => {
+    fn apply(&mut self, function: &Expr<'_>, arguments: &[Expr<'_>]) -> Result<Type, TypeError> {
+        let role = match function.as_name() {
+            Some(Name::Def(def)) if self.program.defs[def as usize].body.is_none() => {
                 Role::HostArgument
             }
-            _ => Role::Argument,
+            Some(Name::Def(_) | Name::Local(_) | Name::Operator(_)) | None => Role::Argument,
         };
         let mut ty = self.infer(function)?;
         let mut span = function.span;
@@ -227,12 +232,12 @@ impl Inference<'_, '_> {
     }
 
     /// The parameter and result types of the expression at `span`, which is being applied.
-    fn as_function(&mut self, ty: Type, span: Span) -> Result<(Type, Type), Stop> {
-        if let Shape::Function(parameter, result) = self.solver.shape(ty) {
+    fn as_function(&mut self, ty: Type, span: Span) -> Result<(Type, Type), TypeError> {
+        if let Constructor::Function(parameter, result) = self.solver.constructor(ty) {
             return Ok((parameter, result));
         }
         let (parameter, result) = (self.solver.variable(), self.solver.variable());
-        let function = self.solver.build(Shape::Function(parameter, result));
+        let function = self.solver.build(Constructor::Function(parameter, result));
         self.solver.unify(function, ty, Use { span, role: Role::Applied })?;
         Ok((parameter, result))
     }
@@ -242,16 +247,23 @@ impl Inference<'_, '_> {
         comparison: Comparison,
         left: &Expr<'_>,
         right: &Expr<'_>,
-    ) -> Result<(), Stop> {
-        if matches!(comparison, Comparison::Equal | Comparison::NotEqual) {
-            let ty = self.infer(left)?;
-            return self.check(right, ty, Role::Compared);
+    ) -> Result<(), TypeError> {
+        match comparison {
+            Comparison::Equal | Comparison::NotEqual => {
+                let ty = self.infer(left)?;
+                self.check(right, ty, Role::Compared)
+            }
+            Comparison::Less
+            | Comparison::LessOrEqual
+            | Comparison::Greater
+            | Comparison::GreaterOrEqual => {
+                self.check(left, Type::INT, Role::Number)?;
+                self.check(right, Type::INT, Role::Number)
+            }
         }
-        self.check(left, Type::INT, Role::Number)?;
-        self.check(right, Type::INT, Role::Number)
     }
 
-    fn list(&mut self, items: &[Expr<'_>]) -> Result<Type, Stop> {
+    fn list(&mut self, items: &[Expr<'_>]) -> Result<Type, TypeError> {
         let ty = match items.first() {
             Some(first) => self.infer(first)?,
             None => self.solver.variable(),
@@ -259,6 +271,6 @@ impl Inference<'_, '_> {
         for item in items.iter().skip(1) {
             self.check(item, ty, Role::Item)?;
         }
-        Ok(self.solver.build(Shape::List(ty)))
+        Ok(self.solver.build(Constructor::List(ty)))
     }
 }

@@ -1,12 +1,12 @@
-//! What is still to be read at each item of a function, for up to 64 things at a time.
+//! Backward liveness analysis of a function, for up to 64 registers or captures at a time.
 
-use super::Item;
+use super::item::Item;
 use crate::interrupt;
 use ouro_bytecode::Instruction;
 use ouro_fallible::try_repeat;
 
 /// Each level of nested loops can take one more sweep.
-const MOST_SWEEPS: usize = 8;
+const MAX_SWEEPS: usize = 8;
 
 /// The set that is live before each item, unless loops nest too deeply to tell. `before` gives it
 /// for one instruction from the set after it, and `labels` is working space.
@@ -17,7 +17,7 @@ pub(super) fn live_before(
 ) -> Option<Vec<u64>> {
     forget_labels(items, labels);
     let mut sets = try_repeat(0, items.len());
-    for _ in 0..MOST_SWEEPS {
+    for _ in 0..MAX_SWEEPS {
         let (mut live, mut settled) = (0, true);
         for (index, &item) in items.iter().enumerate().rev() {
             interrupt::poll();

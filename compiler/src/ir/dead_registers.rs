@@ -4,8 +4,9 @@
 //! value through a call or a loop, so it is cleared first. Exact liveness costs a pass for each 64
 //! registers, which is why huge functions go without.
 
-use super::flow::{forget_labels, live_before};
-use super::{Builder, Item};
+use super::builder::Builder;
+use super::item::Item;
+use super::liveness::{forget_labels, live_before};
 use crate::interrupt;
 use ouro_bytecode::{Arg, Instruction};
 use ouro_fallible::TryPush;
@@ -34,7 +35,7 @@ impl Group {
 
 impl Builder {
     /// A function's items with the clearing added, if it needs any. `labels` is working space.
-    pub(super) fn release(
+    pub(super) fn clear_dead_registers(
         &self,
         items: &[Item],
         budget: &mut usize,
@@ -56,15 +57,15 @@ impl Builder {
         }
         clears.sort_unstable();
         let mut clears = clears.into_iter().peekable();
-        let mut released = Vec::new();
+        let mut cleared = Vec::new();
         for (index, &item) in items.iter().enumerate() {
             interrupt::poll();
             while let Some((_, dst)) = clears.next_if(|clear| clear.0 == index) {
-                released.try_push(item.move_before(dst, Arg::Int(0)));
+                cleared.try_push(item.move_before(dst, Arg::Int(0)));
             }
-            released.try_push(item);
+            cleared.try_push(item);
         }
-        Some(released)
+        Some(cleared)
     }
 
     fn registers_live_before(

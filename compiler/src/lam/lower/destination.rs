@@ -1,0 +1,80 @@
+//! What is to become of an expression's value.
+
+use crate::ir::Label;
+
+/// The most trace entries that can wait between a boolean and the branch on it.
+const MAX_CHANGES: usize = 4;
+
+#[derive(Clone, Copy)]
+pub(super) enum Destination {
+    /// It is written to this register.
+    Register(u32),
+    /// The function returns it.
+    Return,
+    /// It decides a branch.
+    Condition(Condition),
+}
+
+/// A boolean that is only jumped on, and so never made.
+#[derive(Clone, Copy)]
+pub(super) struct Condition {
+    pub yes: Label,
+    pub no: Label,
+    /// What the model's size does between the value and the `if`: nothing for each `not`, and −1
+    /// for each return from an inlined call.
+    changes: [i32; MAX_CHANGES],
+    count: usize,
+    /// How many of the changes come before the value is first checked to be a boolean.
+    pub unchecked: usize,
+}
+
+impl Condition {
+    pub fn new(yes: Label, no: Label) -> Condition {
+        Condition { yes, no, changes: [0; MAX_CHANGES], count: 0, unchecked: 0 }
+    }
+
+    pub fn changes(&self) -> &[i32] {
+        &self.changes[..self.count]
+    }
+
+    pub fn preceded_by(mut self, change: i32) -> Condition {
+        self.changes.rotate_right(1);
+        self.changes[0] = change;
+        Condition { count: self.count + 1, ..self }
+    }
+
+    /// Leaves room for the change that a comparison makes.
+    fn has_spare_change(&self) -> bool {
+        self.count + 1 < MAX_CHANGES
+    }
+
+    /// The test of a `not`'s operand.
+    pub fn negated(self) -> Option<Condition> {
+        self.has_spare_change().then(|| Condition {
+            yes: self.no,
+            no: self.yes,
+            unchecked: 0,
+            ..self.preceded_by(0)
+        })
+    }
+
+    /// The test of an inlined function's result.
+    pub fn before_return(self) -> Option<Condition> {
+        self.has_spare_change()
+            .then(|| Condition { unchecked: self.unchecked + 1, ..self.preceded_by(-1) })
+    }
+}
+
+/// An expression's destination, and whether it is in tail position.
+#[derive(Clone, Copy)]
+pub(super) struct Context {
+    pub destination: Destination,
+    /// In tail position, the index of the outermost activation that returns this value.
+    pub tail_of: Option<usize>,
+}
+
+impl Context {
+    pub fn not_tail(destination: Destination) -> Context {
+        Context { destination, tail_of: None }
+    }
+}

@@ -1,0 +1,188 @@
+//! After an operand: completing pending constructs until one needs another.
+
+use super::pending::{Form, Pending};
+use super::precedence::{Infix, Next};
+use super::state::Parser;
+use crate::arena::Keep;
+use crate::cursor::{Parsed, chained_comparison, seal};
+use crate::lam::ast::{Expr, ExprKind, Function, Operation};
+use crate::lexer::Token;
+use crate::{Span, interrupt};
+use ouro_fallible::TryPush;
+
+impl<'a> Parser<'a, '_> {
+    /// Hands `value` to the pending constructs. Returns the whole expression, or `None` when
+    /// another operand is due.
+    pub(super) fn reduce(&mut self, mut value: Expr<'a>) -> Parsed<Option<Expr<'a>>> {
+        loop {
+            interrupt::poll();
+            let next = Next::of(self.cursor.token);
+            if self.pending.last().is_none_or(|innermost| innermost.form.yields_to(next)) {
+                return Ok(self.extend(value, next));
+            }
+            let Some(Pending { mut start, form }) = self.pending.pop() else { unreachable!() };
+            match self.supply(&mut start, form, value, next)? {
+                Some(kind) => value = Expr { kind, span: start.to(self.cursor.previous) },
+                None => return Ok(None),
+            }
+        }
+    }
+
+    /// Makes `value` the left operand of `next`, or gives it back if the expression ends.
+    fn extend(&mut self, value: Expr<'a>, next: Next) -> Option<Expr<'a>> {
+        let arena = self.arena;
+        let form = match next {
+            Next::Ends => return Some(value),
+            Next::Infix(infix) => {
+                Form::Infix { infix, span: self.cursor.advance(), left: arena.keep(value) }
+            }
+            Next::Arithmetic(operator) => {
+                let (span, base) = (self.cursor.advance(), self.operations.len());
+                Form::Chain { operator, span, first: arena.keep(value), base }
+            }
+            Next::Argument => Form::Apply { function: arena.keep(value), base: self.items.len() },
+        };
+        self.push_pending(value.span, form);
+        None
+    }
+
+    /// Gives a construct its operand. Returns it if that completes it; else it is pending again.
+    #[inline]
+    fn supply(
+        &mut self,
+        start: &mut Span,
+        form: Form<'a>,
+        value: Expr<'a>,
+        next: Next,
+    ) -> Parsed<Option<ExprKind<'a>>> {
+        let arena = self.arena;
+        let stored = || arena.keep(value);
+        let form = match form {
+            Form::Paren if self.cursor.eat(Token::Comma) => Form::Pair { first: stored() },
+            Form::Paren => {
+                self.close_bracket(Token::CloseParen, "`)`", *start)?;
+                return Ok(Some(value.kind));
+            }
+            Form::Pair { first } => {
+                if self.cursor.token == Token::Comma {
+                    let hint = "a pair has two parts; nest them for more: `(a, (b, c))`";
+                    return Err(self.cursor.unexpected("`)`", Some(hint)));
+                }
+                self.close_bracket(Token::CloseParen, "`)`", *start)?;
+                return Ok(Some(ExprKind::Pair(first, stored())));
+            }
+            Form::List { base } => {
+                self.items.try_push(value);
+                if !self.cursor.eat(Token::Comma) {
+                    self.close_bracket(Token::CloseBracket, "`]`", *start)?;
+                    return Ok(Some(ExprKind::List(seal(arena, &mut self.items, base))));
+                }
+                form
+            }
+            Form::LetValue { name } => {
+                self.close(Token::In, "`in`", *start)?;
+                let variable = self.scope.bind(self.cursor.slice(name), name, false);
+                Form::LetBody { variable, value: stored() }
+            }
+            Form::LetBody { variable, value } => {
+                self.scope.unbind(1);
+                return Ok(Some(ExprKind::Let { variable, value, body: stored() }));
+            }
+            Form::IfTest => {
+                self.close(Token::Then, "`then`", *start)?;
+                Form::IfThen { test: stored() }
+            }
+            Form::IfThen { test } => {
+                self.close(Token::Else, "`else`", *start)?;
+                Form::IfElse { test, then: stored() }
+            }
+            Form::IfElse { test, then } => {
+                return Ok(Some(ExprKind::If { test, then, otherwise: stored() }));
+            }
+            Form::Function { rec, parameters } => {
+                self.scope.unbind(parameters.len() + usize::from(rec.is_some()));
+                self.cursor.leave();
+                let function = Function { rec, parameters, body: value };
+                return Ok(Some(ExprKind::Function(arena.keep(function))));
+            }
+            Form::Infix { infix, span, left } => {
+                if let (Infix::Compare(_), Next::Infix(Infix::Compare(_))) = (infix, next) {
+                    return Err(chained_comparison(self.cursor.span));
+                }
+                return Ok(Some(self.infix(infix, span, left, stored())));
+            }
+            Form::Chain { operator, span, first, base } => {
+                self.operations.try_push(Operation { operator, span, operand: value });
+                match next {
+                    Next::Arithmetic(more) if more.is_additive() == operator.is_additive() => {
+                        Form::Chain { operator: more, span: self.cursor.advance(), first, base }
+                    }
+                    Next::Arithmetic(_) | Next::Ends | Next::Infix(_) | Next::Argument => {
+                        let rest = seal(arena, &mut self.operations, base);
+                        return Ok(Some(ExprKind::Arithmetic { first, rest }));
+                    }
+                }
+            }
+            Form::Negate => return Ok(Some(ExprKind::Negate(stored()))),
+            Form::Apply { function, base } => {
+                self.items.try_push(value);
+                self.shed_parentheses(start);
+                if !matches!(Next::of(self.cursor.token), Next::Argument) {
+                    let arguments = seal(arena, &mut self.items, base);
+                    return Ok(Some(ExprKind::Apply { function, arguments }));
+                }
+                form
+            }
+        };
+        self.push_pending(*start, form);
+        Ok(None)
+    }
+
+    /// Closes the parentheses around an application that is still open, so that `(f a) b` goes on
+    /// as `f a b` with no copying. Those around an argument stay.
+    fn shed_parentheses(&mut self, start: &mut Span) {
+        while self.cursor.token == Token::CloseParen {
+            match self.pending[..] {
+                [.., Pending { form: Form::Apply { .. }, .. }, _] => return,
+                [.., Pending { form: Form::Paren, start: opener }] => *start = opener,
+                _ => return,
+            }
+            self.pending.pop();
+            self.cursor.advance();
+            self.cursor.leave();
+        }
+    }
+
+    fn infix(
+        &mut self,
+        infix: Infix,
+        span: Span,
+        left: &'a Expr<'a>,
+        right: &'a Expr<'a>,
+    ) -> ExprKind<'a> {
+        let arena = self.arena;
+        let constant = |truth| arena.keep(Expr { kind: ExprKind::Boolean(truth), span });
+        match infix {
+            Infix::Sequence => {
+                ExprKind::Let { variable: self.scope.unnamed(span), value: left, body: right }
+            }
+            Infix::Choice => ExprKind::Choice(left, right),
+            Infix::Or => ExprKind::If { test: left, then: constant(true), otherwise: right },
+            Infix::And => ExprKind::If { test: left, then: right, otherwise: constant(false) },
+            Infix::Compare(comparison) => ExprKind::Compare(comparison, left, right),
+            Infix::Cons => ExprKind::Cons(left, right),
+        }
+    }
+
+    fn close(&mut self, token: Token, expected: &str, opener: Span) -> Parsed<()> {
+        match self.foreign_syntax_hint() {
+            Some(hint) => Err(self.cursor.unexpected(expected, Some(hint))),
+            None => self.cursor.close(token, expected, opener).map(drop),
+        }
+    }
+
+    fn close_bracket(&mut self, token: Token, expected: &str, opener: Span) -> Parsed<()> {
+        self.cursor.leave();
+        self.close(token, expected, opener)
+    }
+}
