@@ -3,7 +3,7 @@
 // Compile a module, make a machine from it, and call ouro_run with fuel. A run always returns, with
 // a status that says why, and can then go on. These rules hold for every function:
 //
-// Errors     A negative status is a refusal. A function with an `ouro_error **` parameter stores
+// Errors     A negative status is an error. A function with an `ouro_error **` parameter stores
 //            an error there, or null if it succeeds; pass null if you want none. A function that
 //            takes a machine leaves its error with ouro_machine_error.
 // Results    They come through the last parameters. A handle or a buffer is set to null on
@@ -13,7 +13,9 @@
 //            keeps no pointer that you pass.
 // Pointers   Each must be null or valid. Null is OURO_ERROR_USAGE, but an array of no items may be
 //            null. A string without a length is UTF-8 and ends in a NUL.
-// Threads    A machine belongs to one thread at a time. Modules and interrupters may be shared.
+// Threads    A machine or a compiler belongs to one thread at a time. Modules and interrupters may
+//            be shared.
+// Stacks     Any stack of 256 KiB will do, a thread's or a coroutine's.
 //
 // The library never prints, calls back into the host, or sets an allocator or a signal handler.
 
@@ -26,7 +28,7 @@
 #include <stdint.h>
 
 // The version of the ABI in this header. A later one only adds to it.
-#define OURO_ABI_VERSION 1
+#define OURO_ABI_VERSION 2
 
 // A flag of `ouro_compile`: no call is a tail call.
 #define OURO_TAIL_CALLS_NONE 1
@@ -34,10 +36,15 @@
 // A flag of `ouro_compile`: every call and application in tail position is a tail call.
 #define OURO_TAIL_CALLS_ALL 2
 
-// Why a call was refused, or a run crashed or reached a limit. Use it from one thread at a time.
+// Compiles sources that the host does not trust: it limits their size, and can be interrupted. It
+// may move between threads, and only one may use it at a time.
+typedef struct ouro_compiler ouro_compiler;
+
+// Why a call failed, or a run crashed or reached a limit. Use it from one thread at a time.
 typedef struct ouro_error ouro_error;
 
-// Pauses a machine. Any number of threads may use it at once, and it may outlive the machine.
+// Pauses a machine or stops a compiler, and may outlive it. Any number of threads may use it at
+// once.
 typedef struct ouro_interrupter ouro_interrupter;
 
 // One run of a module, with its own stack and heap. It may move between threads, and only one may
@@ -55,9 +62,12 @@ typedef struct ouro_buffer {
   size_t length;
 } ouro_buffer;
 
-// What a call came to. A negative status is an error: the call was refused, and changed nothing.
+// What a call came to. A negative status is an error: the call failed, and changed nothing.
 // A later version may add statuses.
 typedef int32_t ouro_status;
+
+// A count or a limit. `ouro_measure` reads those of a machine.
+typedef int32_t ouro_quantity;
 
 // A value in the hands of the host. Copy it freely: all copies are one value.
 //
@@ -77,9 +87,6 @@ typedef struct ouro_sample {
   // `OURO_SIZE` then.
   uint64_t size;
 } ouro_sample;
-
-// A number that `ouro_measure` reads.
-typedef int32_t ouro_quantity;
 
 // Which side a program's choices take.
 typedef int32_t ouro_choice;
@@ -117,6 +124,9 @@ typedef int32_t ouro_kind;
 
 // The limit on the bits of an arithmetic result; 2^22 at first, and never under 64.
 #define OURO_MAX_INTEGER_BITS 10
+
+// A compiler's limit on the bytes of a source; 64 MiB at first, and never more.
+#define OURO_MAX_SOURCE_BYTES 11
 
 // Always the left, as a new machine does.
 #define OURO_CHOOSE_LEFT 0
@@ -181,7 +191,7 @@ typedef int32_t ouro_kind;
 // An argument is null, invalid or another machine's, or the machine is in the wrong state.
 #define OURO_ERROR_USAGE -1
 
-// The memory limit, or the system, leaves no room for the request.
+// The memory limit, or the system, leaves no memory for the request.
 #define OURO_ERROR_MEMORY -2
 
 // The text is not a program.
@@ -204,6 +214,9 @@ typedef int32_t ouro_kind;
 
 // A bug in Ouro. The machine that met it refuses every later call, and can only be freed.
 #define OURO_ERROR_INTERNAL -9
+
+// `ouro_interrupt` stopped a compilation.
+#define OURO_ERROR_INTERRUPTED -10
 
 // An integer of any size.
 #define OURO_KIND_INTEGER 1
@@ -229,6 +242,44 @@ uint32_t ouro_abi_version(void);
 
 // Frees the bytes of a buffer whose fields are as the library set them, and zeroes the fields.
 void ouro_buffer_free(struct ouro_buffer *buffer);
+
+// Compiles `length` bytes of source, in UTF-8 or in UTF-16 with a byte-order mark.
+//
+// `language` is `"lam"`, `"secd"`, `"while"`, `"imp"` or `"alloc"`, and `name` is what reports
+// call the source. `flags` is 0 or one of the `OURO_TAIL_CALLS_` flags.
+ouro_status ouro_compile(const char *language,
+                         const char *name,
+                         const char *source,
+                         size_t length,
+                         uint32_t flags,
+                         struct ouro_module **module,
+                         struct ouro_error **error);
+
+// Makes a compiler with the default limits. Since ABI version 2, like all that takes one.
+ouro_status ouro_compiler_new(struct ouro_compiler **compiler);
+
+// Sets `OURO_MAX_SOURCE_BYTES`.
+ouro_status ouro_compiler_set_limit(struct ouro_compiler *compiler,
+                                    ouro_quantity limit,
+                                    uint64_t amount);
+
+// Makes an interrupter for a compiler. Make it before the compilation that it is to stop.
+ouro_status ouro_compiler_interrupter(struct ouro_compiler *compiler,
+                                      struct ouro_interrupter **interrupter);
+
+// As `ouro_compile`, under a compiler's limits. A source past the limit is `OURO_ERROR_TOO_LARGE`
+// before any of it is read. After `OURO_ERROR_INTERRUPTED`, the compiler works as before.
+ouro_status ouro_compile_with(struct ouro_compiler *compiler,
+                              const char *language,
+                              const char *name,
+                              const char *source,
+                              size_t length,
+                              uint32_t flags,
+                              struct ouro_module **module,
+                              struct ouro_error **error);
+
+// Frees a compiler. Its modules and interrupters stay valid.
+void ouro_compiler_free(struct ouro_compiler *compiler);
 
 // The status that the error came with; `OURO_OK` for null.
 ouro_status ouro_error_status(const struct ouro_error *error);
@@ -342,24 +393,13 @@ ouro_status ouro_reset(struct ouro_machine *machine);
 ouro_status ouro_interrupter_new(struct ouro_machine *machine,
                                  struct ouro_interrupter **interrupter);
 
-// Makes the run in progress, or else the next one, return `OURO_INTERRUPTED`. It is one atomic
-// store, so another thread or a signal handler may call it.
+// Makes the run in progress, or else the next one, return `OURO_INTERRUPTED`; or a compilation,
+// `OURO_ERROR_INTERRUPTED`. It is one atomic store, so another thread or a signal handler may call
+// it.
 ouro_status ouro_interrupt(const struct ouro_interrupter *interrupter);
 
 // Frees an interrupter that no thread or signal handler will use again.
 void ouro_interrupter_free(struct ouro_interrupter *interrupter);
-
-// Compiles `length` bytes of source, in UTF-8 or in UTF-16 with a byte-order mark.
-//
-// `language` is `"lam"`, `"secd"`, `"while"`, `"imp"` or `"alloc"`, and `name` is what reports
-// call the source. `flags` is 0 or one of the `OURO_TAIL_CALLS_` flags.
-ouro_status ouro_compile(const char *language,
-                         const char *name,
-                         const char *source,
-                         size_t length,
-                         uint32_t flags,
-                         struct ouro_module **module,
-                         struct ouro_error **error);
 
 // Reads and verifies bytecode. Any bytes are either refused or safe to run.
 ouro_status ouro_module_load(const void *bytes,

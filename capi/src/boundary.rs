@@ -1,29 +1,24 @@
 //! Checking what comes from C, and keeping panics from going there.
 
-use crate::error::{Refusal, ouro_error};
+use crate::allocation::boxed;
+use crate::error::{Failure, ouro_error};
 use crate::status::{OURO_OK, ouro_status};
 use ouro_fallible as fallible;
-use std::ffi::{CStr, CString, c_char};
+use std::ffi::{CStr, c_char};
 use std::panic::{self, AssertUnwindSafe};
 use std::ptr::{self, NonNull};
 
-pub(crate) type Outcome<T = ouro_status> = Result<T, Refusal>;
+pub(crate) type Outcome<T = ouro_status> = Result<T, Failure>;
 
 /// Does some work, and turns a panic into an error. A machine that it touched is then retired.
 #[inline(always)]
 pub(crate) fn guard<T>(work: impl FnOnce() -> Outcome<T>) -> Outcome<T> {
-    panic::catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|why| Err(Refusal::of_panic(why)))
+    panic::catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|why| Err(Failure::of_panic(why)))
 }
 
-/// Does work that gives up if the system refuses memory. It is too slow for calls that are quick.
+/// Does work that unwinds when out of memory. Setting that up is too slow for the quick calls.
 pub(crate) fn catch_out_of_memory<T>(work: impl FnOnce() -> Outcome<T>) -> Outcome<T> {
-    fallible::catch(work).unwrap_or(Err(Refusal::NO_MEMORY))
-}
-
-/// `Box::new`, which cannot be refused, after asking for the memory. It may give up.
-pub(crate) fn boxed<T>(item: T) -> Box<T> {
-    fallible::require(size_of::<T>());
-    Box::new(item)
+    fallible::catch(work).unwrap_or(Err(Failure::NO_MEMORY))
 }
 
 /// Makes a handle for the host, or else an error, and stores null in place of the other.
@@ -46,9 +41,9 @@ pub(crate) unsafe fn create<T>(
         handle.put(ptr::null_mut());
         catch_out_of_memory(|| Ok(handle.put(Box::into_raw(boxed(make()?)))))
     });
-    let status = made.as_ref().map_or_else(Refusal::status, |&status| status);
+    let status = made.as_ref().map_or_else(Failure::status, |&status| status);
     if let Some(error) = error {
-        error.put(made.err().map_or(ptr::null_mut(), Refusal::into_raw));
+        error.put(made.err().map_or(ptr::null_mut(), Failure::into_raw));
     }
     status
 }
@@ -57,18 +52,6 @@ pub(crate) unsafe fn create<T>(
 pub(crate) fn silence_panics() {
     static SILENCED: std::sync::Once = std::sync::Once::new();
     SILENCED.call_once(|| panic::set_hook(Box::new(|_| {})));
-}
-
-/// # Safety
-///
-/// `handle` must be null, or a box that nothing uses from here on.
-pub(crate) unsafe fn free<T: ?Sized>(handle: *mut T) {
-    if !handle.is_null() {
-        // SAFETY: the caller vouches for it.
-        let owned = unsafe { Box::from_raw(handle) };
-        // The host has nothing to do about a failure here.
-        let _ = panic::catch_unwind(AssertUnwindSafe(|| drop(owned)));
-    }
 }
 
 /// Where the host wants a result. It is never a reference, so it may overlap the arguments.
@@ -92,8 +75,8 @@ impl<T> Out<T> {
 }
 
 #[cold]
-pub(crate) fn null(name: &str) -> Refusal {
-    Refusal::usage(name, "is null")
+pub(crate) fn null(name: &str) -> Failure {
+    Failure::usage(name, "is null")
 }
 
 /// # Safety
@@ -111,7 +94,7 @@ pub(crate) unsafe fn text<'a>(text: *const c_char, name: &str) -> Outcome<&'a st
         // SAFETY: ASCII is UTF-8.
         return Ok(unsafe { str::from_utf8_unchecked(bytes) });
     }
-    str::from_utf8(bytes).map_err(|_| Refusal::usage(name, "is not UTF-8"))
+    str::from_utf8(bytes).map_err(|_| Failure::usage(name, "is not UTF-8"))
 }
 
 /// # Safety
@@ -124,21 +107,9 @@ pub(crate) unsafe fn items<'a, T>(start: *const T, count: usize, name: &str) -> 
     } else if start.is_null() {
         Err(null(name))
     } else if count > isize::MAX as usize / size_of::<T>() {
-        Err(Refusal::usage(name, "has an impossible length"))
+        Err(Failure::usage(name, "has an impossible length"))
     } else {
         // SAFETY: the caller vouches for it.
         Ok(unsafe { std::slice::from_raw_parts(start, count) })
     }
-}
-
-/// A text for C, where a NUL would cut it short. It may give up.
-pub(crate) fn c_string(text: &str) -> CString {
-    let pieces = || text.split('\0').flat_map(|piece| ["\u{FFFD}", piece]).skip(1);
-    let length = pieces().map(str::len).sum::<usize>() + 1;
-    let mut bytes = String::new();
-    if bytes.try_reserve_exact(length).is_err() {
-        fallible::unwind(length);
-    }
-    bytes.extend(pieces());
-    CString::new(bytes).unwrap_or_default()
 }

@@ -1,7 +1,8 @@
 //! Bytes that the library hands over.
 
-use crate::boundary::{Out, Outcome, free};
-use crate::error::Refusal;
+use crate::allocation::free;
+use crate::boundary::{Out, Outcome};
+use crate::error::Failure;
 use std::ffi::c_char;
 use std::ptr;
 
@@ -29,7 +30,7 @@ impl Out<ouro_buffer> {
     pub(crate) fn fill(&self, mut bytes: Vec<u8>) -> Outcome {
         let length = bytes.len();
         if bytes.try_reserve_exact(1).is_err() {
-            return Err(Refusal::NO_MEMORY);
+            return Err(Failure::NO_MEMORY);
         }
         bytes.push(0);
         Ok(self.put(ouro_buffer { data: Box::into_raw(bytes.into_boxed_slice()).cast(), length }))

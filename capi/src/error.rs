@@ -1,6 +1,6 @@
 //! What went wrong, in words.
 
-use crate::boundary::{boxed, c_string, catch_out_of_memory, free, guard};
+use crate::allocation::{boxed, c_string, free};
 use crate::status::{self, *};
 use ouro::{Machine, Status};
 use ouro_compiler::{Level, Span, source::line_and_column};
@@ -10,8 +10,9 @@ use std::borrow::Cow;
 use std::cell::OnceCell;
 use std::ffi::{CStr, CString, c_char};
 use std::fmt::Display;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 
-/// Why a call was refused, or a run crashed or reached a limit. Use it from one thread at a time.
+/// Why a call failed, or a run crashed or reached a limit. Use it from one thread at a time.
 pub struct ouro_error {
     status: ouro_status,
     message: Cow<'static, CStr>,
@@ -25,7 +26,7 @@ struct Place {
     report: CString,
 }
 
-/// The one error that takes no memory. It stands in for any that there is no room to describe.
+/// The one error that takes no memory. It stands in for any that there is no memory to describe.
 struct NoMemory(ouro_error);
 
 // SAFETY: it has no `stop`, so nothing ever writes to its cell.
@@ -39,26 +40,26 @@ static NO_MEMORY: NoMemory = NoMemory(ouro_error {
 });
 
 /// An error on its way to the host.
-pub(crate) enum Refusal {
+pub(crate) enum Failure {
     /// Boxed, so that success stays cheap to return.
     Described(Box<ouro_error>),
     /// There was no memory for more.
     Bare(ouro_status),
 }
 
-impl Refusal {
-    pub const NO_MEMORY: Refusal = Refusal::Bare(OURO_ERROR_MEMORY);
+impl Failure {
+    pub const NO_MEMORY: Failure = Failure::Bare(OURO_ERROR_MEMORY);
 
     #[cold]
-    pub fn new(status: ouro_status, message: impl Display) -> Refusal {
-        Refusal::with(status, message, |_| {})
+    pub fn new(status: ouro_status, message: impl Display) -> Failure {
+        Failure::with(status, message, |_| {})
     }
 
     fn with(
         status: ouro_status,
         message: impl Display,
         add: impl FnOnce(&mut ouro_error),
-    ) -> Refusal {
+    ) -> Failure {
         let describe = || {
             let mut text = String::new();
             fallible::try_write(&mut text, message);
@@ -67,28 +68,28 @@ impl Refusal {
             add(&mut error);
             boxed(error)
         };
-        fallible::catch(describe).map_or(Refusal::Bare(status), Refusal::Described)
+        fallible::catch(describe).map_or(Failure::Bare(status), Failure::Described)
     }
 
     #[cold]
-    pub fn usage(argument: &str, fault: &str) -> Refusal {
-        Refusal::new(OURO_ERROR_USAGE, format_args!("`{argument}` {fault}"))
+    pub fn usage(argument: &str, fault: &str) -> Failure {
+        Failure::new(OURO_ERROR_USAGE, format_args!("`{argument}` {fault}"))
     }
 
     #[cold]
-    pub fn of_panic(payload: Box<dyn Any + Send>) -> Refusal {
+    pub fn of_panic(payload: Box<dyn Any + Send>) -> Failure {
         let formatted = payload.downcast_ref::<String>().map(String::as_str);
         let cause = formatted.or(payload.downcast_ref::<&str>().copied()).unwrap_or("a panic");
-        Refusal::new(OURO_ERROR_INTERNAL, format_args!("a bug in Ouro: {cause}"))
+        Failure::new(OURO_ERROR_INTERNAL, format_args!("a bug in Ouro: {cause}"))
     }
 
     /// The crash or the limit that the machine has just stopped on.
     #[cold]
-    pub fn of_stop(machine: &Machine, stop: Status) -> Refusal {
+    pub fn of_stop(machine: &Machine, stop: Status) -> Failure {
         let (colon, reason) = machine.failure().map_or(("", ""), |reason| (": ", reason));
         let (outcome, kind) = (stop.outcome(), stop.error().unwrap_or_default());
         let span = Span { start: machine.span().start as u32, end: machine.span().end as u32 };
-        Refusal::with(
+        Failure::with(
             status::of_run(stop),
             format_args!("{outcome}: {kind}{colon}{reason}"),
             |error| {
@@ -99,34 +100,34 @@ impl Refusal {
 
     pub fn status(&self) -> ouro_status {
         match self {
-            Refusal::Described(error) => error.status,
-            Refusal::Bare(status) => *status,
+            Failure::Described(error) => error.status,
+            Failure::Bare(status) => *status,
         }
     }
 
     /// The error, for the host to read.
     pub fn as_ptr(&self) -> *const ouro_error {
         match self {
-            Refusal::Described(error) => &**error,
-            Refusal::Bare(_) => &NO_MEMORY.0,
+            Failure::Described(error) => &**error,
+            Failure::Bare(_) => &NO_MEMORY.0,
         }
     }
 
     /// The error, for the host to give to `ouro_error_free`.
     pub fn into_raw(self) -> *mut ouro_error {
         match self {
-            Refusal::Described(error) => Box::into_raw(error),
-            bare @ Refusal::Bare(_) => bare.as_ptr().cast_mut(),
+            Failure::Described(error) => Box::into_raw(error),
+            bare @ Failure::Bare(_) => bare.as_ptr().cast_mut(),
         }
     }
 }
 
-impl From<ouro::Error> for Refusal {
+impl From<ouro::Error> for Failure {
     #[cold]
-    fn from(refused: ouro::Error) -> Refusal {
-        Refusal::with(status::of_refusal(refused.kind()), refused.message(), |error| {
-            if let Some(position) = refused.position() {
-                error.place = Place { position, report: c_string(refused.report()) }.into();
+    fn from(cause: ouro::Error) -> Failure {
+        Failure::with(status::of_error(cause.kind()), cause.message(), |error| {
+            if let Some(position) = cause.position() {
+                error.place = Place { position, report: c_string(cause.report()) }.into();
             }
         })
     }
@@ -137,12 +138,15 @@ impl ouro_error {
         let Some((module, span)) = &self.stop else { return self.place.get() };
         let (name, text, message) = (module.name(), module.source(), self.message.to_str().ok()?);
         let locate = || {
-            // Rendering works on an excerpt, in allocations that cannot be refused.
+            // Rendering works on an excerpt, in allocations that abort if they fail.
             fallible::require((32 << 10) + 8 * (name.len() + message.len()));
             let report = ouro_compiler::render(name, text, *span, Level::Error, message, None);
             Place { position: line_and_column(text, span.start), report: c_string(&report) }
         };
-        let find = || guard(|| catch_out_of_memory(|| Ok(self.place.get_or_init(locate)))).ok();
+        let find = || {
+            let located = AssertUnwindSafe(|| fallible::catch(|| self.place.get_or_init(locate)));
+            catch_unwind(located).ok()?.ok()
+        };
         // Bytecode need not carry its source.
         self.place.get().or_else(|| (!text.is_empty()).then(find)?)
     }

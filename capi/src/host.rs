@@ -1,6 +1,7 @@
 //! What passes between a host and a program: calls both ways, input, output and the store.
 
-use crate::boundary::{Out, Outcome, c_string, catch_out_of_memory, items, text};
+use crate::allocation::c_string;
+use crate::boundary::{Out, Outcome, catch_out_of_memory, items, text};
 use crate::buffer::ouro_buffer;
 use crate::machine::{ouro_machine, with_buffer, with_machine};
 use crate::status::*;

@@ -3,14 +3,16 @@
 //! # Safety
 //!
 //! Every function has the same contract, which the header opens with: each pointer is null or
-//! valid for what its type and length say, a handle is not used once freed, and a machine is used
-//! by one thread at a time.
+//! valid for what its type and length say, a handle is not used once freed, and a machine or a
+//! compiler is used by one thread at a time.
 
 #![allow(non_camel_case_types, reason = "the types have their C names")]
 #![allow(clippy::missing_safety_doc, reason = "one contract, above, covers every function")]
 
+mod allocation;
 mod boundary;
 mod buffer;
+mod compiler;
 mod error;
 mod host;
 mod machine;
@@ -21,6 +23,7 @@ mod status;
 mod value;
 
 pub use buffer::*;
+pub use compiler::*;
 pub use error::*;
 pub use host::*;
 pub use machine::*;
@@ -35,7 +38,7 @@ pub use value::*;
 struct Manual;
 
 /// The version of the ABI in this header. A later one only adds to it.
-pub const OURO_ABI_VERSION: u32 = 1;
+pub const OURO_ABI_VERSION: u32 = 2;
 
 /// The version of the ABI in the library. A host works if it is at least `OURO_ABI_VERSION`.
 #[unsafe(no_mangle)]

@@ -1,8 +1,9 @@
 //! Making, running, interrupting and saving machines.
 
-use crate::boundary::{Out, Outcome, boxed, catch_out_of_memory, create, free, guard, items, null};
+use crate::allocation::{boxed, free};
+use crate::boundary::{Out, Outcome, catch_out_of_memory, create, guard, items, null};
 use crate::buffer::ouro_buffer;
-use crate::error::{Refusal, ouro_error};
+use crate::error::{Failure, ouro_error};
 use crate::module::ouro_module;
 use crate::status::{self, *};
 use ouro::{Interrupter, Machine, Status};
@@ -13,13 +14,14 @@ use std::ptr;
 /// use it at a time.
 pub struct ouro_machine {
     pub(crate) machine: Machine,
-    latest: Option<Refusal>,
+    latest: Option<Failure>,
     /// A panic may have left `machine` in a state that its unchecked code does not expect.
     retired: bool,
 }
 
-/// Pauses a machine. Any number of threads may use it at once, and it may outlive the machine.
-pub struct ouro_interrupter(Interrupter);
+/// Pauses a machine or stops a compiler, and may outlive it. Any number of threads may use it at
+/// once.
+pub struct ouro_interrupter(pub(crate) Interrupter);
 
 impl From<Machine> for ouro_machine {
     fn from(machine: Machine) -> ouro_machine {
@@ -30,9 +32,9 @@ impl From<Machine> for ouro_machine {
 impl ouro_machine {
     #[cold]
     #[inline(never)]
-    fn note(&mut self, refusal: Refusal) -> ouro_status {
-        self.retired = refusal.status() == OURO_ERROR_INTERNAL;
-        self.latest.insert(refusal).status()
+    fn note(&mut self, failure: Failure) -> ouro_status {
+        self.retired = failure.status() == OURO_ERROR_INTERNAL;
+        self.latest.insert(failure).status()
     }
 }
 
@@ -106,7 +108,7 @@ pub(crate) unsafe fn with_buffer(
 #[inline(always)]
 pub(crate) fn stopped(machine: &Machine, stop: Status) -> Outcome {
     match stop {
-        Status::Crashed(_) | Status::Limit(_) => Err(Refusal::of_stop(machine, stop)),
+        Status::Crashed(_) | Status::Limit(_) => Err(Failure::of_stop(machine, stop)),
         _ => Ok(status::of_run(stop)),
     }
 }
@@ -182,7 +184,7 @@ pub unsafe extern "C" fn ouro_machine_module(
 pub unsafe extern "C" fn ouro_machine_error(machine: *const ouro_machine) -> *const ouro_error {
     // SAFETY: the handle is null or live.
     let latest = unsafe { machine.as_ref() }.and_then(|machine| machine.latest.as_ref());
-    latest.map_or(ptr::null(), Refusal::as_ptr)
+    latest.map_or(ptr::null(), Failure::as_ptr)
 }
 
 /// Frees a machine, and with it every value that the host holds there.
@@ -230,8 +232,9 @@ pub unsafe extern "C" fn ouro_interrupter_new(
     unsafe { derive(machine, (interrupter, "interrupter"), make) }
 }
 
-/// Makes the run in progress, or else the next one, return `OURO_INTERRUPTED`. It is one atomic
-/// store, so another thread or a signal handler may call it.
+/// Makes the run in progress, or else the next one, return `OURO_INTERRUPTED`; or a compilation,
+/// `OURO_ERROR_INTERRUPTED`. It is one atomic store, so another thread or a signal handler may call
+/// it.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ouro_interrupt(interrupter: *const ouro_interrupter) -> ouro_status {
     // SAFETY: the handle is null or live, and only ever shared.

@@ -1,10 +1,11 @@
-//! Compiling and loading.
+//! Loading, saving and describing modules.
 
-use crate::boundary::{Out, c_string, create, free, guard, items, null, text};
+use crate::allocation::{c_string, free};
+use crate::boundary::{Out, create, guard, items, null};
 use crate::buffer::ouro_buffer;
-use crate::error::{Refusal, ouro_error};
+use crate::error::ouro_error;
 use crate::status::*;
-use ouro::{Language, Module, Source, TailCalls};
+use ouro::Module;
 use ouro_fallible::try_collect;
 use std::ffi::{CString, c_char, c_void};
 
@@ -15,7 +16,7 @@ pub struct ouro_module {
     externs: Vec<(CString, usize)>,
 }
 
-/// It may give up.
+/// Out of memory, it unwinds to the enclosing `catch`.
 impl From<Module> for ouro_module {
     fn from(module: Module) -> ouro_module {
         let signature = |(name, parameters)| (c_string(name), parameters);
@@ -24,44 +25,6 @@ impl From<Module> for ouro_module {
             externs: try_collect(module.externs().map(signature)),
             module,
         }
-    }
-}
-
-/// A flag of `ouro_compile`: no call is a tail call.
-pub const OURO_TAIL_CALLS_NONE: u32 = 1;
-/// A flag of `ouro_compile`: every call and application in tail position is a tail call.
-pub const OURO_TAIL_CALLS_ALL: u32 = 2;
-
-/// Compiles `length` bytes of source, in UTF-8 or in UTF-16 with a byte-order mark.
-///
-/// `language` is `"lam"`, `"secd"`, `"while"`, `"imp"` or `"alloc"`, and `name` is what reports
-/// call the source. `flags` is 0 or one of the `OURO_TAIL_CALLS_` flags.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn ouro_compile(
-    language: *const c_char,
-    name: *const c_char,
-    source: *const c_char,
-    length: usize,
-    flags: u32,
-    module: *mut *mut ouro_module,
-    error: *mut *mut ouro_error,
-) -> ouro_status {
-    // SAFETY: each pointer is null or valid.
-    unsafe {
-        create((module, "module"), error, || {
-            let language = Language::from_name(text(language, "language")?).ok_or_else(|| {
-                Refusal::usage("language", "is none of lam, secd, while, imp and alloc")
-            })?;
-            let tail_calls = match flags {
-                0 => TailCalls::default(),
-                OURO_TAIL_CALLS_NONE => TailCalls::None,
-                OURO_TAIL_CALLS_ALL => TailCalls::All,
-                _ => return Err(Refusal::usage("flags", "has unknown or clashing flags")),
-            };
-            let contents = items(source.cast::<u8>(), length, "source")?;
-            let source = Source::new(language, text(name, "name")?, contents)?;
-            Ok(source.with_tail_calls(tail_calls).compile()?.into())
-        })
     }
 }
 
@@ -92,7 +55,7 @@ pub unsafe extern "C" fn ouro_module_save(
         let bytecode = Out::new(bytecode, "bytecode").inspect(Out::clear)?;
         bytecode.fill(module.as_ref().ok_or_else(|| null("module"))?.module.try_to_bytes()?)
     });
-    saved.unwrap_or_else(|refusal| refusal.status())
+    saved.unwrap_or_else(|failure| failure.status())
 }
 
 /// Gives the name and the number of parameters of the `def` at `index`, from 0, or returns

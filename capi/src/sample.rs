@@ -1,7 +1,7 @@
 //! Samples of the size, into the host's own buffer.
 
 use crate::boundary::Out;
-use crate::error::Refusal;
+use crate::error::Failure;
 use crate::machine::{ouro_machine, stopped, with_machine};
 use crate::status::*;
 use ouro::Status;
@@ -36,7 +36,7 @@ pub unsafe extern "C" fn ouro_run_sampled(
         with_machine(machine, |machine| {
             let (count, _) = (Out::new(count, "count")?, Out::new(samples, "samples")?);
             if every == 0 || capacity == 0 {
-                return Err(Refusal::usage(if every == 0 { "every" } else { "capacity" }, "is 0"));
+                return Err(Failure::usage(if every == 0 { "every" } else { "capacity" }, "is 0"));
             }
             let mut sampler = Sampler::new(every);
             // One at a time, because the host's buffer may be uninitialised and so cannot be lent.

@@ -1,12 +1,12 @@
 //! A machine's counts, limits and choices.
 
 use crate::boundary::Out;
-use crate::error::Refusal;
+use crate::error::Failure;
 use crate::machine::{ouro_machine, with_machine};
 use crate::status::*;
 use ouro::Choice;
 
-/// A number that `ouro_measure` reads.
+/// A count or a limit. `ouro_measure` reads those of a machine.
 pub type ouro_quantity = i32;
 
 /// The steps taken since the machine was made or reset.
@@ -30,6 +30,8 @@ pub const OURO_UNREAD_INPUTS: ouro_quantity = 8;
 pub const OURO_MAX_MEMORY: ouro_quantity = 9;
 /// The limit on the bits of an arithmetic result; 2^22 at first, and never under 64.
 pub const OURO_MAX_INTEGER_BITS: ouro_quantity = 10;
+/// A compiler's limit on the bytes of a source; 64 MiB at first, and never more.
+pub const OURO_MAX_SOURCE_BYTES: ouro_quantity = 11;
 
 /// Which side a program's choices take.
 pub type ouro_choice = i32;
@@ -62,7 +64,7 @@ pub unsafe extern "C" fn ouro_measure(
                 OURO_UNREAD_INPUTS => machine.unread_inputs() as u64,
                 OURO_MAX_MEMORY => machine.max_memory(),
                 OURO_MAX_INTEGER_BITS => machine.max_integer_bits(),
-                _ => return Err(Refusal::usage("quantity", "is unknown")),
+                _ => return Err(Failure::usage("quantity", "is unknown")),
             }))
         })
     }
@@ -81,7 +83,7 @@ pub unsafe extern "C" fn ouro_set_limit(
             match limit {
                 OURO_MAX_MEMORY => machine.set_max_memory(amount),
                 OURO_MAX_INTEGER_BITS => machine.set_max_integer_bits(amount),
-                _ => return Err(Refusal::usage("limit", "is not a limit")),
+                _ => return Err(Failure::usage("limit", "is not a limit")),
             }
             Ok(OURO_OK)
         })
@@ -102,7 +104,7 @@ pub unsafe extern "C" fn ouro_set_choice(
                 OURO_CHOOSE_LEFT => Choice::Left,
                 OURO_CHOOSE_RIGHT => Choice::Right,
                 OURO_CHOOSE_SEEDED => Choice::Seeded(seed),
-                _ => return Err(Refusal::usage("choice", "is unknown")),
+                _ => return Err(Failure::usage("choice", "is unknown")),
             });
             Ok(OURO_OK)
         })

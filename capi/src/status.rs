@@ -3,7 +3,7 @@
 use ouro::{Crash, ErrorKind, Limit, Status};
 use std::ffi::c_char;
 
-/// What a call came to. A negative status is an error: the call was refused, and changed nothing.
+/// What a call came to. A negative status is an error: the call failed, and changed nothing.
 /// A later version may add statuses.
 pub type ouro_status = i32;
 
@@ -46,7 +46,7 @@ pub const OURO_CRASH_HOST: ouro_status = 72;
 
 /// An argument is null, invalid or another machine's, or the machine is in the wrong state.
 pub const OURO_ERROR_USAGE: ouro_status = -1;
-/// The memory limit, or the system, leaves no room for the request.
+/// The memory limit, or the system, leaves no memory for the request.
 pub const OURO_ERROR_MEMORY: ouro_status = -2;
 /// The text is not a program.
 pub const OURO_ERROR_SYNTAX: ouro_status = -3;
@@ -62,6 +62,8 @@ pub const OURO_ERROR_SNAPSHOT: ouro_status = -7;
 pub const OURO_ERROR_TOO_LARGE: ouro_status = -8;
 /// A bug in Ouro. The machine that met it refuses every later call, and can only be freed.
 pub const OURO_ERROR_INTERNAL: ouro_status = -9;
+/// `ouro_interrupt` stopped a compilation.
+pub const OURO_ERROR_INTERRUPTED: ouro_status = -10;
 
 /// A status in a word or two, such as `out-of-fuel`. The text is static, and never null.
 #[unsafe(no_mangle)]
@@ -93,6 +95,7 @@ pub extern "C" fn ouro_status_name(status: ouro_status) -> *const c_char {
         OURO_ERROR_SNAPSHOT => c"error-snapshot",
         OURO_ERROR_TOO_LARGE => c"error-too-large",
         OURO_ERROR_INTERNAL => c"error-internal",
+        OURO_ERROR_INTERRUPTED => c"error-interrupted",
         _ => c"unknown",
     };
     name.as_ptr()
@@ -120,7 +123,7 @@ pub(crate) fn of_run(status: Status) -> ouro_status {
     }
 }
 
-pub(crate) fn of_refusal(kind: ErrorKind) -> ouro_status {
+pub(crate) fn of_error(kind: ErrorKind) -> ouro_status {
     match kind {
         ErrorKind::Usage => OURO_ERROR_USAGE,
         ErrorKind::Memory => OURO_ERROR_MEMORY,
@@ -130,6 +133,7 @@ pub(crate) fn of_refusal(kind: ErrorKind) -> ouro_status {
         ErrorKind::Bytecode => OURO_ERROR_BYTECODE,
         ErrorKind::Snapshot => OURO_ERROR_SNAPSHOT,
         ErrorKind::TooLarge => OURO_ERROR_TOO_LARGE,
+        ErrorKind::Interrupted => OURO_ERROR_INTERRUPTED,
         // No function here reads a file or analyses initialisation.
         _ => OURO_ERROR_INTERNAL,
     }

@@ -2,7 +2,7 @@
 
 use crate::boundary::{Out, Outcome, items, text};
 use crate::buffer::ouro_buffer;
-use crate::error::Refusal;
+use crate::error::Failure;
 use crate::machine::{ouro_machine, with_buffer, with_machine};
 use crate::status::*;
 use ouro::{Machine, Value, ValueKind};
@@ -152,7 +152,7 @@ pub unsafe extern "C" fn ouro_kind_of(
         ValueKind::Pair => Ok(OURO_KIND_PAIR),
         ValueKind::List => Ok(OURO_KIND_LIST),
         ValueKind::Function => Ok(OURO_KIND_FUNCTION),
-        _ => Err(Refusal::usage("value", "is of a kind that has no code")),
+        _ => Err(Failure::usage("value", "is of a kind that has no code")),
     };
     // SAFETY: each pointer is null or valid.
     unsafe { give(machine, (kind, "kind"), code) }

@@ -6,8 +6,14 @@ use std::collections::BTreeSet;
 use std::fs;
 use std::process::Command;
 
-const TOUR: [&str; 5] =
-    ["checks.c", "tour/main.c", "tour/modules.c", "tour/runs.c", "tour/values.c"];
+const TOUR: [&str; 6] = [
+    "checks.c",
+    "tour/main.c",
+    "tour/compilers.c",
+    "tour/modules.c",
+    "tour/runs.c",
+    "tour/values.c",
+];
 
 const FAULTS: [&str; 5] =
     ["checks.c", "faults/main.c", "faults/programs.c", "faults/values.c", "faults/memory.c"];
@@ -37,6 +43,15 @@ fn shared_c_hosts_work() {
 #[test]
 fn a_c_host_with_a_small_stack_meets_every_kind_of_fault() {
     assert_eq!(output(&mut Installation::new().host(&FAULTS, Linking::Shared)), "ok\n");
+}
+
+/// Valgrind takes a move between nearby stacks for one huge frame, so this runs without it.
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+#[test]
+fn a_c_host_works_on_coroutine_stacks() {
+    let installation = Installation::new();
+    installation.host(&["checks.c", "coroutines.c"], Linking::Static);
+    assert_eq!(output(&mut Command::new(installation.path("host"))), "ok\n");
 }
 
 /// Valgrind brings its own allocator and needs address space itself, so this runs without it.

@@ -69,6 +69,7 @@ int main(void) {
     SAME(ouro_status_name(OURO_NEEDS_HOST), "needs-host");
     SAME(ouro_status_name(INT32_MIN), "unknown");
     null_handles();
+    tour_compilers();
     tour_modules();
     tour_runs();
     tour_values();

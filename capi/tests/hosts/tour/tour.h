@@ -9,6 +9,7 @@
 #define OMEGA "(\\x. x x) (\\x. x x)"
 #define BIG "-123456789012345678901234567890"
 
+void tour_compilers(void);
 void tour_modules(void);
 void tour_runs(void);
 void tour_values(void);
