@@ -3,7 +3,7 @@
 use crate::allocator::{peak_of, starved, within};
 use crate::*;
 use Language::{Alloc, Imp, Lam, Secd, While};
-use ouro::{Error, ErrorKind, Module, Source};
+use ouro::{Compiler, Error, ErrorKind, Module, Source};
 use ouro_compiler::{TypeSystem, alloc, imperative, lam, secd};
 use ouro_fallible as fallible;
 
@@ -52,8 +52,10 @@ fn through_every_form(language: Language, text: &[u8]) -> Result<Vec<u8>, Error>
     Machine::restore(&snapshot, u64::MAX)?.try_clone()?.save()
 }
 
-/// What `work` gives, where a refusal for memory is none.
-fn unless_refused<T>(work: impl FnOnce() -> Result<T, Error>) -> Option<Result<T, ErrorKind>> {
+/// What `work` gives, or none if it runs out of memory.
+fn unless_out_of_memory<T>(
+    work: impl FnOnce() -> Result<T, Error>,
+) -> Option<Result<T, ErrorKind>> {
     Some(work().map_err(|error| error.kind())).filter(|it| !matches!(it, Err(ErrorKind::Memory)))
 }
 
@@ -79,17 +81,17 @@ fn memory_is_in_proportion_to_the_source() {
 }
 
 #[test]
-fn any_request_may_be_refused() {
+fn any_allocation_may_fail() {
     for (language, text) in dense_programs(70) {
-        let work = || unless_refused(|| through_every_form(language, text.as_bytes()));
+        let work = || unless_out_of_memory(|| through_every_form(language, text.as_bytes()));
         let expected = work();
         assert!(matches!(expected, Some(Ok(_))), "{text:.40}");
         let attempts = (0..).map(|granted| starved(granted, work));
-        let refused = attempts.take_while(|(result, any_failed)| {
+        let failed = attempts.take_while(|(result, any_failed)| {
             assert!(*result == expected || (*any_failed && result.is_none()), "{text:.40}");
             *any_failed
         });
-        assert!(refused.count() > 20);
+        assert!(failed.count() > 20);
     }
 }
 
@@ -104,7 +106,9 @@ fn memory_may_run_out_at_any_size() {
     for (language, text) in dense_programs(70).chain(others) {
         let utf16 = [0xFEFF].into_iter().chain(text.encode_utf16()).flat_map(u16::to_le_bytes);
         let bytes = if text.len() % 2 == 0 { utf16.collect() } else { text.into_bytes() };
-        assert_survives_every_budget(0, || unless_refused(|| through_every_form(language, &bytes)));
+        assert_survives_every_budget(0, || {
+            unless_out_of_memory(|| through_every_form(language, &bytes))
+        });
     }
 }
 
@@ -118,7 +122,7 @@ fn a_refusal_needs_only_the_room_for_its_words() {
     for (language, text) in faulty {
         assert!(ouro::compile(language, &text).is_err());
         assert_survives_every_budget(512, || {
-            unless_refused(|| through_every_form(language, text.as_bytes()))
+            unless_out_of_memory(|| through_every_form(language, text.as_bytes()))
         });
     }
 }
@@ -155,7 +159,7 @@ fn what_the_host_gave_may_not_fit() {
     let (digits, name) = ("7".repeat(12_000), "y".repeat(9000));
     let module = ouro::compile(While, "input x; x := x * x").unwrap();
     assert_survives_every_budget(0, || {
-        unless_refused(|| {
+        unless_out_of_memory(|| {
             let mut machine = Machine::new(&module)?;
             let big = machine.parse_integer(&digits)?;
             for length in (0..40).map(|index| 1 + 200 * index) {
@@ -169,4 +173,59 @@ fn what_the_host_gave_may_not_fit() {
         })
         .filter(|steps| *steps != Ok(None))
     });
+}
+
+#[test]
+fn a_source_past_the_hosts_limit_is_refused_before_any_work() {
+    let mut compiler = Compiler::new().unwrap();
+    let text = format!("1{}", "+1".repeat(100_000));
+    let source = Source::new(Lam, "long", &text).unwrap();
+    compiler.set_max_source_bytes(text.len() as u64 - 1);
+    let peak = peak_of(|| {
+        assert_eq!(compiler.decode(Lam, "long", &text).unwrap_err().kind(), ErrorKind::TooLarge);
+        let refusal = compiler.compile(&source).unwrap_err();
+        assert_eq!(refusal.message(), "the source has 200001 bytes, and the limit is 200000");
+    });
+    assert!(peak < text.len() / 4);
+
+    // The limit counts the bytes given, however many the decoded text has.
+    let utf16 = b"\xFF\xFE1\0#\0\x2D\x4E\x2D\x4E\x2D\x4E\x2D\x4E\x2D\x4E";
+    compiler.set_max_source_bytes(utf16.len() as u64);
+    let source = compiler.decode(Lam, "wide", utf16).unwrap();
+    assert!(source.text().len() > utf16.len() && compiler.compile(&source).is_ok());
+
+    compiler.set_max_source_bytes(u64::MAX);
+    assert_eq!(compiler.max_source_bytes(), 64 * MIB);
+}
+
+#[test]
+fn an_interrupt_stops_one_compilation_and_changes_no_other() {
+    let mut compiler = Compiler::new().unwrap();
+    for (language, text) in dense_programs(500) {
+        let source = compiler.decode(language, "dense", &text).unwrap();
+        let expected = source.compile().unwrap().to_bytes();
+        let interrupter = compiler.interrupter();
+        let thread = std::thread::spawn(move || interrupter.interrupt());
+        let error = std::iter::repeat_with(|| compiler.compile(&source)).find_map(Result::err);
+        assert_eq!(error.unwrap().kind(), ErrorKind::Interrupted, "{text:.40}");
+        thread.join().unwrap();
+        assert!(compiler.compile(&source).unwrap().to_bytes() == expected, "{text:.40}");
+    }
+}
+
+#[test]
+fn a_compiler_may_run_out_of_memory_at_any_size() {
+    for (limit, interrupts) in [(100, false), (100, true), (1, false)] {
+        assert_survives_every_budget(0, || {
+            unless_out_of_memory(|| {
+                let mut compiler = Compiler::new()?;
+                let source = compiler.decode(Lam, "sum", "1 + 2")?;
+                compiler.set_max_source_bytes(limit);
+                if interrupts {
+                    compiler.interrupter().interrupt();
+                }
+                compiler.compile(&source)?.try_to_bytes()
+            })
+        });
+    }
 }

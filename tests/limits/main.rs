@@ -2,6 +2,8 @@
 
 mod allocation_failures;
 mod allocator;
+#[cfg(unix)]
+mod coroutines;
 mod integers;
 mod leaks;
 mod loading;
