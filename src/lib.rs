@@ -16,15 +16,21 @@
 #![forbid(unsafe_code)]
 
 pub mod analysis;
+mod check;
 mod compiler;
+mod listing;
 mod source;
+mod trace;
 
+pub use check::{CheckOptions, Findings, TypeSystem, Warning};
 pub use compiler::Compiler;
+pub use listing::disassemble;
 pub use ouro_runtime::{
     Choice, Crash, Error, ErrorKind, Interrupter, Limit, Machine, Module, Printed, Status, Value,
     ValueKind,
 };
 pub use source::{Language, Source, TailCalls, compile};
+pub use trace::{TraceEvent, Tracer};
 
 /// What the command line and the tests share with the library. It may change in any release.
 #[doc(hidden)]

@@ -1,10 +1,13 @@
 //! How a run ended, in words and in JSON, whichever engine ran it.
 
-use super::failure::{MAX_WARNINGS, Result, say};
-use super::input::Input;
-use super::json::Object;
-use super::out::Out;
-use super::{Exit, numbers, out, stop};
+use crate::cli::exit::Exit;
+use crate::cli::failure::{MAX_WARNINGS, Result, say};
+use crate::cli::json::Object;
+use crate::cli::numbers;
+use crate::cli::terminal::input::Input;
+use crate::cli::terminal::out;
+use crate::cli::terminal::out::Out;
+use crate::cli::terminal::stop;
 use ouro::{Crash, Limit, Machine, Status};
 use ouro_compiler::source::line_and_column;
 use ouro_compiler::{Level, Span, neutralise, render};
@@ -19,6 +22,8 @@ pub struct Ending<'a> {
     pub status: Status,
     /// The steps taken.
     pub steps: u64,
+    /// The integers that the program took in this command.
+    pub inputs_read: u64,
     /// The source's name and text.
     pub source: (&'a str, &'a str),
     /// The place in the source.
@@ -29,12 +34,13 @@ pub struct Ending<'a> {
 
 impl<'a> Ending<'a> {
     /// Where this machine stands.
-    pub fn of(machine: &'a Machine, status: Status) -> Ending<'a> {
+    pub fn of(machine: &'a Machine, status: Status, inputs_read: u64) -> Ending<'a> {
         let (module, span) = (machine.module(), machine.span());
         let function = machine.host_function().ok().and_then(|index| module.externs().nth(index));
         Ending {
             status,
             steps: machine.steps(),
+            inputs_read,
             source: (module.name(), module.source()),
             span: Span { start: span.start as u32, end: span.end as u32 },
             waiting_for: function.map(|(name, _)| name),
@@ -65,7 +71,7 @@ impl<'a> Ending<'a> {
         Ok(())
     }
 
-    /// Adds `outcome`, `error` and `steps`, and the place of an error.
+    /// Adds `outcome`, `error`, `steps` and `inputs_read`, and the place of an error.
     pub fn write(&self, object: &mut Object) -> Result<()> {
         object.field("outcome", self.status.outcome())?;
         object.optional("error", self.status.error())?;
@@ -74,7 +80,8 @@ impl<'a> Ending<'a> {
             object.field("line", line)?;
             object.field("column", column)?;
         }
-        Ok(object.field("steps", self.steps)?)
+        object.field("steps", self.steps)?;
+        Ok(object.field("inputs_read", self.inputs_read)?)
     }
 
     /// Tells on standard error why the run did not finish.

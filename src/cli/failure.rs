@@ -1,7 +1,8 @@
 //! Refusals, and messages on standard error.
 
-use super::json::Object;
-use super::{Exit, out, stop};
+use crate::cli::exit::Exit;
+use crate::cli::terminal::out;
+use crate::cli::terminal::stop;
 use ouro::{Error, ErrorKind};
 use ouro_compiler::neutralise;
 use ouro_fallible as fallible;
@@ -16,7 +17,8 @@ pub type Result<T, E = Failure> = std::result::Result<T, E>;
 /// How many warnings of one kind are shown.
 pub const MAX_WARNINGS: usize = 20;
 
-const NO_MEMORY: &str = "the system has not enough memory";
+/// The cause that is given when the system refuses memory.
+pub const NO_MEMORY: &str = "the system has not enough memory";
 
 /// Why a command ended without its answer.
 #[derive(Debug)]
@@ -74,17 +76,12 @@ impl Failure {
         Failure::usage(report.strip_prefix("error: ").unwrap_or(report).trim_end())
     }
 
-    /// Shows it, and gives the exit code.
-    pub fn report(self, json: bool) -> Exit {
+    /// Shows it on standard error, and gives the exit code.
+    pub fn report(self) -> Exit {
         let exit = self.exit();
         match self {
             Failure::ClosedPipe | Failure::Reported(_) => {}
             Failure::Output(cause) => say(format_args!("error: cannot write the output: {cause}")),
-            Failure::Refused(_) | Failure::Memory(_) if json => {
-                if let Err(failure @ Failure::Output(_)) = Object::new().close(Err::<(), _>(self)) {
-                    failure.report(false);
-                }
-            }
             Failure::Refused(error) if error.position().is_some() => say(error.report()),
             Failure::Refused(error) | Failure::Memory(error) => {
                 say(format_args!("error: {}", error.message()))

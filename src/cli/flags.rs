@@ -1,7 +1,8 @@
 //! The flags that several commands share, and making machines from them.
 
-use super::failure::{Failure, Result};
-use super::{numbers, stop};
+use crate::cli::failure::{Failure, Result};
+use crate::cli::numbers;
+use crate::cli::terminal::stop;
 use bumpalo::Bump;
 use clap::Args;
 use dashu_int::IBig;

@@ -1,8 +1,8 @@
 //! One JSON object on one line of standard output, written as its parts become known.
 
-use super::Exit;
-use super::failure::{Failure, Result, catch_out_of_memory};
-use super::out::{self, Out};
+use crate::cli::exit::Exit;
+use crate::cli::failure::{Failure, Result, catch_out_of_memory};
+use crate::cli::terminal::out::{self, Out};
 use ouro::ErrorKind;
 use serde_json::Value;
 use std::fmt::Display;
@@ -109,7 +109,7 @@ impl Object {
         let result = match result {
             // Standard error is the only way left to tell of it.
             Err(failure @ (Failure::Refused(_) | Failure::Memory(_))) if out::is_broken() => {
-                return Err(Failure::Reported(failure.report(false)));
+                return Err(Failure::Reported(failure.report()));
             }
             Err(Failure::Memory(error)) => {
                 self.field("outcome", "limit")?;
@@ -174,6 +174,18 @@ impl Object {
         self.piece.clear();
         sent
     }
+}
+
+/// Shows a failure as an object of its own, and gives the exit code.
+pub fn report(failure: Failure) -> Exit {
+    if !matches!(failure, Failure::Refused(_) | Failure::Memory(_)) {
+        return failure.report();
+    }
+    let exit = failure.exit();
+    if let Err(unwritten @ Failure::Output(_)) = Object::new().close(Err::<(), _>(failure)) {
+        unwritten.report();
+    }
+    exit
 }
 
 /// Writes one object that `fill` gives its fields.

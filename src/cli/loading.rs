@@ -3,9 +3,13 @@
 //! None of those look for a request to stop. So where they may take long, a thread watches them,
 //! and ends the process in the command's name. Nothing has run or been written by then.
 
-use super::failure::shown;
-use super::{Exit, out, stop};
+use crate::cli::exit::Exit;
+use crate::cli::failure::{Failure, Result, shown};
+use crate::cli::terminal::out;
+use crate::cli::terminal::stop;
+use ouro::ErrorKind;
 use serde_json::Value;
+use std::io;
 use std::path::Path;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::thread;
@@ -75,10 +79,26 @@ pub fn expect(bytes: Option<u64>) {
     });
     if is_first_slow {
         // What the thread uses is made on first use, which has to be here.
-        _ = (stop::pause_flag(), std::io::stdin(), std::io::stdout());
+        _ = (stop::pause_flag(), io::stdin(), io::stdout());
         // Without the thread, a signal still ends the process.
         _ = stop::spawn(watch).and_then(|()| stop::catch_signals());
     }
+}
+
+/// Loading is over, and the programs are about to run. From now on, the signals and what is left of
+/// the timeout are a request to stop.
+pub fn finish(timeout: Option<Duration>) -> Result<()> {
+    let watching = stop::catch_signals().and_then(|()| {
+        let spent = end();
+        stop::watch(timeout.map(|timeout| timeout.saturating_sub(spent)))
+    });
+    watching.map_err(|cause| {
+        // `WouldBlock` is how a thread is refused its stack.
+        let is_memory =
+            matches!(cause.kind(), io::ErrorKind::OutOfMemory | io::ErrorKind::WouldBlock);
+        let kind = if is_memory { ErrorKind::Memory } else { ErrorKind::Io };
+        Failure::new(kind, format_args!("cannot watch for interrupts: {cause}"))
+    })
 }
 
 /// Loading is over. Gives the time that it took of the timeout.

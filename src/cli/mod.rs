@@ -1,37 +1,29 @@
-//! The command line: one module for each command, and the parts that they share.
+//! The command line: the [`commands`], the [`terminal`] that they talk to, and what they share.
 //!
 //! A command is a struct of flags with `execute(self, json) -> Result<Exit>`. It loads a
-//! [`program`], makes a machine from its [`flags`], lets a signal or a timeout [`stop`] that, and
-//! writes to [`out`] or a [`target`]. An `Err` becomes a refusal here.
+//! [`program`], makes a machine from its [`flags`], calls the library, and writes to the terminal or
+//! a [`target`]. An `Err` becomes a refusal here.
 
-mod bench;
-mod chart;
-mod check;
-mod compile;
+mod commands;
 mod ending;
-mod equiv;
-mod explore;
+mod exit;
 mod failure;
 mod flags;
-mod input;
 mod json;
+mod listing;
 mod loading;
 mod numbers;
-mod opt;
-mod out;
 mod program;
-mod progress;
 mod reference;
-mod run;
-mod stack;
-mod stop;
 mod target;
-mod trace;
+mod terminal;
 
-use clap::{CommandFactory, Parser, Subcommand};
+use clap::{CommandFactory, Parser};
+use commands::Command;
+use exit::Exit;
 use failure::{Failure, Result};
-use out::Out;
 use std::io::Write;
+use terminal::out::{self, Out};
 
 const EXAMPLES: &str = r#"Examples:
   ouro run -e '6 * 7'                     Run a text
@@ -52,79 +44,6 @@ struct Cli {
     /// Print the answer, or the refusal, as JSON on one line
     #[arg(long, global = true, display_order = 100)]
     json: bool,
-}
-
-#[derive(Subcommand)]
-// Building only the flags of the command that is used shortens start-up. A doc comment on a struct
-// of flags would then replace the command's description, so those structs have plain comments.
-#[command(defer = true)]
-enum Command {
-    /// Run a program
-    Run(run::Run),
-    /// Go on from a snapshot that --save wrote
-    Resume(run::Resume),
-    /// Print a run's trace: its stack sizes, heap sizes or stores
-    Trace(trace::Trace),
-    /// Chart stack sizes, and prove whether a program stops, and in how much space
-    Stack(stack::Stack),
-    /// Time programs: steps per second, peak memory and collections
-    Bench(bench::Bench),
-    /// Check scope, types or initialisation, or verify bytecode
-    Check(check::Check),
-    /// Compile to bytecode, SECD assembly or the paper's stack machine
-    Compile(compile::Compile),
-    /// Print bytecode beside its source lines
-    Disasm(compile::Disasm),
-    /// Print a .while, .imp or .alloc program, optimised
-    Opt(opt::Opt),
-    /// Compare what two programs do: a proof, a witness, or unknown
-    Equiv(equiv::Equiv),
-    /// Follow every choice of a program, and list its results
-    Explore(explore::Explore),
-    /// Print a script that completes commands and flags in a shell
-    #[command(after_help = "Example:\n  source <(ouro completions bash)")]
-    Completions {
-        /// The shell
-        shell: clap_complete::Shell,
-    },
-}
-
-impl Command {
-    fn execute(self, json: bool) -> Result<Exit> {
-        match self {
-            Self::Run(command) => command.execute(json),
-            Self::Resume(command) => command.execute(json),
-            Self::Trace(command) => command.execute(json),
-            Self::Stack(command) => command.execute(json),
-            Self::Bench(command) => command.execute(json),
-            Self::Check(command) => command.execute(json),
-            Self::Compile(command) => command.execute(json),
-            Self::Disasm(command) => command.execute(json),
-            Self::Opt(command) => command.execute(json),
-            Self::Equiv(command) => command.execute(json),
-            Self::Explore(command) => command.execute(json),
-            Self::Completions { shell } => {
-                let mut script = Vec::new();
-                clap_complete::generate(shell, &mut Cli::command(), "ouro", &mut script);
-                compile::print_listing(String::from_utf8_lossy(&script), json)
-            }
-        }
-    }
-}
-
-/// The process's exit code.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Exit {
-    /// The program finished, or the command has its answer.
-    Done = 0,
-    /// The program crashed, or two programs differ.
-    Failed = 1,
-    /// The request was refused.
-    Refused = 2,
-    /// The run can go on, or the answer is not known.
-    Suspended = 3,
-    /// The program reached a limit.
-    Limit = 4,
 }
 
 /// Carries out the process's arguments.
@@ -150,18 +69,21 @@ fn has_limited_address_space() -> bool {
 
 fn carry_out() -> Exit {
     let (json, result) = match Cli::try_parse() {
-        Ok(Cli { command, json }) => (json, failure::catch_out_of_memory(|| command.execute(json))),
+        Ok(Cli { command, json }) => {
+            (json, failure::catch_out_of_memory(|| command.execute(json, Cli::command)))
+        }
         Err(error) => {
             let json = std::env::args_os().take_while(|word| word != "--").any(|w| w == "--json");
             (json, help_or_usage(&error))
         }
     };
     loading::end();
-    let exit = result.unwrap_or_else(|failure| failure.report(json));
+    let exit = result
+        .unwrap_or_else(|failure| if json { json::report(failure) } else { failure.report() });
     match out::finish().map_err(Failure::from) {
         Ok(()) => exit,
         Err(Failure::ClosedPipe) if exit == Exit::Refused => exit,
-        Err(failure) => failure.report(false),
+        Err(failure) => failure.report(),
     }
 }
 

@@ -5,6 +5,8 @@
 use dashu_int::{IBig, UBig};
 use std::time::Duration;
 
+pub use ouro_charts::grouped;
+
 /// The largest exponent, which keeps a short text from asking for endless work.
 const MAX_EXPONENT: u32 = 1_000_000;
 
@@ -129,15 +131,6 @@ fn split_unit(text: &str) -> (&str, String) {
 fn within_u64(number: IBig) -> Result<u64, String> {
     let cause = if number < IBig::ZERO { "it cannot be negative" } else { "it is too large" };
     u64::try_from(number).map_err(|_| cause.into())
-}
-
-/// A count with commas between its thousands.
-pub fn grouped(count: u64) -> String {
-    let mut text = count.to_string();
-    for place in (1..text.len()).rev().skip(2).step_by(3) {
-        text.insert(place, ',');
-    }
-    text
 }
 
 /// `1 step` or `1,000 steps`.

@@ -1,7 +1,7 @@
 //! Loading a file, standard input or a text, as source or as bytecode.
 
-use super::failure::{Failure, Result, about, shown};
-use super::loading;
+use crate::cli::failure::{Failure, Result, about, shown};
+use crate::cli::loading;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{ArgGroup, Args, ValueHint};
 use ouro::{ErrorKind, Language, Module, Source, TailCalls};
@@ -121,9 +121,6 @@ impl LoadFlags {
         if length.is_some_and(|length| length > MAX_BYTES as u64) {
             return Err(too_large(&name));
         }
-        if is_obc && length.is_some() {
-            return self.bytecode(Module::load_file(path), name, file);
-        }
         let mut bytes = Vec::new();
         read_at_most(&mut reader, length, MAX_BYTES as u64 + 1, &mut bytes)
             .map_err(|cause| Failure::unreadable(path, cause))?;
@@ -131,7 +128,7 @@ impl LoadFlags {
             return Err(too_large(&name));
         }
         if is_obc || bytes.starts_with(&BYTECODE.magic) {
-            return self.bytecode(Module::load(&bytes), name, file);
+            return bytecode(name, file, &bytes);
         }
         let shown = neutralise(&name);
         if front::is_snapshot(&bytes) {
@@ -147,16 +144,6 @@ impl LoadFlags {
         self.decode(name, file, language, &bytes)
     }
 
-    fn bytecode(
-        &self,
-        loaded: Result<Module, ouro::Error>,
-        name: String,
-        path: Option<PathBuf>,
-    ) -> Result<Program> {
-        let module = loaded.map_err(|error| about(&name, &error))?;
-        Ok(Program { name, path, tail_calls: TailCalls::default(), form: Form::Bytecode(module) })
-    }
-
     fn decode(
         &self,
         name: String,
@@ -168,6 +155,11 @@ impl LoadFlags {
         let source = Source::new(language, &name, bytes)?.with_tail_calls(tail_calls);
         Ok(Program { name, path, tail_calls, form: Form::Source(source) })
     }
+}
+
+fn bytecode(name: String, path: Option<PathBuf>, bytes: &[u8]) -> Result<Program> {
+    let module = Module::load(bytes).map_err(|error| about(&name, &error))?;
+    Ok(Program { name, path, tail_calls: TailCalls::default(), form: Form::Bytecode(module) })
 }
 
 /// A program that has been read.

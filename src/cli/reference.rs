@@ -1,12 +1,13 @@
 //! Running the papers' interpreters on the command line's flags, input and output.
 
-use super::ending::Ending;
-use super::failure::{Failure, Result};
-use super::flags::{Budget, MachineFlags};
-use super::input::Input;
-use super::program::{Program, refusal};
-use super::progress::Progress;
-use super::{loading, stop};
+use crate::cli::ending::Ending;
+use crate::cli::failure::{Failure, Result};
+use crate::cli::flags::{Budget, MachineFlags};
+use crate::cli::loading;
+use crate::cli::program::{Program, refusal};
+use crate::cli::terminal::input::Input;
+use crate::cli::terminal::progress::Progress;
+use crate::cli::terminal::stop;
 use dashu_int::IBig;
 use ouro::internal::{compiler_language, compiler_tail_calls};
 use ouro::{Choice, Crash, Limit, Status};
@@ -61,6 +62,7 @@ pub fn run<'a>(
         timeout,
         lack: Status::NeedsInput,
         failure: None,
+        inputs_read: 0,
     };
     let language = compiler_language(source.language());
     let report = reference::run(language, source.text(), engine, &settings, &mut host);
@@ -70,6 +72,7 @@ pub fn run<'a>(
     let ending = Ending {
         status: status(report.outcome, host.lack),
         steps: report.steps,
+        inputs_read: host.inputs_read,
         source: (source.name(), source.text()),
         span: report.outcome.span().unwrap_or_default(),
         waiting_for: None,
@@ -113,6 +116,7 @@ struct Host<'a> {
     /// Why there was no input.
     lack: Status,
     failure: Option<Failure>,
+    inputs_read: u64,
 }
 
 impl Host<'_> {
@@ -128,14 +132,16 @@ impl Host<'_> {
 
 impl reference::Host for Host<'_> {
     fn start(&mut self) -> ControlFlow<()> {
-        self.obey(stop::watch(self.timeout).map(|()| true))
+        self.obey(loading::finish(self.timeout).map(|()| true))
     }
 
     fn input(&mut self) -> Option<IBig> {
-        self.given.next().cloned().or_else(|| {
+        let integer = self.given.next().cloned().or_else(|| {
             self.progress.hide();
             self.input.next().map_err(|status| self.lack = status).ok()
-        })
+        })?;
+        self.inputs_read += 1;
+        Some(integer)
     }
 
     fn output(&mut self, value: Printed) -> ControlFlow<()> {

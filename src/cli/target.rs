@@ -1,8 +1,9 @@
 //! Files that a command writes. One is replaced whole, or stays as it was.
 
-use super::failure::{Failure, Result, shown};
-use super::out::PIPE_BYTES;
-use super::stop::{self, Patience, Stream};
+use crate::cli::failure::{Failure, Result, shown};
+use crate::cli::program::is_dash;
+use crate::cli::terminal::out::{PIPE_BYTES, is_transient};
+use crate::cli::terminal::stop::{self, Patience, Stream};
 use std::fs::{self, File, OpenOptions};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
@@ -30,7 +31,7 @@ impl Target {
     /// Finds out, before any long work, whether `path` can be written. It may not be one of the
     /// `sources` that the command reads.
     pub fn new<'a>(path: &Path, sources: impl IntoIterator<Item = &'a Path>) -> Result<Target> {
-        if super::program::is_dash(path) {
+        if is_dash(path) {
             return Err(Failure::usage("`-` cannot be written to here; name a file"));
         }
         let place = Place::find(path).map_err(|cause| Failure::io("write", path, cause))?;
@@ -46,7 +47,7 @@ impl Target {
     /// For contents that cannot be made again. Their reader is waited for after a timeout too, and
     /// longer after a signal.
     pub fn precious(self) -> Target {
-        Target { patience: Patience { after: stop::signalled, left: 3 * stop::GRACE }, ..self }
+        Target { patience: Patience::PRECIOUS, ..self }
     }
 
     /// The path as the user gave it.
@@ -77,6 +78,7 @@ impl Target {
                 let result = buffered(&mut draft.as_file())?;
                 draft.as_file().sync_all()?;
                 draft.persist(path)?;
+                sync_folder(folder_of(path))?;
                 Ok(result)
             }),
         };
@@ -102,7 +104,7 @@ impl Write for Patient<'_> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         while stop::wait_for(Stream::Target(self.0), self.1) {
             match self.0.write(&bytes[..bytes.len().min(PIPE_BYTES)]) {
-                Err(error) if super::out::is_transient(&error) => {}
+                Err(error) if is_transient(&error) => {}
                 written => return written,
             }
         }
@@ -167,13 +169,38 @@ fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
-/// A new file beside `path`, with the permissions of the one that it is to replace. It is removed
-/// when dropped.
+/// A new file beside `path`, with the owner and permissions of the one that it is to replace. It is
+/// removed when dropped.
 fn draft_for(path: &Path) -> io::Result<NamedTempFile> {
     let create = |draft: &Path| File::create_new(draft);
     let draft = tempfile::Builder::new().prefix(".ouro-").make_in(folder_of(path), create)?;
     if let Ok(old) = fs::metadata(path) {
+        // A change of owner clears the set-user-ID bit, so it comes first.
+        copy_owner(&old, draft.as_file());
         draft.as_file().set_permissions(old.permissions())?;
     }
     Ok(draft)
+}
+
+/// Copies as much as the user may: only root can give a file away, but a member can give it a group.
+#[cfg(unix)]
+fn copy_owner(old: &fs::Metadata, new: &File) {
+    use std::os::unix::fs::{MetadataExt, fchown};
+    _ = fchown(new, Some(old.uid()), Some(old.gid()))
+        .or_else(|_| fchown(new, None, Some(old.gid())));
+}
+
+#[cfg(not(unix))]
+fn copy_owner(_: &fs::Metadata, _: &File) {}
+
+/// Makes a renaming outlast a power cut, unless the folder cannot be opened or its file system has
+/// no such call.
+fn sync_folder(folder: &Path) -> io::Result<()> {
+    use io::ErrorKind::{InvalidInput, PermissionDenied, Unsupported};
+    match File::open(folder).and_then(|folder| folder.sync_all()) {
+        Err(error) if matches!(error.kind(), InvalidInput | PermissionDenied | Unsupported) => {
+            Ok(())
+        }
+        synced => synced,
+    }
 }

@@ -103,3 +103,42 @@ fn a_pipe_is_written_to_and_not_replaced() {
     scratch.shell("mkfifo pipe; ouro compile -e 5 -o pipe & ouro run pipe; wait").assert(0, "5\n");
     assert!(fs::metadata(scratch.path("pipe")).unwrap().file_type().is_fifo());
 }
+
+#[test]
+fn a_replaced_file_keeps_its_owner_and_group() {
+    use std::os::unix::fs::{MetadataExt, chown};
+    let scratch = Scratch::new();
+    scratch.write("s", "old");
+    // Only root can give a file away; another user may have a second group.
+    if chown(scratch.path("s"), Some(4321), Some(8765)).is_err() {
+        for group in rustix::process::getgroups().unwrap() {
+            _ = chown(scratch.path("s"), None, Some(group.as_raw()));
+        }
+    }
+    let old = fs::metadata(scratch.path("s")).unwrap();
+    scratch.run(&["run", "-e", "1", "--save", "s"]).assert(0, "1\n");
+    let new = fs::metadata(scratch.path("s")).unwrap();
+    assert_ne!(new.ino(), old.ino());
+    assert_eq!((new.uid(), new.gid(), new.mode()), (old.uid(), old.gid(), old.mode()));
+}
+
+#[test]
+fn bytecode_that_is_rewritten_while_it_loads_is_at_worst_refused() {
+    use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+    let scratch = Scratch::new();
+    scratch.write("big.lam", format!("1 # {}", "x".repeat(4 << 20)));
+    scratch.run(&["compile", "big.lam", "-o", "big.obc"]).assert(0, "");
+    let (bytes, done) = (scratch.read("big.obc"), AtomicBool::new(false));
+    assert!(bytes.len() > 4 << 20);
+    let codes: Vec<_> = std::thread::scope(|scope| {
+        scope.spawn(|| {
+            while !done.load(Relaxed) {
+                scratch.write("big.obc", &bytes);
+            }
+        });
+        let codes = (0..40).map(|_| scratch.run(&["check", "big.obc"]).code).collect();
+        done.store(true, Relaxed);
+        codes
+    });
+    assert!(codes.iter().all(|code| matches!(code, Some(0 | 2))), "{codes:?}");
+}

@@ -7,6 +7,7 @@ mod commands;
 mod conformance;
 mod documents;
 mod files;
+mod input;
 mod matrix;
 mod numbers;
 mod refusals;

@@ -6,6 +6,7 @@ use std::io::{BufRead, BufReader, Read, Seek, Write};
 use std::path::{Path, PathBuf};
 use std::process::{Child, ChildStdin, ChildStdout, Command, Output, Stdio};
 use std::sync::mpsc::{self, RecvTimeoutError, Sender};
+use std::sync::{Arc, Once};
 use std::time::Duration;
 use std::{env, fs, thread};
 use tempfile::TempDir;
@@ -138,6 +139,12 @@ pub struct Running {
 
 impl Running {
     pub fn of(command: &mut Command) -> Running {
+        // A child inherits an ignored SIGINT, as in a background job, but never a handler.
+        static HANDLE_SIGINT: Once = Once::new();
+        HANDLE_SIGINT.call_once(|| {
+            let always = Arc::new(true.into());
+            signal_hook::flag::register_conditional_default(Signal::INT.as_raw(), always).unwrap();
+        });
         let mut child = command.stdout(Stdio::piped()).spawn().unwrap();
         let (input, output) = (child.stdin.take(), child.stdout.take().map(BufReader::new));
         Running { _watchdog: watchdog(&child), child, input, output }

@@ -207,3 +207,24 @@ fn a_snapshot_waits_for_its_reader_after_a_timeout() {
     running.finish().assert(3, "");
     scratch.run_with_input(&["resume", "-"], snapshot).assert(0, "42\n");
 }
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_signal_that_is_inherited_as_ignored_stays_ignored() {
+    use std::process::{Command, Stdio};
+    let signals = [("INT", Signal::INT, Signal::TERM), ("TERM", Signal::TERM, Signal::INT)];
+    for (name, ignored, other) in signals {
+        let script = format!("trap '' {name}; exec \"$0\" run -e \"$1\"");
+        let mut shell = Command::new("sh");
+        shell.args(["-c", &script, crate::scratch::OURO, ECHO]);
+        let mut running =
+            crate::scratch::Running::of(shell.stdin(Stdio::piped()).stderr(Stdio::piped()));
+        for _ in 0..3 {
+            running.send("1\n");
+            assert_eq!(running.line(), "1\n");
+            running.signal(ignored);
+        }
+        running.signal(other);
+        running.finish().assert(3, "").says("interrupted");
+    }
+}

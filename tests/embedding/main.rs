@@ -1,9 +1,12 @@
 //! The Rust API, as a host uses it.
 
 mod calls;
+mod checks;
 mod externs;
+mod listings;
 mod resuming;
 mod threads;
+mod traces;
 mod values;
 
 use ouro::{Error, ErrorKind, Language, Machine, Status, Value};

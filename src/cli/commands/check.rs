@@ -1,0 +1,94 @@
+//! `check`.
+
+use crate::cli::exit::Exit;
+use crate::cli::failure::{Failure, MAX_WARNINGS, Result, say};
+use crate::cli::flags;
+use crate::cli::json;
+use crate::cli::program::ProgramArgs;
+use crate::cli::terminal::out::Out;
+use clap::{Args, ValueEnum};
+use dashu_int::IBig;
+use ouro::{CheckOptions, Findings, Language, Machine, Source, TypeSystem};
+use ouro_compiler::neutralise;
+use std::io::Write;
+
+const EXAMPLES: &str = "Examples:
+  ouro check sort.lam --types simple
+  ouro check omega.lam --types recursive
+  ouro check gcd.imp --set a=12 --set b=18
+  ouro check program.obc";
+
+#[derive(Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Check {
+    #[command(flatten)]
+    program: ProgramArgs,
+    /// Infer the type of a .lam program
+    #[arg(long, value_enum, value_name = "SYSTEM", ignore_case = true)]
+    types: Option<Types>,
+    /// Count a variable of .while or .imp as initialised (repeatable)
+    #[arg(long = "set", value_name = "NAME=N", value_parser = flags::preset)]
+    presets: Vec<(String, IBig)>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Types {
+    /// Finite types, with polymorphic let and def
+    Simple,
+    /// Also types that contain themselves
+    Recursive,
+}
+
+impl Check {
+    pub fn execute(self, json: bool) -> Result<Exit> {
+        let program = self.program.load()?;
+        if self.types.is_some() && program.source("--types")?.language() != Language::Lam {
+            return Err(Failure::usage("--types applies only to .lam programs"));
+        }
+        if !self.presets.is_empty() {
+            flags::set_all(&mut Machine::new(&program.module()?)?, &self.presets)?;
+        }
+        // Bytecode has been verified by loading it.
+        let findings = match program.source("check") {
+            Ok(source) => {
+                let findings = source.check(&self.options())?;
+                warn(source, &findings);
+                Some(findings)
+            }
+            Err(_) => None,
+        };
+        let inferred = findings.as_ref().and_then(Findings::inferred_type);
+        let warnings = findings.as_ref().map_or(0, |findings| findings.warnings().len());
+        if json {
+            json::object(|object| {
+                object.field("ok", true)?;
+                object.optional("type", inferred)?;
+                Ok(object.field("warnings", warnings)?)
+            })?;
+        } else {
+            match inferred {
+                Some(inferred) => writeln!(Out, "ok: {inferred}")?,
+                None => Out::line("ok")?,
+            }
+        }
+        Ok(Exit::Done)
+    }
+
+    fn options(&self) -> CheckOptions {
+        let options =
+            CheckOptions::new().with_initialised(self.presets.iter().map(|(name, _)| name));
+        match self.types {
+            Some(Types::Simple) => options.with_types(TypeSystem::Simple),
+            Some(Types::Recursive) => options.with_types(TypeSystem::Recursive),
+            None => options,
+        }
+    }
+}
+
+fn warn(source: &Source, findings: &Findings) {
+    findings.warnings().take(MAX_WARNINGS).for_each(|warning| say(warning.report()));
+    let hidden = findings.warnings().len().saturating_sub(MAX_WARNINGS);
+    if hidden > 0 {
+        say(format_args!("warning: {hidden} more in {}", neutralise(source.name())));
+    }
+}
