@@ -2,6 +2,7 @@
 
 use crate::{CAPI, STRICT, output, outputs};
 use std::collections::BTreeSet;
+use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::{env, fs};
@@ -42,11 +43,16 @@ impl Installation {
 
     /// Builds a program from files in `tests/hosts`, and gives the command that runs it.
     pub fn host(&self, sources: &[&str], linking: Linking) -> Command {
+        self.host_with(sources, linking, &[])
+    }
+
+    /// As `host`, with compiler arguments that come before Ouro's own, and so take precedence.
+    pub fn host_with(&self, sources: &[&str], linking: Linking, first: &[&OsStr]) -> Command {
         let (compiler, standard) =
             if sources[0].ends_with(".cpp") { ("c++", "-std=c++17") } else { ("cc", "-std=c99") };
         let mut build = Command::new(compiler);
         build.current_dir(format!("{CAPI}/tests/hosts")).args(STRICT).args(sources);
-        build.args([standard, "-g", "-pthread", "-o"]).arg(self.path("host"));
+        build.args([standard, "-g", "-pthread", "-o"]).arg(self.path("host")).args(first);
         let mut flags = Command::new("pkg-config");
         flags.env("PKG_CONFIG_PATH", self.path("lib/pkgconfig"));
         if let Linking::Static = linking {
@@ -88,6 +94,50 @@ fn the_shared_library_exports_the_header_and_nothing_else() {
     let imports = symbols("--undefined-only");
     assert!(imports.contains("malloc"), "it has an allocator of its own");
     assert!(!imports.contains("sigaction") && !imports.contains("signal"), "{imports:?}");
+}
+
+#[test]
+fn the_static_library_exports_the_header_and_nothing_else() {
+    let installation = Installation::new();
+    let mut nm = Command::new("nm");
+    nm.args(["--extern-only", "--defined-only", "--format=just-symbols"]);
+    let symbols = output(nm.arg(installation.path("lib/libouro.a")));
+    let symbols: BTreeSet<String> = symbols.lines().map(String::from).collect();
+    assert_eq!(symbols, functions_in("include/ouro.h"));
+}
+
+#[test]
+fn the_shared_library_is_installed_under_its_version() {
+    let installation = Installation::new();
+    let target = |link: &str| fs::read_link(installation.path(link)).unwrap();
+    assert_eq!(target("lib/libouro.so"), Path::new("libouro.so.1"));
+    let file = concat!("libouro.so.1.", env!("CARGO_PKG_VERSION"));
+    assert_eq!(target("lib/libouro.so.1"), Path::new(file));
+
+    // A system without the development files has no unversioned name.
+    let mut host = installation.host(&["host.cpp"], Linking::Shared);
+    fs::remove_file(installation.path("lib/libouro.so")).unwrap();
+    assert_eq!(output(&mut host), "(6, 7)\n");
+}
+
+#[test]
+fn another_rust_library_links_beside_the_static_one_and_keeps_its_panic_messages() {
+    let directory = scratch();
+    let neighbour = directory.path().join("libneighbour.a");
+    let mut rustc = Command::new("rustc");
+    rustc.args(["--edition=2024", "--crate-type=staticlib", "-o"]).arg(&neighbour);
+    outputs(rustc.arg(format!("{CAPI}/tests/hosts/neighbour/library.rs")));
+
+    for ouro_is_first in [false, true] {
+        let installation = Installation::new();
+        let mut archives = [neighbour.clone(), installation.path("lib/libouro.a")];
+        archives.rotate_left(ouro_is_first.into());
+        let archives = archives.each_ref().map(|archive| archive.as_os_str());
+        installation.host_with(&["neighbour/main.c"], Linking::Static, &archives);
+        let [printed, complaints] = outputs(&mut Command::new(installation.path("host")));
+        assert_eq!(printed, "caught 1, out-of-fuel\n");
+        assert!(complaints.contains("the neighbour's own message"), "{complaints:?}");
+    }
 }
 
 #[test]

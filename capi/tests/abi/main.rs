@@ -5,6 +5,7 @@
 mod header;
 mod hosts;
 mod installation;
+mod released;
 
 use std::process::Command;
 

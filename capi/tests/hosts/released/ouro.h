@@ -1,0 +1,480 @@
+// Ouro: a bytecode VM for programs that may never stop.
+//
+// Compile a module, make a machine from it, and call ouro_run with fuel. A run always returns, with
+// a status that says why, and can then go on. These rules hold for every function:
+//
+// Errors     A negative status is a refusal. A function with an `ouro_error **` parameter stores
+//            an error there, or null if it succeeds; pass null if you want none. A function that
+//            takes a machine leaves its error with ouro_machine_error.
+// Results    They come through the last parameters. A handle or a buffer is set to null on
+//            failure; any other result is then left as it was.
+// Ownership  You own each handle and buffer that you are given, unless it is const, and free it
+//            once with its _free function, in any order. Freeing null does nothing. The library
+//            keeps no pointer that you pass.
+// Pointers   Each must be null or valid. Null is OURO_ERROR_USAGE, but an array of no items may be
+//            null. A string without a length is UTF-8 and ends in a NUL.
+// Threads    A machine belongs to one thread at a time. Modules and interrupters may be shared.
+//
+// The library never prints, calls back into the host, or sets an allocator or a signal handler.
+
+#ifndef OURO_H
+#define OURO_H
+
+// Generated from capi/src. To update: OURO_UPDATE_HEADER=1 cargo test -p ouro-capi header
+
+#include <stddef.h>
+#include <stdint.h>
+
+// The version of the ABI in this header. A later one only adds to it.
+#define OURO_ABI_VERSION 1
+
+// A flag of `ouro_compile`: no call is a tail call.
+#define OURO_TAIL_CALLS_NONE 1
+
+// A flag of `ouro_compile`: every call and application in tail position is a tail call.
+#define OURO_TAIL_CALLS_ALL 2
+
+// Why a call was refused, or a run crashed or reached a limit. Use it from one thread at a time.
+typedef struct ouro_error ouro_error;
+
+// Pauses a machine. Any number of threads may use it at once, and it may outlive the machine.
+typedef struct ouro_interrupter ouro_interrupter;
+
+// One run of a module, with its own stack and heap. It may move between threads, and only one may
+// use it at a time.
+typedef struct ouro_machine ouro_machine;
+
+// A verified program. It never changes, so any number of threads may use it at once.
+typedef struct ouro_module ouro_module;
+
+// Bytes that the host owns, until it gives them to `ouro_buffer_free`.
+typedef struct ouro_buffer {
+  // `length` bytes, and then a NUL, so that text is a C string. Null if the call failed.
+  char *data;
+  // The number of bytes, without the final NUL.
+  size_t length;
+} ouro_buffer;
+
+// What a call came to. A negative status is an error: the call was refused, and changed nothing.
+// A later version may add statuses.
+typedef int32_t ouro_status;
+
+// A value in the hands of the host. Copy it freely: all copies are one value.
+//
+// It belongs to the machine that gave it, and stays valid across runs and collections until
+// `ouro_release`. Every use is checked, so one that is released or another machine's is an error.
+// Booleans, `[]` and integers of up to 63 bits are whole in the struct: they work on any machine,
+// and need no release.
+typedef struct ouro_value {
+  // Private.
+  uint64_t opaque[2];
+} ouro_value;
+
+// The size when so many steps are spent and the next is due.
+typedef struct ouro_sample {
+  // The steps spent.
+  uint64_t step;
+  // `OURO_SIZE` then.
+  uint64_t size;
+} ouro_sample;
+
+// A number that `ouro_measure` reads.
+typedef int32_t ouro_quantity;
+
+// Which side a program's choices take.
+typedef int32_t ouro_choice;
+
+// What a value is. A later version may add kinds.
+typedef int32_t ouro_kind;
+
+// The steps taken since the machine was made or reset.
+#define OURO_STEPS 1
+
+// The fuel that the latest run did not spend.
+#define OURO_FUEL_LEFT 2
+
+// The size where the machine stands: of the papers' stack, or of an `.alloc` program's heap.
+#define OURO_SIZE 3
+
+// The exact maximum of the size so far.
+#define OURO_PEAK 4
+
+// The bytes that the stack and the heap hold.
+#define OURO_MEMORY 5
+
+// The most bytes that they have held, counting the collector's copies.
+#define OURO_PEAK_MEMORY 6
+
+// How often the heap has been collected.
+#define OURO_COLLECTIONS 7
+
+// How many queued integers the program has not read.
+#define OURO_UNREAD_INPUTS 8
+
+// The limit on the stack and the heap together, in bytes; 1 GiB at first. Values in the heap
+// count twice, because the collector copies them.
+#define OURO_MAX_MEMORY 9
+
+// The limit on the bits of an arithmetic result; 2^22 at first, and never under 64.
+#define OURO_MAX_INTEGER_BITS 10
+
+// Always the left, as a new machine does.
+#define OURO_CHOOSE_LEFT 0
+
+// Always the right.
+#define OURO_CHOOSE_RIGHT 1
+
+// The right when the top bit of the next SplitMix64 number from the seed is set.
+#define OURO_CHOOSE_SEEDED 2
+
+// The call did what was asked.
+#define OURO_OK 0
+
+// There is no such item: the list is empty, the variable is unset or the index is past the end.
+#define OURO_ABSENT 1
+
+// A step is due and the fuel is spent. Run again to go on.
+#define OURO_OUT_OF_FUEL 16
+
+// The program reads an integer. Give one to `ouro_push_input`, and run again.
+#define OURO_NEEDS_INPUT 17
+
+// The program called an `extern`. Use `ouro_answer` or `ouro_fail`, and run again.
+#define OURO_NEEDS_HOST 18
+
+// The program emitted the value that `ouro_output` gives. Run again to go on.
+#define OURO_OUTPUT 19
+
+// `ouro_interrupt` paused the run. Run again to go on.
+#define OURO_INTERRUPTED 20
+
+// The run needs more memory than `OURO_MAX_MEMORY`. Raise that, and run again.
+#define OURO_MEMORY_LIMIT 21
+
+// The program or the call finished. This and every higher status end the run for good.
+#define OURO_DONE 64
+
+// An integer grew past `OURO_MAX_INTEGER_BITS`.
+#define OURO_INTEGER_LIMIT 65
+
+// Something that is no function was applied.
+#define OURO_CRASH_NOT_A_FUNCTION 66
+
+// An operand was of the wrong kind.
+#define OURO_CRASH_TYPE 67
+
+// The divisor of `/` or `%` was 0.
+#define OURO_CRASH_DIVISION_BY_ZERO 68
+
+// The head or the tail of `[]` was asked for.
+#define OURO_CRASH_EMPTY_LIST 69
+
+// A variable was read before it was set.
+#define OURO_CRASH_UNINITIALISED 70
+
+// `allocate` found the heap at its limit.
+#define OURO_CRASH_HEAP_FULL 71
+
+// The host failed a call.
+#define OURO_CRASH_HOST 72
+
+// An argument is null, invalid or another machine's, or the machine is in the wrong state.
+#define OURO_ERROR_USAGE -1
+
+// The memory limit, or the system, leaves no room for the request.
+#define OURO_ERROR_MEMORY -2
+
+// The text is not a program.
+#define OURO_ERROR_SYNTAX -3
+
+// A name is unknown or defined twice.
+#define OURO_ERROR_SCOPE -4
+
+// The program has no type.
+#define OURO_ERROR_TYPE -5
+
+// The bytes are not valid bytecode.
+#define OURO_ERROR_BYTECODE -6
+
+// The bytes are not a valid snapshot.
+#define OURO_ERROR_SNAPSHOT -7
+
+// The input is past a documented limit.
+#define OURO_ERROR_TOO_LARGE -8
+
+// A bug in Ouro. The machine that met it refuses every later call, and can only be freed.
+#define OURO_ERROR_INTERNAL -9
+
+// An integer of any size.
+#define OURO_KIND_INTEGER 1
+
+// `true` or `false`.
+#define OURO_KIND_BOOL 2
+
+// A pair.
+#define OURO_KIND_PAIR 3
+
+// A list, empty or not.
+#define OURO_KIND_LIST 4
+
+// A function, for `ouro_apply`.
+#define OURO_KIND_FUNCTION 5
+
+#ifdef __cplusplus
+extern "C" {
+#endif // __cplusplus
+
+// The version of the ABI in the library. A host works if it is at least `OURO_ABI_VERSION`.
+uint32_t ouro_abi_version(void);
+
+// Frees the bytes of a buffer whose fields are as the library set them, and zeroes the fields.
+void ouro_buffer_free(struct ouro_buffer *buffer);
+
+// The status that the error came with; `OURO_OK` for null.
+ouro_status ouro_error_status(const struct ouro_error *error);
+
+// The cause, without its place; empty for null. The text lives as long as the error.
+const char *ouro_error_message(const struct ouro_error *error);
+
+// The message above its source line, with any hint, for people to read; or the message alone if
+// it has no place. The text lives as long as the error.
+const char *ouro_error_report(const struct ouro_error *error);
+
+// The line in the source, from 1; or 0 if the error has no place there.
+size_t ouro_error_line(const struct ouro_error *error);
+
+// The column in characters, from 1; or 0 if the error has no place in the source.
+size_t ouro_error_column(const struct ouro_error *error);
+
+// Frees an error that came through an `ouro_error **` parameter.
+void ouro_error_free(struct ouro_error *error);
+
+// Readies a call of the `def` with this name, for `ouro_run` to carry out.
+//
+// The machine must be new, reset, or at the end of a run, even one that crashed. The call stands
+// in for `main`: it takes no step itself, and its sizes count from 0. Steps and the peak carry on.
+ouro_status ouro_call(struct ouro_machine *machine,
+                      const char *name,
+                      const struct ouro_value *arguments,
+                      size_t count);
+
+// Readies the application of a function value to one argument, as `ouro_call` does.
+ouro_status ouro_apply(struct ouro_machine *machine,
+                       struct ouro_value function,
+                       struct ouro_value argument);
+
+// After `OURO_DONE`, gives the value of the program or of the call. A `.while` or `.imp` program
+// has its store instead.
+ouro_status ouro_result(struct ouro_machine *machine, struct ouro_value *value);
+
+// After `OURO_OUTPUT`, gives the value that was emitted.
+ouro_status ouro_output(struct ouro_machine *machine, struct ouro_value *value);
+
+// Queues an integer for the program to read, at any time.
+ouro_status ouro_push_input(struct ouro_machine *machine, struct ouro_value integer);
+
+// After `OURO_NEEDS_HOST`, tells which `extern` was called, as an index for `ouro_module_extern`.
+ouro_status ouro_host_function(struct ouro_machine *machine, size_t *index);
+
+// After `OURO_NEEDS_HOST`, gives an argument of the call, from 0.
+ouro_status ouro_host_argument(struct ouro_machine *machine,
+                               size_t index,
+                               struct ouro_value *value);
+
+// After `OURO_NEEDS_HOST`, gives the call its result.
+ouro_status ouro_answer(struct ouro_machine *machine, struct ouro_value result);
+
+// After `OURO_NEEDS_HOST`, fails the call. `ouro_run` then returns `OURO_CRASH_HOST`, with
+// `reason` in its error's message.
+ouro_status ouro_fail(struct ouro_machine *machine, const char *reason);
+
+// Gives the value of a variable in the store, or returns `OURO_ABSENT` if it has none.
+ouro_status ouro_get(struct ouro_machine *machine, const char *name, struct ouro_value *value);
+
+// Sets a variable to an integer, before or between runs. An `.alloc` program has `heap`, its size
+// at the start, and `limit`, its bound.
+ouro_status ouro_set(struct ouro_machine *machine, const char *name, struct ouro_value integer);
+
+// Gives the names of the variables that have a value, sorted, each followed by a NUL.
+ouro_status ouro_variables(struct ouro_machine *machine, struct ouro_buffer *names);
+
+// Makes a machine at the start of the module's program.
+ouro_status ouro_machine_new(const struct ouro_module *module,
+                             struct ouro_machine **machine,
+                             struct ouro_error **error);
+
+// Makes a machine in the same state, which goes its own way. The first one's values and
+// interrupters do not apply to it.
+ouro_status ouro_machine_clone(struct ouro_machine *machine, struct ouro_machine **clone);
+
+// Gives the machine as a snapshot, with its program, settings and unread inputs, but not the
+// values that only the host holds. Every later release can restore it, in any process.
+ouro_status ouro_machine_save(struct ouro_machine *machine, struct ouro_buffer *snapshot);
+
+// Makes the machine that a snapshot describes. Any bytes are either refused or safe to run. Its
+// memory limit, while it is restored and after, is the lower of `max_memory` and the saved one.
+ouro_status ouro_machine_restore(const void *bytes,
+                                 size_t length,
+                                 uint64_t max_memory,
+                                 struct ouro_machine **machine,
+                                 struct ouro_error **error);
+
+// Gives a new handle on the module that the machine runs, for `ouro_module_free` to free.
+ouro_status ouro_machine_module(struct ouro_machine *machine, struct ouro_module **module);
+
+// The latest error, crash or limit of a call on this machine, or null if there was none. The
+// machine owns it, and it lives until the next call on the machine.
+const struct ouro_error *ouro_machine_error(const struct ouro_machine *machine);
+
+// Frees a machine, and with it every value that the host holds there.
+void ouro_machine_free(struct ouro_machine *machine);
+
+// Runs for at most `fuel` steps, and returns why it stopped: an error, or a status from
+// `OURO_OUT_OF_FUEL` up. How fuel is sliced changes nothing. Once the run is over, it returns the
+// same status again.
+ouro_status ouro_run(struct ouro_machine *machine, uint64_t fuel);
+
+// Drops the run, its store, inputs and counts, and goes back to the start of the program. The
+// limits, the choice and the host's values stay.
+ouro_status ouro_reset(struct ouro_machine *machine);
+
+// Makes an interrupter for a machine.
+ouro_status ouro_interrupter_new(struct ouro_machine *machine,
+                                 struct ouro_interrupter **interrupter);
+
+// Makes the run in progress, or else the next one, return `OURO_INTERRUPTED`. It is one atomic
+// store, so another thread or a signal handler may call it.
+ouro_status ouro_interrupt(const struct ouro_interrupter *interrupter);
+
+// Frees an interrupter that no thread or signal handler will use again.
+void ouro_interrupter_free(struct ouro_interrupter *interrupter);
+
+// Compiles `length` bytes of source, in UTF-8 or in UTF-16 with a byte-order mark.
+//
+// `language` is `"lam"`, `"secd"`, `"while"`, `"imp"` or `"alloc"`, and `name` is what reports
+// call the source. `flags` is 0 or one of the `OURO_TAIL_CALLS_` flags.
+ouro_status ouro_compile(const char *language,
+                         const char *name,
+                         const char *source,
+                         size_t length,
+                         uint32_t flags,
+                         struct ouro_module **module,
+                         struct ouro_error **error);
+
+// Reads and verifies bytecode. Any bytes are either refused or safe to run.
+ouro_status ouro_module_load(const void *bytes,
+                             size_t length,
+                             struct ouro_module **module,
+                             struct ouro_error **error);
+
+// Gives the module as bytecode, which every later release can load.
+ouro_status ouro_module_save(const struct ouro_module *module, struct ouro_buffer *bytecode);
+
+// Gives the name and the number of parameters of the `def` at `index`, from 0, or returns
+// `OURO_ABSENT`. The name lives as long as the module's handle.
+ouro_status ouro_module_def(const struct ouro_module *module,
+                            size_t index,
+                            const char **name,
+                            size_t *parameters);
+
+// As `ouro_module_def`, for the `extern` at `index`. They are in the order of the source.
+ouro_status ouro_module_extern(const struct ouro_module *module,
+                               size_t index,
+                               const char **name,
+                               size_t *parameters);
+
+// Frees a module's handle. The machines that were made from it go on working.
+void ouro_module_free(struct ouro_module *module);
+
+// Runs as `ouro_run` does, and samples each step that is a multiple of `every`. It writes at most
+// `capacity` samples, and their number to `count`.
+//
+// A full buffer also returns `OURO_OUT_OF_FUEL`, with the rest of the fuel in `OURO_FUEL_LEFT`.
+// Call it again to go on; no sample is lost or repeated.
+ouro_status ouro_run_sampled(struct ouro_machine *machine,
+                             uint64_t fuel,
+                             uint64_t every,
+                             struct ouro_sample *samples,
+                             size_t capacity,
+                             size_t *count);
+
+// Reads one of a machine's counts or limits.
+ouro_status ouro_measure(struct ouro_machine *machine, ouro_quantity quantity, uint64_t *amount);
+
+// Sets `OURO_MAX_MEMORY` or `OURO_MAX_INTEGER_BITS`, before or between runs.
+ouro_status ouro_set_limit(struct ouro_machine *machine, ouro_quantity limit, uint64_t amount);
+
+// Decides the choices from here on. Only `OURO_CHOOSE_SEEDED` uses `seed`.
+ouro_status ouro_set_choice(struct ouro_machine *machine, ouro_choice choice, uint64_t seed);
+
+// A status in a word or two, such as `out-of-fuel`. The text is static, and never null.
+const char *ouro_status_name(ouro_status status);
+
+// Makes an integer.
+ouro_status ouro_integer(struct ouro_machine *machine, int64_t integer, struct ouro_value *value);
+
+// Makes an integer of any size from decimal digits, with an optional sign.
+ouro_status ouro_parse_integer(struct ouro_machine *machine,
+                               const char *digits,
+                               struct ouro_value *value);
+
+// Gives `false` for 0, and `true` for anything else.
+struct ouro_value ouro_bool(int truth);
+
+// Makes a pair.
+ouro_status ouro_pair(struct ouro_machine *machine,
+                      struct ouro_value left,
+                      struct ouro_value right,
+                      struct ouro_value *pair);
+
+// Makes a list of `count` values, which may be none.
+ouro_status ouro_list(struct ouro_machine *machine,
+                      const struct ouro_value *values,
+                      size_t count,
+                      struct ouro_value *list);
+
+// Makes the list that has `head` in front of the list `tail`.
+ouro_status ouro_cons(struct ouro_machine *machine,
+                      struct ouro_value head,
+                      struct ouro_value tail,
+                      struct ouro_value *list);
+
+// Tells what a value is.
+ouro_status ouro_kind_of(struct ouro_machine *machine, struct ouro_value value, ouro_kind *kind);
+
+// Reads an integer that fits in 64 bits. `ouro_print` gives the digits of any other.
+ouro_status ouro_to_integer(struct ouro_machine *machine,
+                            struct ouro_value value,
+                            int64_t *integer);
+
+// Reads a boolean as 0 or 1.
+ouro_status ouro_to_bool(struct ouro_machine *machine, struct ouro_value value, int *truth);
+
+// Gives the two sides of a pair.
+ouro_status ouro_unpair(struct ouro_machine *machine,
+                        struct ouro_value pair,
+                        struct ouro_value *left,
+                        struct ouro_value *right);
+
+// Gives the head and the tail of a list, or returns `OURO_ABSENT` if it is empty.
+ouro_status ouro_uncons(struct ouro_machine *machine,
+                        struct ouro_value list,
+                        struct ouro_value *head,
+                        struct ouro_value *tail);
+
+// Gives a value as the languages write it, such as `(1, [2, 3])`. A text of more than `limit`
+// bytes is cut there and ends in an ellipsis, so that its `length` is more than `limit`. A small
+// value may have a vast text, so give a limit unless you trust the program.
+ouro_status ouro_print(struct ouro_machine *machine,
+                       struct ouro_value value,
+                       size_t limit,
+                       struct ouro_buffer *text);
+
+// Lets go of a value, so that it can be collected. No other function does.
+ouro_status ouro_release(struct ouro_machine *machine, struct ouro_value value);
+
+#ifdef __cplusplus
+}  // extern "C"
+#endif  // __cplusplus
+
+#endif  /* OURO_H */
