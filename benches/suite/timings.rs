@@ -1,4 +1,4 @@
-//! Times the workloads: `cargo bench -p ouro-benches --bench timings [NAME]`.
+//! Times the workloads: `cargo bench -p ouro-benches --features timings --bench timings [NAME]`.
 
 mod host;
 mod workloads;
