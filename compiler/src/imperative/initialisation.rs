@@ -224,7 +224,7 @@ impl<'a> Analysis<'a> {
         if state.is_set || std::mem::replace(&mut state.is_reported, true) {
             return;
         }
-        // A decision inside a branch that was not taken cannot lead here; bypassing that branch does.
+        // If it is set in a branch that was not taken, blame the decision that skips that branch.
         let bypass = state.last_set.and_then(|set| {
             let after = self.bypassed.partition_point(|(branch, _)| branch.end <= set.start);
             self.bypassed.get(after).filter(|(branch, _)| branch.start <= set.start)
