@@ -137,7 +137,9 @@ impl Generator<'_, '_> {
             Type::Int => format!("ldc {}", literal::any(self.entropy)),
             Type::Bool => format!("ldc {}", self.entropy.one_in(2)),
             Type::List(_) if !self.entropy.one_in(2) => "nil".to_owned(),
-            _ => self.build(wanted, Under::Operands, 0),
+            Type::List(_) | Type::Pair(..) | Type::Function(..) => {
+                self.build(wanted, Under::Operands, 0)
+            }
         }
     }
 

@@ -171,7 +171,9 @@ impl Generator<'_, '_> {
         let body = format!("if null {name} then {} else {operator} {name}", self.leaf(wanted));
         match self.mode {
             LamMode::Translatable => format!("((\\{name}. {body}) {value})"),
-            _ => format!("(let {name} = {value} in {body})"),
+            LamMode::Typed | LamMode::Faulty | LamMode::Wild => {
+                format!("(let {name} = {value} in {body})")
+            }
         }
     }
 
