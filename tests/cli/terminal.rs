@@ -1,6 +1,6 @@
 //! What only a person at a terminal sees.
 
-use crate::scratch::{Running, SILENCE, Scratch};
+use crate::scratch::{ECHO, Running, SILENCE, Scratch};
 use rustix::process::Signal;
 use rustix::pty::{OpenptFlags, grantpt, openpt, ptsname, unlockpt};
 use std::fs::File;
@@ -58,4 +58,14 @@ fn a_long_run_shows_progress() {
 fn a_pipe_gets_no_progress() {
     let ran = Scratch::new().run(&["run", "-e", SILENCE, "--timeout", "1.3s"]);
     assert!(ran.err.starts_with("interrupted") && ran.err.lines().count() == 1, "{ran:?}");
+}
+
+#[test]
+fn the_rest_of_a_typed_line_is_saved() {
+    let scratch = Scratch::new();
+    let (running, mut person) = start(&scratch, &["run", "-e", ECHO, "--fuel=1", "--save=s"]);
+    wait_for(&mut person, "input> ");
+    person.write_all(b"1 2 3\n").unwrap();
+    running.finish().assert(3, "1\n");
+    scratch.run(&["resume", "s"]).assert(3, "2\n3\n");
 }
