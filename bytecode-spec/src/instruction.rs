@@ -37,6 +37,17 @@ pub enum Control {
     Return,
 }
 
+/// The operands that every call which returns has.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct CallFrame {
+    /// The register that takes the result.
+    pub dst: u32,
+    /// The register that takes the return address; the callee's registers follow it.
+    pub window: u32,
+    /// What the call adds to the base of the sizes.
+    pub held: u32,
+}
+
 #[rustfmt::skip]
 macro_rules! operand {
     (type In) => { Arg };
@@ -212,6 +223,25 @@ impl Instruction {
                 found = Some(*window);
             }
         });
+        found
+    }
+
+    /// For a call that returns here, how its callee's frame lies.
+    #[inline]
+    pub fn call(self) -> Option<CallFrame> {
+        let (Self::Call { dst, window, held, .. } | Self::Apply { dst, window, held, .. }) = self
+        else {
+            assert!(self.control() != Control::Call, "a call has no frame");
+            return None;
+        };
+        Some(CallFrame { dst, window, held })
+    }
+
+    /// Whether it has an operand of any length.
+    #[inline]
+    pub fn has_list(mut self) -> bool {
+        let mut found = false;
+        self.operands(|operand| found |= matches!(operand, Operand::Ins(_)));
         found
     }
 

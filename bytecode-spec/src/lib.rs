@@ -16,7 +16,7 @@ mod verify;
 
 pub use disassemble::disassemble;
 pub use format::{BYTECODE, MAX_FILE_BYTES};
-pub use instruction::{Control, INSTRUCTIONS, Instruction, InstructionInfo};
+pub use instruction::{CallFrame, Control, INSTRUCTIONS, Instruction, InstructionInfo};
 pub use liveness::Liveness;
 pub use operand::{Arg, Comparison, List, Operand};
 pub use program::{Extern, Function, Note, Program, Shape};

@@ -114,16 +114,20 @@ impl Liveness {
     /// Visits the registers in use while the call at `pc` waits for its callee, in order.
     #[inline]
     pub fn waiting(&self, verified: &Verified, pc: u32, visit: impl FnMut(u32)) {
-        let (Instruction::Call { dst, window, .. } | Instruction::Apply { dst, window, .. }) =
-            verified.program().code[pc as usize]
-        else {
-            return;
-        };
+        if let Some(window) = verified.program().code[pc as usize].window() {
+            self.visit(pc + 1, self.waiting_mask(verified, pc), window, visit);
+        }
+    }
+
+    /// The first 64 registers, as a mask of those in use while the call at `pc` waits.
+    #[inline]
+    pub fn waiting_mask(&self, verified: &Verified, pc: u32) -> u64 {
+        let program = verified.program();
         // The store stays in use even where the call's result will replace a variable of it.
-        let in_store = (dst as usize) < verified.program().store.len()
-            && verified.program().function_at(pc) == 0;
-        let replaced = if in_store { 0 } else { bit(dst) };
-        self.visit(pc + 1, self.mask(pc + 1) & !replaced, window, visit);
+        let in_store =
+            |dst: u32| (dst as usize) < program.store.len() && program.function_at(pc) == 0;
+        let replaced = program.code[pc as usize].written().filter(|&dst| !in_store(dst));
+        self.mask(pc + 1) & !replaced.map_or(0, bit)
     }
 
     #[inline]

@@ -16,7 +16,7 @@ libfuzzer_sys::fuzz_target!(init: corpus::write(corpus::decisions), |bytes: &[u8
     // The program may use up the bytes, so its settings and inputs read them from the other end.
     let reversed: Vec<u8> = bytes.iter().rev().copied().collect();
     let case = Case::of(language, text, &mut Entropy::from_bytes(&reversed));
-    let mut driver = Driver::new(&case, Dispatch::AVAILABLE[0]);
+    let mut driver = Driver::new(&case, Dispatch::available()[0]);
     if stressed {
         testing::collect_eagerly(&mut driver.machine, 1 << 24);
     }

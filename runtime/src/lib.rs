@@ -1,18 +1,19 @@
-//! Ouro's threaded interpreter, heap and snapshots.
+//! Ouro's interpreter, heap and snapshots.
 //!
-//! It runs verified bytecode and knows no source language, so a host can ship it alone.
+//! It runs verified bytecode and knows no source language, so a host can ship it alone. Each folder
+//! builds on those before it: `memory`, `code`, `state`, `tiers`, `machine`.
 
+mod code;
 mod error;
-mod link;
 mod machine;
 mod memory;
 mod module;
+mod state;
 mod status;
-mod threaded;
+mod tiers;
 
 pub use error::{Error, ErrorKind};
-pub use machine::{
-    Interrupter, Machine, Printed, Value, ValueKind, front, inspect, stepping, testing,
-};
+pub use machine::{Interrupter, Machine, Printed, ValueKind, front, inspect, stepping, testing};
 pub use module::Module;
+pub use state::Value;
 pub use status::{Choice, Crash, Limit, Status};

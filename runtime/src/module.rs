@@ -1,22 +1,15 @@
 //! A program that is ready to run.
 
-use crate::link::{BARRIER, Code, Linking, SCRATCH};
-use crate::memory::Word;
-use crate::threaded::{CallSite, Op};
-use crate::{Error, ErrorKind};
-use hashbrown::HashMap;
+use crate::code::{Code, Constants};
+use crate::error::{Error, ErrorKind};
+use crate::tiers::threaded::{self, Linking, ThreadedCode};
 use ouro_bytecode::{Liveness, MAX_FILE_BYTES, Program, Verified};
-use ouro_fallible::{self as fallible, OutOfMemory, TryGrow, try_collect, try_to_owned};
+use ouro_fallible::{self as fallible, OutOfMemory};
 use std::fmt;
 use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 use std::sync::{Arc, OnceLock};
-
-/// Threaded code runs at most this many steps between looks at the interrupt flag.
-const STEPS_PER_SLICE: u64 = 1 << 14;
-/// One step may unpack all the arguments of a curried function, so those shorten the slices.
-const ARGUMENTS_PER_SLICE: u64 = 1 << 20;
 
 /// A verified program. It never changes, so clones are cheap and threads may share it.
 #[derive(Clone)]
@@ -28,21 +21,13 @@ struct Shared {
     verified: Arc<Verified>,
     linking: Linking,
     /// Made for the first machine: a module that is only checked or stored needs none.
-    linked: OnceLock<Arc<Linked>>,
+    linked: OnceLock<Linked>,
 }
 
 /// Everything that machines share.
-#[derive(Debug)]
 pub(crate) struct Linked {
-    pub verified: Arc<Verified>,
-    pub liveness: Liveness,
-    pub code: Code,
-    /// The stack words that any function may use, but for the first.
-    pub largest_frame: usize,
-    pub first_frame: usize,
-    pub steps_per_slice: u64,
-    pub exports: HashMap<String, u32>,
-    pub variables: HashMap<String, u32>,
+    pub code: Arc<Code>,
+    pub threaded: Arc<ThreadedCode>,
 }
 
 impl Module {
@@ -77,20 +62,11 @@ impl Module {
             _ => Error::new(ErrorKind::Io, format!("{}: {cause}", path.display())),
         };
         let file = File::open(path).map_err(unreadable)?;
-        let most = MAX_FILE_BYTES + 1;
-        // SAFETY: another process may change the file, so the mapping is only copied, at once; the
-        // checksum and the verifier then see bytes that stay as they are.
-        let bytes = match unsafe { memmap2::Mmap::map(&file) } {
-            Ok(mapping) if !mapping.is_empty() => {
-                fallible::catch(|| try_collect(mapping.iter().copied().take(most)))?
-            }
-            // A pipe cannot be mapped.
-            _ => {
-                let mut bytes = Vec::new();
-                file.take(most as u64).read_to_end(&mut bytes).map_err(unreadable)?;
-                bytes
-            }
-        };
+        let most = MAX_FILE_BYTES as u64 + 1;
+        // A mapping would kill the process if another one shortened the file meanwhile.
+        let mut bytes = Vec::new();
+        bytes.try_reserve_exact(file.metadata().map_or(0, |file| file.len().min(most)) as usize)?;
+        file.take(most).read_to_end(&mut bytes).map_err(unreadable)?;
         Module::load(&bytes)
     }
 
@@ -143,9 +119,9 @@ impl Module {
         self.shared.verified.program()
     }
 
-    pub(crate) fn linked(&self) -> Result<&Arc<Linked>, OutOfMemory> {
+    pub(crate) fn linked(&self) -> Result<&Linked, OutOfMemory> {
         let Shared { verified, linking, linked } = &*self.shared;
-        let link = || fallible::try_arc(Linked::new(verified.clone(), *linking));
+        let link = || Linked::new(verified.clone(), *linking);
         linked.get().map_or_else(|| fallible::catch(|| linked.get_or_init(link)), Ok)
     }
 }
@@ -156,80 +132,11 @@ impl fmt::Debug for Module {
     }
 }
 
-fn by_name<'a>(named: impl Iterator<Item = (&'a String, u32)>) -> HashMap<String, u32> {
-    let mut indices = HashMap::new();
-    for (name, index) in named {
-        indices.try_grow(1).insert(try_to_owned(name), index);
-    }
-    indices
-}
-
 impl Linked {
     fn new(verified: Arc<Verified>, linking: Linking) -> Linked {
-        let liveness = Liveness::of(&verified);
-        let code = Code::link(&verified, &liveness, linking);
-        let program = verified.program();
-        let frame = |function: u32| (verified.frame(function) + SCRATCH) as usize;
-        let exported = (0..).zip(&program.functions).filter(|(_, function)| function.exported);
-        let parameters = program.functions[1..].iter().map(|function| function.parameters);
-        let most_parameters = u64::from(parameters.fold(1, u32::max));
-        Linked {
-            steps_per_slice: (ARGUMENTS_PER_SLICE / most_parameters).clamp(1, STEPS_PER_SLICE),
-            largest_frame: (1..program.functions.len() as u32).map(frame).max().unwrap_or(0),
-            first_frame: frame(0),
-            exports: by_name(exported.map(|(index, function)| (&function.name, index))),
-            variables: by_name(program.store.iter().zip(0..)),
-            verified,
-            liveness,
-            code,
-        }
-    }
-
-    #[inline(always)]
-    pub fn program(&self) -> &Program {
-        self.verified.program()
-    }
-
-    /// An operation's address, which reads as a small integer.
-    #[inline(always)]
-    pub fn address(&self, op: usize) -> Word {
-        Word::pointer(&raw const self.code.ops[op], 0)
-    }
-
-    #[inline(always)]
-    pub fn index_of(&self, op: *const Op) -> usize {
-        (op.addr() - self.code.ops.as_ptr().addr()) / size_of::<Op>()
-    }
-
-    #[inline(always)]
-    pub fn barrier(&self) -> Word {
-        self.address(BARRIER)
-    }
-
-    /// The return address of the call at `pc`.
-    #[inline(always)]
-    pub fn return_address(&self, pc: u32) -> Word {
-        self.address(self.code.resumptions[pc as usize] as usize)
-    }
-
-    /// The position and the site of the call that a return address belongs to.
-    #[inline(always)]
-    pub fn call_before(&self, address: Word) -> (u32, &CallSite) {
-        let call = self.index_of(address.untag(0)) - 1;
-        // SAFETY: frames return only to operations that follow a call, whose operands start with
-        // its site.
-        (self.code.sides[call].pc, unsafe { Op::operands(&self.code.ops[call]) })
-    }
-
-    /// Visits the registers in use while the call at `pc` waits.
-    #[inline(always)]
-    pub fn waiting(&self, pc: u32, visit: impl FnMut(u32)) {
-        self.liveness.waiting(&self.verified, pc, visit);
-    }
-
-    /// Visits the registers in use on arriving at `pc`.
-    #[inline(always)]
-    pub fn arriving(&self, pc: u32, visit: impl FnMut(u32)) {
-        self.liveness.arriving(&self.verified, pc, visit);
+        let (liveness, constants) = (Liveness::of(&verified), Constants::of(verified.program()));
+        let (space, threaded) = threaded::link(&verified, &liveness, &constants, linking);
+        let code = Code::new(verified, liveness, constants, space);
+        Linked { code: fallible::try_arc(code), threaded: fallible::try_arc(threaded) }
     }
 }

@@ -1,5 +1,7 @@
 //! How a run ends or pauses.
 
+use ouro_fallible::OutOfMemory;
+
 /// Why [`Machine::run`](crate::Machine::run) returned.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -119,8 +121,8 @@ impl From<Crash> for Status {
     }
 }
 
-impl From<crate::memory::OutOfMemory> for Status {
-    fn from(_: crate::memory::OutOfMemory) -> Status {
+impl From<OutOfMemory> for Status {
+    fn from(_: OutOfMemory) -> Status {
         Status::Limit(Limit::Memory)
     }
 }

@@ -88,7 +88,7 @@ pub fn module(module: &Module, entropy: &mut Entropy) -> u64 {
         Host::new(machine)
     };
     let linked = |&dispatch: &Dispatch| host(&testing::with_dispatch(module, dispatch));
-    let threaded: Vec<Host> = Dispatch::AVAILABLE.iter().map(linked).collect();
+    let threaded: Vec<Host> = Dispatch::available().iter().map(linked).collect();
     let stepped = host(threaded[threaded.len() - 1].machine.module());
     let mut race = Race { stepped, threaded, exact_peak: true };
     let mut steps = race.run(entropy);

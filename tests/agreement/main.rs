@@ -13,7 +13,7 @@ use ouro_test_support::case::{Case, Driver, Seen, for_programs};
 fn one_run_agrees_under_every_dispatcher() {
     for_programs(1500, |case| {
         let expected = case.expected(case.fuel());
-        for &dispatch in Dispatch::AVAILABLE {
+        for &dispatch in Dispatch::available() {
             case.assert_same(&Driver::new(case, dispatch).run(case.fuel()), &expected);
         }
     });
@@ -37,11 +37,11 @@ fn threaded_functions_and_stepped_ones_call_each_other() {
 #[test]
 fn every_fuel_agrees_in_one_run_and_in_single_steps() {
     for_programs(100, |case| {
-        let mut stepped = Driver::new(case, Dispatch::AVAILABLE[0]);
+        let mut stepped = Driver::new(case, Dispatch::available()[0]);
         for fuel in 0..=150 {
             let expected = case.expected(fuel);
             case.assert_same(&stepped.run(fuel.min(1)), &expected);
-            for &dispatch in Dispatch::AVAILABLE {
+            for &dispatch in Dispatch::available() {
                 case.assert_same(&Driver::new(case, dispatch).run(fuel), &expected);
             }
             if expected.outcome != "out-of-fuel" {
@@ -56,7 +56,7 @@ fn slices_of_any_length_agree() {
     for_programs(600, |case| {
         let (expected, recorded) = case.reference(case.fuel());
         let mut entropy = Entropy::from_seed(expected.steps);
-        let mut driver = Driver::new(case, entropy.pick(Dispatch::AVAILABLE));
+        let mut driver = Driver::new(case, entropy.pick(Dispatch::available()));
         let mut seen = driver.run(0);
         while seen.outcome == "out-of-fuel" && seen.steps < case.fuel() {
             assert_eq!(seen.size, recorded.samples[seen.steps as usize], "{case}");
@@ -70,7 +70,7 @@ fn slices_of_any_length_agree() {
 fn a_collection_at_every_allocation_changes_nothing() {
     let collections = std::cell::Cell::new(0);
     for_programs(600, |case| {
-        for &dispatch in Dispatch::AVAILABLE {
+        for &dispatch in Dispatch::available() {
             let mut driver = Driver::new(case, dispatch);
             testing::collect_always(&mut driver.machine);
             case.assert_same(&driver.run(case.fuel()), &case.expected(case.fuel()));
@@ -85,7 +85,7 @@ fn long_runs_agree() {
     for_programs(150, |case| {
         let fuel = 20_000;
         case.assert_same(
-            &Driver::new(case, Dispatch::AVAILABLE[0]).run(fuel),
+            &Driver::new(case, Dispatch::available()[0]).run(fuel),
             &case.expected(fuel),
         );
     });
@@ -116,7 +116,7 @@ fn stored_bytecode_runs_as_its_source_does() {
         let bytes = case.module.to_bytes();
         let loaded = Case { module: ouro::Module::load(&bytes).unwrap(), ..case.clone() };
         assert_eq!(loaded.module.to_bytes(), bytes, "{case}");
-        let seen = Driver::new(&loaded, Dispatch::AVAILABLE[0]).run(case.fuel());
+        let seen = Driver::new(&loaded, Dispatch::available()[0]).run(case.fuel());
         case.assert_same(&seen, &case.expected(case.fuel()));
     });
 }

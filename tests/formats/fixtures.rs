@@ -76,7 +76,7 @@ fn bytecode_runs_to_its_stated_results() {
     check_results("obc", |bytes| {
         let module = Module::load(bytes).unwrap();
         let machine = |&dispatch| Machine::new(&testing::with_dispatch(&module, dispatch)).unwrap();
-        Dispatch::AVAILABLE.iter().map(machine).collect()
+        Dispatch::available().iter().map(machine).collect()
     });
 }
 

@@ -2,6 +2,7 @@
 
 mod fixtures;
 mod hostile;
+mod linked;
 mod manuals;
 mod random;
 mod snapshot_rules;

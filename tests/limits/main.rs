@@ -4,12 +4,14 @@ mod allocation_failures;
 mod allocator;
 #[cfg(unix)]
 mod coroutines;
+mod handles;
 mod integers;
 mod leaks;
 mod loading;
 #[cfg(target_os = "linux")]
 mod process;
 mod programs;
+mod reclaiming;
 mod values;
 
 use ouro::{Language, Limit, Machine, Status};

@@ -27,7 +27,7 @@ fn samples_and_peaks_are_the_references_with_and_without_a_judge() {
         let all = (0..).zip(&recorded.samples).map(|(step, &size)| Sample { step, size });
         let samples: Vec<_> = all.step_by(every as usize).collect();
 
-        let mut machine = Driver::new(case, Dispatch::AVAILABLE[0]).machine;
+        let mut machine = Driver::new(case, Dispatch::available()[0]).machine;
         let (mut sampler, mut fuel) = (Sampler::new(every), case.fuel());
         let plain = collect(|buffer| {
             let filled = sampler.fill(&mut machine, fuel, buffer);
@@ -36,7 +36,7 @@ fn samples_and_peaks_are_the_references_with_and_without_a_judge() {
         });
         assert_eq!((&plain, machine.peak()), (&samples, expected.peak), "{case}");
 
-        let mut machine = Driver::new(case, Dispatch::AVAILABLE[0]).machine;
+        let mut machine = Driver::new(case, Dispatch::available()[0]).machine;
         let (mut sampler, mut judge) = (Sampler::new(every), Judge::new(&mut machine, case.fuel()));
         let judged = collect(|buffer| (judge.sample(&mut sampler, 11, buffer), judge.fuel()));
         assert_eq!((&judged, judge.machine().peak()), (&samples, expected.peak), "{case}");
@@ -61,7 +61,7 @@ fn the_samples_of_a_run_that_is_cut_and_copied_join_up() {
             (0..).zip(case.reference(fuel).1.samples).map(|(step, size)| Sample { step, size });
         let expected: Vec<_> = all.step_by(every as usize).collect();
 
-        let mut machine = Driver::new(case, Dispatch::AVAILABLE[0]).machine;
+        let mut machine = Driver::new(case, Dispatch::available()[0]).machine;
         let samples = collect(|buffer| {
             machine = hand_over(machine.try_clone().unwrap(), entropy.below(3));
             if entropy.one_in(3) {

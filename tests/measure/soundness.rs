@@ -10,7 +10,7 @@ use std::cell::Cell;
 const FUEL: u64 = 200;
 
 fn start(case: &Case) -> Machine {
-    Driver::new(case, Dispatch::AVAILABLE[0]).machine
+    Driver::new(case, Dispatch::available()[0]).machine
 }
 
 #[test]
@@ -26,7 +26,7 @@ fn a_verdict_holds_with_a_hundred_times_the_fuel() {
             | (Verdict::Unknown, None | Some(Status::Limit(_))) => return,
             other => panic!("{other:?} on {case}"),
         };
-        let mut driver = Driver::new(case, Dispatch::AVAILABLE[0]);
+        let mut driver = Driver::new(case, Dispatch::available()[0]);
         let before = driver.run(FUEL);
         let turns = 100 * FUEL / cycle.length();
         let after = driver.run(turns * cycle.length());

@@ -3,9 +3,10 @@
 
 pub use crate::error::{Place, error};
 
-use super::{Interrupter, Machine};
-use crate::Module;
-use crate::link::Linking;
+use super::run::{Interrupter, Machine};
+use super::snapshot::SNAPSHOT;
+use crate::module::Module;
+use crate::tiers::threaded::Linking;
 use ouro_bytecode::Verified;
 use ouro_fallible as fallible;
 use std::sync::Arc;
@@ -24,7 +25,7 @@ pub fn verified(module: &Module) -> &Verified {
 /// Makes `flag` the one that the machine's interrupters set from now on, so that a signal handler
 /// that only sets flags can pause it. The machine clears the flag when it pauses.
 pub fn set_interrupt_flag(machine: &mut Machine, flag: Arc<AtomicBool>) {
-    machine.interrupt = flag;
+    machine.state.interrupt = flag;
 }
 
 /// An interrupter that sets `flag`, for work that is not a machine's.
@@ -34,5 +35,5 @@ pub fn interrupter(flag: Arc<AtomicBool>) -> Interrupter {
 
 /// Whether the bytes start as a snapshot does.
 pub fn is_snapshot(bytes: &[u8]) -> bool {
-    bytes.starts_with(&super::snapshot::SNAPSHOT.magic)
+    bytes.starts_with(&SNAPSHOT.magic)
 }

@@ -1,8 +1,11 @@
 //! What passes between a host and a program: calls both ways, input, output and the result.
 
-use super::{Machine, Phase, Position, Value};
+use super::run::Machine;
+use crate::code::Register;
+use crate::error::Error;
 use crate::memory::{BOTTOM, PARTIAL_WORDS, Word};
-use crate::{Crash, Error, Status};
+use crate::state::{Phase, Position, Value};
+use crate::status::{Crash, Status};
 use ouro_bytecode::{Instruction, List};
 use ouro_fallible::{self as fallible, try_to_owned};
 
@@ -12,14 +15,14 @@ impl Machine {
     /// Queues an integer for the program to read.
     pub fn push_input(&mut self, integer: Value) -> Result<(), Error> {
         let integer = self.held_integer(integer)?;
-        self.inputs.try_reserve(1)?;
-        self.inputs.push_back(integer);
+        self.state.inputs.try_reserve(1)?;
+        self.state.inputs.push_back(integer);
         Ok(())
     }
 
     /// How many queued integers the program has not read.
     pub fn unread_inputs(&self) -> usize {
-        self.inputs.len()
+        self.state.inputs.len()
     }
 
     /// After [`Status::Output`], the value that was emitted.
@@ -39,7 +42,11 @@ impl Machine {
 
     #[inline(always)]
     fn last_in(&mut self, phase: Phase, otherwise: &str) -> Result<Value, Error> {
-        if self.at.phase == phase { self.hold(self.last) } else { Err(Error::usage(otherwise)) }
+        if self.state.at.phase == phase {
+            self.hold(self.state.last)
+        } else {
+            Err(Error::usage(otherwise))
+        }
     }
 
     /// Readies a call of the `def` with this name, for [`Machine::run`] to carry out.
@@ -48,45 +55,44 @@ impl Machine {
     /// takes no step itself, and its sizes count from 0. Steps and the peak carry on.
     pub fn call(&mut self, name: &str, arguments: &[Value]) -> Result<(), Error> {
         self.check_idle()?;
-        let Some(&function) = self.linked.exports.get(name) else {
+        let Some(&function) = self.state.code.exports.get(name) else {
             return Err(Error::usage(format!("there is no def named {name:?}")));
         };
-        let (wanted, given) = (
-            self.linked.program().functions[function as usize].parameters as usize,
-            arguments.len(),
-        );
+        let (wanted, given) =
+            (function.of(self.state.code.program()).parameters as usize, arguments.len());
         if wanted != given {
             return Err(Error::usage(format!("{name:?} takes {wanted} arguments, not {given}")));
         }
         // An idle machine has no register in use, so stopping halfway spoils nothing.
         for (register, &argument) in (0..).zip(arguments) {
-            self.set_register(register, self.handles.get(argument)?);
+            self.state.set_register(Register(register), self.state.handles.get(argument)?);
         }
         self.begin();
-        self.start_function(function);
+        self.state.start_function(function);
         Ok(())
     }
 
     /// Readies the application of a function value to one argument, as [`Machine::call`] does.
     pub fn apply(&mut self, function: Value, argument: Value) -> Result<(), Error> {
         self.check_idle()?;
-        self.make_room(PARTIAL_WORDS)?;
+        self.state.make_room(PARTIAL_WORDS)?;
         let callable = self.held(function)?.callable();
         let (_, missing) = callable.ok_or_else(|| Error::usage("the value is not a function"))?;
-        let (function, argument) = (self.handles.get(function)?, self.handles.get(argument)?);
+        let (function, argument) =
+            (self.state.handles.get(function)?, self.state.handles.get(argument)?);
         self.begin();
         if missing == 1 {
-            self.start_closure(function, argument);
+            self.state.start_closure(function, argument);
         } else {
-            let partial = self.make_partial(function, argument);
-            self.drive(|machine| machine.return_value(partial, 1));
+            let partial = self.state.make_partial(function, argument);
+            self.drive(|machine| machine.state.return_value(partial, 1));
         }
         Ok(())
     }
 
     #[inline]
     fn check_idle(&self) -> Result<(), Error> {
-        match self.at.phase {
+        match self.state.at.phase {
             _ if self.has_store() => Err(Error::usage("a program with a store has no functions")),
             Phase::Fresh | Phase::Finished(_) => Ok(()),
             _ => Err(Error::usage("a run is under way; finish it, or reset the machine")),
@@ -95,8 +101,8 @@ impl Machine {
 
     #[inline]
     fn begin(&mut self) {
-        self.at = Position { phase: Phase::Running, frame: BOTTOM, base: 0, ..self.at };
-        self.last = Word::ZERO;
+        self.state.at = Position { phase: Phase::Running, frame: BOTTOM, base: 0, ..self.state.at };
+        self.state.last = Word::ZERO;
         self.failure.clear();
     }
 
@@ -110,18 +116,18 @@ impl Machine {
     /// After [`Status::NeedsHost`], an argument of the call, from 0.
     #[inline]
     pub fn host_argument(&mut self, index: usize) -> Result<Value, Error> {
-        let arguments = &self.linked.program().arguments[self.host_call()?.2.range()];
+        let arguments = &self.state.code.program().arguments[self.host_call()?.2.range()];
         let Some(&argument) = arguments.get(index) else {
             return Err(past_the_arguments(arguments.len()));
         };
-        self.hold(self.read(argument).word())
+        self.hold(self.state.read(argument).word())
     }
 
     /// After [`Status::NeedsHost`], gives the call its result.
     #[inline]
     pub fn answer(&mut self, result: Value) -> Result<(), Error> {
-        self.produce(self.host_call()?.0, self.handles.get(result)?);
-        self.at.phase = Phase::Running;
+        self.state.produce(self.host_call()?.0, self.state.handles.get(result)?);
+        self.state.at.phase = Phase::Running;
         Ok(())
     }
 
@@ -141,7 +147,7 @@ impl Machine {
     /// The waiting call's result register, function and arguments.
     #[inline]
     fn host_call(&self) -> Result<(u32, u32, List), Error> {
-        match (self.at.phase, self.instruction()) {
+        match (self.state.at.phase, self.state.instruction()) {
             (Phase::WaitingForHost, Instruction::Host { dst, function, arguments }) => {
                 Ok((dst, function, arguments))
             }

@@ -2,18 +2,20 @@
 
 pub use crate::memory::{Ref, View};
 
-use super::Machine;
-use crate::{Error, Printed, Value};
+use super::print::Printed;
+use super::run::Machine;
+use crate::error::Error;
+use crate::state::Value;
 use dashu_int::IBig;
 
 /// The result, or the output that the machine has just stopped on.
 pub fn last(machine: &Machine) -> Ref<'_> {
-    machine.live(machine.last)
+    machine.state.live(machine.state.last)
 }
 
 /// The values of the variables that the program names, in its order.
 pub fn store(machine: &Machine) -> impl Iterator<Item = Ref<'_>> {
-    machine.store_values()
+    machine.state.store()
 }
 
 /// A host's value.
@@ -41,6 +43,6 @@ pub fn print_until(
     value: Ref,
     limit: usize,
     gives_up: impl FnMut() -> bool,
-) -> Result<Printed, crate::Error> {
+) -> Result<Printed, Error> {
     Ok(super::print::print(value, limit, gives_up)?)
 }

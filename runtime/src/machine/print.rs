@@ -1,9 +1,11 @@
 //! Values as text.
 
-use super::integers::{limb_bits, probe_working_space};
-use super::{Machine, Value};
-use crate::Error;
-use crate::memory::{OutOfMemory, Ref, View, WorkList};
+use super::run::Machine;
+use crate::error::Error;
+use crate::memory::{Ref, View, WorkList};
+use crate::state::Value;
+use crate::tiers::stepper::{limb_bits, probe_working_space};
+use ouro_fallible::OutOfMemory;
 use std::fmt::{self, Write};
 
 /// A value as text.

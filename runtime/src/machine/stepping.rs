@@ -7,9 +7,12 @@
 
 pub use super::front::{module, set_interrupt_flag, verified};
 
-use super::{Machine, Phase};
+use super::run::Machine;
+use crate::code::{Pc, Register};
+use crate::error::{Error, ErrorKind};
 use crate::memory::Ref;
-use crate::{Error, ErrorKind, Status, Value};
+use crate::state::{Phase, State, Value};
+use crate::status::{Choice, Status};
 use ouro_bytecode::Instruction;
 
 /// An error of an analysis, which has no place in the source.
@@ -20,31 +23,33 @@ pub fn error(kind: ErrorKind, message: impl Into<String>) -> Error {
 /// The position that the machine stands at, and its instruction.
 #[inline]
 pub fn next_instruction(machine: &Machine) -> (u32, Instruction) {
-    (machine.at.pc, machine.instruction())
+    (machine.state.at.pc.0, machine.state.instruction())
 }
 
 /// Whether the machine has done all that comes before its next step, as when it is out of fuel.
 pub fn stands_at_step(machine: &Machine) -> bool {
-    machine.at.phase == Phase::Running && machine.at.arrived && machine.instruction().takes_step()
+    machine.state.at.phase == Phase::Running
+        && machine.state.at.arrived
+        && machine.state.instruction().takes_step()
 }
 
 /// Whether [`mark_sampled`] was called at the present count of steps. A clone has the mark too,
 /// a reset clears it, and a restored machine has it if it [`stands_at_step`].
 #[inline]
 pub fn is_sampled(machine: &Machine) -> bool {
-    machine.at.sampled == Some(machine.at.steps)
+    machine.state.at.sampled == Some(machine.state.at.steps)
 }
 
 /// Notes that the size at the present count of steps has been handed out as a sample.
 #[inline]
 pub fn mark_sampled(machine: &mut Machine) {
-    machine.at.sampled = Some(machine.at.steps);
+    machine.state.at.sampled = Some(machine.state.at.steps);
 }
 
 /// Sets the fuel for [`advance`].
 #[inline]
 pub fn set_fuel(machine: &mut Machine, fuel: u64) {
-    machine.fuel = fuel;
+    machine.state.fuel = fuel;
 }
 
 /// Runs one instruction without threaded code, and shows `trace` each entry that it makes. Gives
@@ -52,57 +57,57 @@ pub fn set_fuel(machine: &mut Machine, fuel: u64) {
 #[inline]
 pub fn advance(machine: &mut Machine, mut trace: impl FnMut(u64)) -> Option<Status> {
     machine.drive(|machine| {
-        machine.arrive(&mut trace);
-        machine.poll()?;
-        machine.execute(&mut trace)
+        machine.state.arrive(&mut trace);
+        machine.state.poll()?;
+        machine.state.execute(&mut trace)
     })
 }
 
 /// As [`Machine::run`], but gives nothing when it comes to a choice, which [`choose`] then makes.
 pub fn run_to_choice(machine: &mut Machine, fuel: u64) -> Option<Status> {
     // Threaded code leaves seeded choices to the stepper.
-    let choice = std::mem::replace(&mut machine.settings.choice, crate::Choice::Seeded(0));
-    machine.fuel = fuel;
+    let choice = std::mem::replace(&mut machine.state.settings.choice, Choice::Seeded(0));
+    machine.state.fuel = fuel;
     let status = machine.run_until(|instruction| matches!(instruction, Instruction::Choose { .. }));
-    machine.settings.choice = choice;
+    machine.state.settings.choice = choice;
     status
 }
 
 /// Takes one side of the choice that the machine stands at, if it stands at one.
 pub fn choose(machine: &mut Machine, right: bool) {
     if let (Phase::Running, Instruction::Choose { target }) =
-        (machine.at.phase, machine.instruction())
+        (machine.state.at.phase, machine.state.instruction())
     {
-        machine.branch(right, target);
+        machine.state.branch(right, target);
     }
 }
 
 /// Whether the next choice goes right, as a machine decides it.
-pub fn draw(choice: &mut crate::Choice) -> bool {
+pub fn draw(choice: &mut Choice) -> bool {
     choice.draw()
 }
 
 /// The most words that the machine allocates between two collections.
 pub fn nursery_words(machine: &Machine) -> usize {
-    machine.heap.young_limit
+    machine.state.heap.young_limit
 }
 
 /// A number that is the same throughout one activation, tail calls included, and higher for those
 /// that it calls.
 #[inline]
 pub fn level(machine: &Machine) -> usize {
-    machine.at.frame
+    machine.state.at.frame
 }
 
 /// The size that the running function's sizes count from; for an `.alloc` program, the heap's.
 #[inline]
 pub fn base(machine: &Machine) -> i64 {
-    machine.at.base
+    machine.state.at.base
 }
 
 /// The size at which `grow` crashes, if there is one.
 pub fn size_limit(machine: &Machine) -> Option<i64> {
-    Some(machine.settings.size_limit).filter(|&limit| limit < i64::MAX)
+    Some(machine.state.settings.size_limit).filter(|&limit| limit < i64::MAX)
 }
 
 /// An activation of a function.
@@ -121,31 +126,33 @@ impl<'m> Frame<'m> {
     #[inline]
     pub fn values(&self, mut visit: impl FnMut(Ref<'m>)) {
         let machine = self.machine;
-        let visit = |register: u32| {
-            visit(machine.live(machine.stack.words()[self.level + register as usize]))
+        let visit = |register: Register| {
+            visit(machine.state.live(machine.state.stack.words()[self.level + register.index()]))
         };
-        if self.level == machine.at.frame {
-            machine.linked.arriving(self.pc, visit);
+        if self.level == machine.state.at.frame {
+            machine.state.code.live_in(Pc(self.pc), visit);
         } else {
-            machine.linked.waiting(self.pc, visit);
+            machine.state.code.waiting(Pc(self.pc), visit);
         }
     }
 }
 
 /// The frames, the running one first. There are none once the run is over.
 pub fn frames(machine: &Machine) -> impl Iterator<Item = Frame<'_>> + Clone {
-    let running = machine.ending().is_none().then_some((machine.at.frame, machine.at.pc));
-    let all = running.into_iter().chain(machine.stack.callers(&machine.linked, machine.at.frame));
+    let running =
+        machine.ending().is_none().then_some((machine.state.at.frame, machine.state.at.pc.0));
+    let callers = machine.state.stack.callers(machine.state.at.frame);
+    let all = running.into_iter().chain(callers.map(|(level, site)| (level, site.pc)));
     all.map(move |(level, pc)| Frame { machine, level, pc })
 }
 
 /// Adds to `kept` the values that the running frame still uses, as a host's values in the order of
-/// [`Frame::values`]. Tells whether there was room for all of them.
+/// [`Frame::values`]. Tells whether there was room for all of them; the limit does not refuse any.
 pub fn hold_frame(machine: &mut Machine, kept: &mut Vec<Value>) -> bool {
-    let Machine { linked, stack, handles, at, .. } = machine;
+    let State { code, stack, handles, at, .. } = &mut machine.state;
     let mut complete = true;
-    linked.arriving(at.pc, |register| {
-        match handles.hold(stack.words()[at.frame + register as usize]) {
+    code.live_in(at.pc, |register| {
+        match handles.hold(stack.words()[at.frame + register.index()]) {
             Ok(value) => kept.push(value),
             Err(_) => complete = false,
         }

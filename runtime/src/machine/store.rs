@@ -1,11 +1,12 @@
 //! The variables of `.while` and `.imp` programs, and the two settings of `.alloc` ones.
 
-use super::integers::probe_working_space;
-use super::{MAX_SIZE, Machine, Phase, Value};
-use crate::Error;
-use crate::memory::{BOTTOM, Ref, Word, probe};
+use super::run::Machine;
+use crate::error::Error;
+use crate::memory::{BOTTOM, Word};
+use crate::state::{MAX_SIZE, Phase, Value};
+use crate::tiers::stepper::probe_working_space;
 use ouro_bytecode::Shape;
-use ouro_fallible::try_collect;
+use ouro_fallible::{probe, try_collect};
 
 /// What a variable beside the store takes in its tree, whose nodes cannot be refused.
 pub(super) const OTHER_VARIABLE_BYTES: usize = 768;
@@ -14,12 +15,12 @@ impl Machine {
     /// Whether the program's result is a store instead of a value.
     #[inline]
     pub fn has_store(&self) -> bool {
-        self.linked.program().shape.has_store()
+        self.state.code.program().shape.has_store()
     }
 
     /// The names of the variables that have a value, sorted.
     pub fn variables(&self) -> Vec<&str> {
-        let named = self.linked.program().store.iter().zip(self.store_values());
+        let named = self.state.code.program().store.iter().zip(self.state.store());
         let set = named.filter(|(_, value)| value.word() != Word::UNSET).map(|(name, _)| name);
         let mut names = try_collect(set.chain(self.other_variables.keys()).map(String::as_str));
         names.sort_unstable();
@@ -32,8 +33,8 @@ impl Machine {
     ///
     /// [`ErrorKind::Memory`](crate::ErrorKind::Memory) if there is no room for the value.
     pub fn get(&mut self, name: &str) -> Result<Option<Value>, Error> {
-        match self.linked.variables.get(name) {
-            Some(&index) => match self.stack.words()[BOTTOM + index as usize] {
+        match self.state.code.variables.get(name) {
+            Some(&register) => match self.state.stack.words()[BOTTOM + register.index()] {
                 Word::UNSET => Ok(None),
                 word => self.hold(word).map(Some),
             },
@@ -54,11 +55,12 @@ impl Machine {
     /// or the program cannot have such a variable.
     pub fn set(&mut self, name: &str, value: Value) -> Result<(), Error> {
         let integer = self.held_integer(value)?;
-        match (self.linked.program().shape, self.linked.variables.get(name)) {
+        match (self.state.code.program().shape, self.state.code.variables.get(name)) {
             (Shape::Value, _) => return Err(Error::usage("this program has no variables to set")),
             (Shape::Heap, _) => self.set_heap(name, i64::try_from(integer).unwrap_or(-1))?,
-            (_, Some(&index)) => {
-                self.stack.words_mut()[BOTTOM + index as usize] = self.handles.get(value)?;
+            (_, Some(&register)) => {
+                self.state.stack.words_mut()[BOTTOM + register.index()] =
+                    self.state.handles.get(value)?;
             }
             (_, None) => {
                 probe(2 * OTHER_VARIABLE_BYTES + name.len())?;
@@ -73,17 +75,13 @@ impl Machine {
             "heap" | "limit" if !(0..=MAX_SIZE).contains(&size) => {
                 return Err(Error::usage(format!("{name} must be from 0 to 2^62")));
             }
-            "limit" => self.settings.size_limit = size,
-            "heap" if self.at.phase == Phase::Fresh => (self.at.base, self.at.peak) = (size, size),
+            "limit" => self.state.settings.size_limit = size,
+            "heap" if self.state.at.phase == Phase::Fresh => {
+                (self.state.at.base, self.state.at.peak) = (size, size)
+            }
             "heap" => return Err(Error::usage("heap can be set only before the run starts")),
             _ => return Err(Error::usage(format!("only heap and limit can be set, not {name:?}"))),
         }
         Ok(())
-    }
-
-    /// The values of the variables that the program names, in its order.
-    pub(super) fn store_values(&self) -> impl Iterator<Item = Ref<'_>> {
-        let words = &self.stack.words()[BOTTOM..][..self.linked.program().store.len()];
-        words.iter().map(|&word| self.live(word))
     }
 }

@@ -1,15 +1,18 @@
 //! Ways for tests and fuzzers to force what is otherwise rare: other dispatchers, code that is
 //! left to the stepper, and collections.
 
-pub use crate::threaded::Dispatch;
+pub use crate::tiers::threaded::Dispatch;
 
-use super::Machine;
-use crate::Module;
-use crate::link::Linking;
+use super::run::Machine;
+use crate::module::Module;
+use crate::tiers::threaded::Linking;
 
 /// The same program on another dispatcher.
 pub fn with_dispatch(module: &Module, dispatch: Dispatch) -> Module {
-    Module::from_verified(module.verified().clone(), Linking { dispatch, ..Linking::FASTEST })
+    Module::from_verified(
+        module.verified().clone(),
+        Linking { dispatch: Some(dispatch), ..Linking::FASTEST },
+    )
 }
 
 /// The same program, with threaded code for at most so many instructions.
@@ -20,6 +23,11 @@ pub fn partly_threaded(module: &Module, threaded_instructions: u32) -> Module {
     )
 }
 
+/// The threaded code that a machine runs, one line for each operation.
+pub fn threaded_listing(machine: &Machine) -> String {
+    machine.threaded.listing()
+}
+
 /// Makes every allocation collect.
 pub fn collect_always(machine: &mut Machine) {
     collect_eagerly(machine, usize::MAX);
@@ -28,6 +36,6 @@ pub fn collect_always(machine: &mut Machine) {
 /// Makes every allocation collect, until the collector has worked on so many `words`. Without such
 /// a bound, the time is quadratic in the live values.
 pub fn collect_eagerly(machine: &mut Machine, words: usize) {
-    machine.heap.stress_words = words;
-    machine.heap.young_limit = machine.heap.young;
+    machine.state.heap.stress_words = words;
+    machine.state.heap.young_limit = machine.state.heap.young;
 }

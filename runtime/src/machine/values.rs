@@ -1,9 +1,10 @@
 //! Building and reading values from the host.
 
-use super::integers::probe_working_space;
-use super::{Machine, Value};
-use crate::Error;
-use crate::memory::{Ref, View, Word, tag};
+use super::run::Machine;
+use crate::error::Error;
+use crate::memory::{CELL_WORDS, Object, Ref, View, Word};
+use crate::state::Value;
+use crate::tiers::stepper::probe_working_space;
 use dashu_int::IBig;
 
 const DIGITS_PER_LIMB: usize = 19;
@@ -50,7 +51,7 @@ impl Machine {
 
     /// Makes a pair.
     pub fn pair(&mut self, left: Value, right: Value) -> Result<Value, Error> {
-        self.hold_cell(tag::PAIR, [left, right])
+        self.hold_cell(|parts| Object::Pair(parts), [left, right])
     }
 
     /// Makes the list that has `head` in front of the list `tail`.
@@ -58,17 +59,16 @@ impl Machine {
         if self.kind(tail)? != ValueKind::List {
             return Err(Error::usage("the tail is not a list"));
         }
-        self.hold_cell(tag::LIST, [head, tail])
+        self.hold_cell(|parts| Object::Cons(parts), [head, tail])
     }
 
     /// Makes a list.
     pub fn list(&mut self, items: &[Value]) -> Result<Value, Error> {
-        items.iter().try_for_each(|&item| self.handles.get(item).map(drop))?;
-        self.make_room(2 * items.len())?;
+        items.iter().try_for_each(|&item| self.state.handles.get(item).map(drop))?;
+        self.state.make_room(CELL_WORDS * items.len())?;
         let mut list = Word::NIL;
         for &item in items.iter().rev() {
-            list =
-                self.heap.allocate(tag::LIST, &[self.handles.get(item)?, list], std::iter::empty());
+            list = self.state.heap.allocate(Object::Cons(&[self.state.handles.get(item)?, list]));
         }
         self.hold(list)
     }
@@ -88,7 +88,7 @@ impl Machine {
     /// Reads an integer that fits in 64 bits. [`Machine::print`] gives the digits of any other.
     #[inline]
     pub fn to_i64(&self, value: Value) -> Result<i64, Error> {
-        match self.handles.get(value)?.as_small() {
+        match self.state.handles.get(value)?.as_small() {
             Some(integer) => Ok(integer),
             None => i64::try_from(self.held_integer(value)?)
                 .map_err(|_| Error::usage("the integer does not fit in 64 bits")),
@@ -106,7 +106,7 @@ impl Machine {
     /// The two sides of a pair.
     pub fn unpair(&mut self, pair: Value) -> Result<(Value, Value), Error> {
         match self.held(pair)?.view() {
-            View::Pair(parts) => self.hold_both(parts.map(Ref::word)),
+            View::Pair(_) => self.hold_both(pair),
             _ => Err(Error::usage("the value is not a pair")),
         }
     }
@@ -114,7 +114,7 @@ impl Machine {
     /// The head and the tail of a list, unless it is empty.
     pub fn uncons(&mut self, list: Value) -> Result<Option<(Value, Value)>, Error> {
         match self.held(list)?.view() {
-            View::Cons(parts) => self.hold_both(parts.map(Ref::word)).map(Some),
+            View::Cons(_) => self.hold_both(list).map(Some),
             View::Nil => Ok(None),
             _ => Err(Error::usage("the value is not a list")),
         }
@@ -123,21 +123,21 @@ impl Machine {
     /// Lets go of a value, so that it can be collected. Dropping the machine releases them all.
     #[inline]
     pub fn release(&mut self, value: Value) -> Result<(), Error> {
-        self.handles.release(value)
+        self.state.handles.release(value)
     }
 
     #[inline]
     pub(super) fn hold(&mut self, word: Word) -> Result<Value, Error> {
-        Ok(self.handles.hold(word)?)
+        Ok(self.state.hold(word)?)
     }
 
     #[inline]
     pub(super) fn held(&self, value: Value) -> Result<Ref<'_>, Error> {
-        Ok(self.live(self.handles.get(value)?))
+        Ok(self.state.live(self.state.handles.get(value)?))
     }
 
     pub(super) fn hold_integer(&mut self, integer: &IBig) -> Result<Value, Error> {
-        let word = self.make_integer(integer)?;
+        let word = self.state.make_integer(integer)?;
         self.hold(word)
     }
 
@@ -149,16 +149,22 @@ impl Machine {
         value.integer().ok_or_else(|| Error::usage("the value is not an integer"))
     }
 
-    fn hold_both(&mut self, [left, right]: [Word; 2]) -> Result<(Value, Value), Error> {
-        let left = self.hold(left)?;
-        let right = self.hold(right).or_else(|refusal| self.release(left).and(Err(refusal)))?;
-        Ok((left, right))
+    /// The two values in a pair or a list cell.
+    fn hold_both(&mut self, cell: Value) -> Result<(Value, Value), Error> {
+        self.state.make_room_for_two_handles()?;
+        let parts = self.held(cell)?.children();
+        let (left, right) = (parts[0].word(), parts[1].word());
+        Ok((self.hold(left)?, self.hold(right)?))
     }
 
-    fn hold_cell(&mut self, tag: u64, [left, right]: [Value; 2]) -> Result<Value, Error> {
-        self.make_room(2)?;
-        let parts = [self.handles.get(left)?, self.handles.get(right)?];
-        let cell = self.heap.allocate(tag, &parts, std::iter::empty());
+    fn hold_cell(
+        &mut self,
+        cell: impl Fn(&[Word; 2]) -> Object,
+        [left, right]: [Value; 2],
+    ) -> Result<Value, Error> {
+        self.state.make_room(CELL_WORDS)?;
+        let parts = [self.state.handles.get(left)?, self.state.handles.get(right)?];
+        let cell = self.state.heap.allocate(cell(&parts));
         self.hold(cell)
     }
 }

@@ -1,6 +1,7 @@
 //! Cheney's copying collection, which needs no stack however deep the values are.
 
-use super::word::{Word, limb_count, tag};
+use super::object::{self, raw_words};
+use super::word::{Word, tag};
 
 /// The addresses of a space's objects.
 #[derive(Clone, Copy, Debug, Default)]
@@ -31,15 +32,19 @@ impl Collector {
     /// `root` must hold a valid value.
     #[inline(always)]
     pub unsafe fn keep(&mut self, root: &mut Word) {
-        // SAFETY: the caller vouches for the value.
-        *root = unsafe { self.forward(*root) };
+        if self.moves(*root) {
+            // SAFETY: the caller vouches for the value.
+            *root = unsafe { self.forward(*root) };
+        }
+    }
+
+    #[inline(always)]
+    fn moves(&self, word: Word) -> bool {
+        !word.is_small() && (self.from[0].holds(word) || self.from[1].holds(word))
     }
 
     #[inline(always)]
     unsafe fn forward(&mut self, word: Word) -> Word {
-        if word.is_small() || !(self.from[0].holds(word) || self.from[1].holds(word)) {
-            return word;
-        }
         let (object, tag) = (word.object(), word.0 & tag::MASK);
         // SAFETY: the word points to an object in a from-space, of two words or more. Each is
         // copied once, so the to-space has room.
@@ -52,15 +57,12 @@ impl Collector {
             copy.write(first);
             copy.add(1).write(second);
             self.free = copy.add(2);
-            if tag == tag::CLOSURE {
-                // Closures are short, and a call to copy them would cost more than the copy.
-                for index in 2..word.closure_info().words as usize {
+            if tag >= tag::CLOSURE {
+                // Most objects are short, and a call to copy them would cost more than the copy.
+                for index in 2..object::words(tag, first) {
                     self.free.write_volatile(object.add(index).read());
                     self.free = self.free.add(1);
                 }
-            } else if tag == tag::OTHER {
-                self.free.copy_from_nonoverlapping(object.add(2), limb_count(second));
-                self.free = self.free.add(limb_count(second));
             }
             let moved = Word::pointer(copy, tag);
             object.write(Word::FORWARDED);
@@ -75,16 +77,16 @@ impl Collector {
     ///
     /// `scan` must be where this collection's copies start.
     pub(super) unsafe fn finish(mut self, mut scan: *mut Word) -> *mut Word {
-        // SAFETY: the words up to `free` are whole objects, in which all but limbs are values.
+        // SAFETY: the words up to `free` are whole objects, in which all but raw data are values.
         unsafe {
             while scan < self.free {
                 let word = scan.read();
-                if word == Word::BIG {
-                    scan = scan.add(2 + limb_count(scan.add(1).read()));
-                } else {
+                if self.moves(word) {
                     scan.write(self.forward(word));
-                    scan = scan.add(1);
+                } else if let Some(words) = raw_words(word) {
+                    scan = scan.add(words - 1);
                 }
+                scan = scan.add(1);
             }
         }
         self.free
@@ -95,8 +97,8 @@ impl Collector {
 pub(super) fn each_field(objects: &mut [Word], mut visit: impl FnMut(&mut Word)) {
     let mut index = 0;
     while index < objects.len() {
-        if objects[index] == Word::BIG {
-            index += 2 + limb_count(objects[index + 1]);
+        if let Some(words) = raw_words(objects[index]) {
+            index += words;
         } else {
             visit(&mut objects[index]);
             index += 1;

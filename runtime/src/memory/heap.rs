@@ -2,11 +2,12 @@
 //! and no write barrier is needed.
 
 use super::collector::{Collector, Extent, each_field};
+use super::object::Object;
 use super::region::Region;
-use super::{WORD, Word};
+use super::word::{WORD, Word};
 use ouro_fallible::OutOfMemory;
 
-/// Threaded code may fill in this many words of an object before it checks for room.
+/// A tier may fill in this many words of an object before it checks for room.
 pub(crate) const MAX_SPECULATIVE_WORDS: usize = 16;
 
 /// A machine that allocates little stays this small.
@@ -19,9 +20,9 @@ const BUSY_COLLECTIONS_PER_DOUBLING: u32 = 128;
 const LARGEST_NURSERY_WORDS: usize = (8 << 20) / WORD;
 /// The nursery doubles when a collection works on more than this fraction of it.
 const BUSY_FRACTION: usize = 16;
-/// From this size on, an old space that is growing is counted before it is copied. It then gets
+/// From this size on, an old space that is growing is marked before it is copied. It then gets
 /// addresses to grow this many times over, which cost nothing until they are used.
-const COUNTED_WORDS: usize = (2 << 20) / WORD;
+const MARKED_WORDS: usize = (2 << 20) / WORD;
 const ROOM_TO_GROW: usize = 256;
 const MOST_CROWDED_COLLECTIONS: u32 = 8;
 
@@ -91,21 +92,25 @@ impl Heap {
         self.young_limit - self.young >= words
     }
 
-    /// Makes an object of `header` and `rest`, for which there must be room.
+    /// Makes an object, for which there must be room.
     #[inline(always)]
-    pub fn allocate(
-        &mut self,
-        tag: u64,
-        header: &[Word],
-        rest: impl Iterator<Item = Word>,
-    ) -> Word {
-        let (first, free) =
-            self.nursery.words_mut()[self.young..self.young_limit].split_at_mut(header.len());
-        first.copy_from_slice(header);
-        let filled = free.iter_mut().zip(rest).map(|(slot, word)| *slot = word).count();
-        let object = Word::pointer(self.nursery.start().wrapping_add(self.young), tag);
-        self.young += header.len() + filled;
-        object
+    pub fn allocate(&mut self, object: Object) -> Word {
+        let free = &mut self.nursery.words_mut()[self.young..self.young_limit];
+        self.young += object.words();
+        object.write(&mut free[..object.words()])
+    }
+
+    /// The words of the old space, garbage included.
+    pub fn old_words(&self) -> usize {
+        self.old_used
+    }
+
+    /// Lets go of an empty nursery that has grown large; the next allocation makes a small one.
+    pub fn release_nursery(&mut self) {
+        if self.young == 0 && self.nursery.len() > QUIET_NURSERY_WORDS {
+            self.nursery = Region::EMPTY;
+            (self.young_limit, self.busy) = (0, false);
+        }
     }
 
     /// The words in memory now.
@@ -129,14 +134,14 @@ impl Heap {
         with_leeway(budget.saturating_sub(self.nursery.len())) / 2
     }
 
-    /// Whether a census might show that the full collection which is due can wait.
-    pub fn wants_census(&self, budget: usize) -> bool {
+    /// Whether a mark pass might show that the full collection which is due can wait.
+    pub fn wants_mark_pass(&self, budget: usize) -> bool {
         let has_room = self.old_used + self.young <= self.old.len().min(self.ceiling(budget));
-        self.growing && self.old_used >= COUNTED_WORDS && has_room
+        self.growing && self.old_used >= MARKED_WORDS && has_room
     }
 
     /// Puts the next full collection off, if `live` old words are most of them.
-    pub fn note_census(&mut self, live: usize, stack_words: usize) {
+    pub fn note_live(&mut self, live: usize, stack_words: usize) {
         if is_most(live, self.old_used) {
             self.full_at = self.next_full_at(self.old_used, stack_words).min(self.old.len());
         }
@@ -175,7 +180,7 @@ impl Heap {
             let worst = self.old_used + self.young;
             let usual = self.next_full_at(self.old_used, stack_words).max(worst);
             let ample =
-                if worst >= COUNTED_WORDS { self.budget.min(ROOM_TO_GROW * worst) } else { 0 };
+                if worst >= MARKED_WORDS { self.budget.min(ROOM_TO_GROW * worst) } else { 0 };
             // The room to grow into is a luxury when the system is short of memory.
             let to = Region::new(usual.max(ample))
                 .or_else(|_| Region::new(usual))
@@ -238,7 +243,7 @@ impl Heap {
             self.quiet_collections = 0;
             match Region::new(words) {
                 Ok(nursery) => self.nursery = nursery,
-                Err(refusal) if current < least => return Err(refusal),
+                Err(cause) if current < least => return Err(cause),
                 Err(_) => {}
             }
         }

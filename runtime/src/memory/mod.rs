@@ -1,23 +1,22 @@
-//! Values, and the stack and heap that hold them.
+//! Values, and the stack and heap that hold them. Nothing here knows how code is run.
 
-mod census;
 mod collector;
+mod descriptor;
 mod heap;
+mod mark;
+mod object;
 mod region;
 mod stack;
 mod view;
 mod word;
 mod work_list;
 
-pub(crate) use census::Census;
-pub(crate) use collector::Collector;
+pub(crate) use descriptor::{CallSite, ClosureInfo, DESCRIPTOR_BYTES};
 pub(crate) use heap::{Heap, MAX_SPECULATIVE_WORDS};
-pub(crate) use ouro_fallible::{OutOfMemory, probe};
+pub(crate) use mark::MarkPass;
+pub(crate) use object::{CELL_WORDS, Object, PARTIAL_WORDS, Partial, closure_words};
 pub(crate) use region::Region;
 pub(crate) use stack::{BOTTOM, Stack};
 pub use view::{Ref, View};
-pub(crate) use word::{ClosureInfo, PARTIAL_WORDS, Word, big_object, tag};
+pub(crate) use word::{WORD, Word, tag};
 pub(crate) use work_list::WorkList;
-
-/// The size of a value in bytes.
-pub(crate) const WORD: usize = size_of::<Word>();

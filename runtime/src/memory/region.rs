@@ -1,6 +1,6 @@
 //! A run of words whose allocation can fail without aborting.
 
-use super::{WORD, Word};
+use super::word::{WORD, Word};
 use memmap2::MmapMut;
 use ouro_fallible::OutOfMemory;
 use std::alloc::{self, Layout};

@@ -2,29 +2,39 @@
 //! its caller's, at the call's window.
 //!
 //! Frames that a collection has seen hold only old values until they run again. To skip them, some
-//! return addresses are swapped for a *barrier*, an operation that leaves threaded code. The bottom
-//! frame returns to a barrier too.
+//! return addresses are swapped for a *stack watermark*, an address that hands the return to the
+//! stepper. The bottom frame returns to a watermark too.
 
-use super::Word;
+use super::descriptor::CallSite;
 use super::region::Region;
-use crate::module::Linked;
+use super::word::Word;
 use ouro_fallible::OutOfMemory;
 
 /// The index of the first frame's registers.
 pub(crate) const BOTTOM: usize = 1;
 
-const FRAMES_PER_BARRIER: usize = 128;
+const FRAMES_PER_WATERMARK: usize = 128;
+/// Up to this size, all of a stack is open at once.
+const ALWAYS_OPEN_WORDS: usize = 1 << 14;
 
 #[derive(Debug)]
 pub(crate) struct Stack {
     region: Region,
-    /// The frames that return to a barrier, lowest first, with their true return addresses.
-    barriers: Vec<(usize, Word)>,
+    /// The words that frames may use without asking. It is raised in small steps, which tells how
+    /// deep a program goes at no cost to its calls.
+    open: usize,
+    /// The most that `open` has been: no page past this is in memory.
+    touched: usize,
+    /// The return address that stands for a watermark.
+    watermark: Word,
+    /// The frames that return to a watermark, lowest first, with their true return addresses.
+    marked: Vec<(usize, Word)>,
 }
 
 impl Stack {
-    pub fn new(words: usize) -> Result<Stack, OutOfMemory> {
-        Ok(Stack { region: Region::new(words)?, barriers: Vec::new() })
+    pub fn new(words: usize, watermark: Word) -> Result<Stack, OutOfMemory> {
+        let region = Region::new(words)?;
+        Ok(Stack { region, open: words, touched: words, watermark, marked: Vec::new() })
     }
 
     #[inline(always)]
@@ -38,6 +48,15 @@ impl Stack {
     }
 
     #[inline(always)]
+    pub fn open(&self) -> usize {
+        self.open
+    }
+
+    pub fn touched(&self) -> usize {
+        self.touched
+    }
+
+    #[inline(always)]
     pub fn words(&self) -> &[Word] {
         self.region.words()
     }
@@ -47,109 +66,113 @@ impl Stack {
         self.region.words_mut()
     }
 
-    pub fn resize(&mut self, words: usize) -> Result<(), OutOfMemory> {
-        self.region.resize(words)
+    /// Opens the first `words`, which must exist, and a few more; and closes the rest.
+    pub fn open_to(&mut self, words: usize) {
+        self.open = (words + words / 32).max(ALWAYS_OPEN_WORDS).min(self.len());
+        self.touched = self.touched.max(self.open);
     }
 
+    pub fn resize(&mut self, words: usize) -> Result<(), OutOfMemory> {
+        self.region.resize(words)?;
+        (self.open, self.touched) = (self.open.min(words), self.touched.min(words));
+        if self.marked.is_empty() {
+            self.marked = Vec::new();
+        }
+        Ok(())
+    }
+
+    /// A stack of the same size, with a copy of the first `used` words.
     pub fn try_clone(&self, used: usize) -> Result<Stack, OutOfMemory> {
         let region = self.region.copy(self.len(), used.min(self.len()))?;
-        let mut barriers = Vec::new();
-        barriers.try_reserve_exact(self.barriers.len())?;
-        barriers.extend(&self.barriers);
-        Ok(Stack { region, barriers })
+        let mut marked = Vec::new();
+        marked.try_reserve_exact(self.marked.len())?;
+        marked.extend(&self.marked);
+        Ok(Stack { region, marked, touched: self.open, ..*self })
     }
 
     /// Forgets every frame but the bottom one.
     #[inline]
-    pub fn unwind(&mut self, code: &Linked) {
-        self.barriers.clear();
-        self.words_mut()[BOTTOM - 1] = code.barrier();
+    pub fn unwind(&mut self) {
+        self.marked.clear();
+        self.region.words_mut()[BOTTOM - 1] = self.watermark;
     }
 
-    /// The true return address of the top frame, which is returning; none for the bottom one.
+    /// The call that the top frame, which is returning, was made by; none for the bottom one.
     #[inline]
-    pub fn pop_return_address(&mut self, frame: usize) -> Option<Word> {
-        match self.barriers.pop_if(|barrier| barrier.0 == frame) {
-            Some((_, address)) => Some(address),
-            None => (frame != BOTTOM).then(|| self.words()[frame - 1]),
-        }
+    pub fn pop_call_site(&mut self, frame: usize) -> Option<&CallSite> {
+        let address = match self.marked.pop_if(|marked| marked.0 == frame) {
+            Some((_, address)) => address,
+            None => (frame != BOTTOM).then(|| self.words()[frame - 1])?,
+        };
+        // SAFETY: a frame that is not marked has its true return address below it.
+        Some(unsafe { CallSite::named_by(address) })
     }
 
-    /// The waiting frames under `frame`, top first, each with the position of its call.
-    pub fn callers<'a>(
-        &'a self,
-        code: &'a Linked,
-        mut frame: usize,
-    ) -> impl Iterator<Item = (usize, u32)> + Clone + 'a {
-        let mut barriers = &self.barriers[..];
+    /// The waiting frames under `frame`, top first, each with its call.
+    pub fn callers(&self, mut frame: usize) -> impl Iterator<Item = (usize, &CallSite)> + Clone {
+        let mut marked = &self.marked[..];
         std::iter::from_fn(move || {
             (frame != BOTTOM).then(|| {
-                let (caller, pc) = caller(self.words(), &mut barriers, code, frame);
-                frame = caller;
-                (caller, pc)
+                let site = call_site(self.words(), &mut marked, frame);
+                frame -= site.frame_words();
+                (frame, site)
             })
         })
     }
 
-    /// Visits the values in use in the frames under `frame`.
+    /// Shows `visit` the call and the registers of each frame under `frame`.
     pub fn each_waiting(
         &mut self,
-        code: &Linked,
         mut frame: usize,
-        mut visit: impl FnMut(&mut Word),
+        mut visit: impl FnMut(&CallSite, &mut [Word]),
     ) {
-        let (words, mut barriers) = (self.region.words_mut(), &self.barriers[..]);
+        let (words, mut marked) = (self.region.words_mut(), &self.marked[..]);
         while frame != BOTTOM {
-            let pc;
-            (frame, pc) = caller(words, &mut barriers, code, frame);
-            code.waiting(pc, |register| visit(&mut words[frame + register as usize]));
+            let site = call_site(words, &mut marked, frame);
+            frame -= site.frame_words();
+            visit(site, &mut words[frame..]);
         }
     }
 
-    /// Visits the values that came into use in the frames under `frame` since the last time, which
-    /// `visit` must make old. Gives the lowest frame that it came to.
+    /// As [`Stack::each_waiting`], but only for frames that have run since the last time. `visit`
+    /// must make their values old. Gives the lowest frame that it came to.
+    #[inline]
     pub fn each_recent(
         &mut self,
-        code: &Linked,
         mut frame: usize,
-        mut visit: impl FnMut(&mut Word),
+        mut visit: impl FnMut(&CallSite, &mut [Word]),
     ) -> usize {
         let words = self.region.words_mut();
-        let (floor, older) =
-            (self.barriers.last().map_or(BOTTOM, |last| last.0), self.barriers.len());
+        let (floor, older) = (self.marked.last().map_or(BOTTOM, |last| last.0), self.marked.len());
         for count in 1usize.. {
             if frame == floor {
                 break;
             }
             let address = words[frame - 1];
-            if count.is_multiple_of(FRAMES_PER_BARRIER) && self.barriers.try_reserve(1).is_ok() {
-                self.barriers.push((frame, address));
-                words[frame - 1] = code.barrier();
+            if count.is_multiple_of(FRAMES_PER_WATERMARK) && self.marked.try_reserve(1).is_ok() {
+                self.marked.push((frame, address));
+                words[frame - 1] = self.watermark;
             }
-            let (pc, site) = code.call_before(address);
+            // SAFETY: frames above the last marked one have their true return addresses.
+            let site = unsafe { CallSite::named_by(address) };
             frame -= site.frame_words();
-            code.waiting(pc, |register| visit(&mut words[frame + register as usize]));
+            visit(site, &mut words[frame..]);
         }
-        self.barriers[older..].reverse();
+        self.marked[older..].reverse();
         floor
     }
 }
 
-/// The caller of `frame` and the position of its call. `barriers` are those not yet passed.
+/// The call that made `frame`. `marked` are the marked frames that have not been passed.
 #[inline]
-fn caller(
-    words: &[Word],
-    barriers: &mut &[(usize, Word)],
-    code: &Linked,
-    frame: usize,
-) -> (usize, u32) {
-    let address = match barriers.split_last() {
+fn call_site<'a>(words: &[Word], marked: &mut &[(usize, Word)], frame: usize) -> &'a CallSite {
+    let address = match marked.split_last() {
         Some((&(at, address), lower)) if at == frame => {
-            *barriers = lower;
+            *marked = lower;
             address
         }
         _ => words[frame - 1],
     };
-    let (pc, site) = code.call_before(address);
-    (frame - site.frame_words(), pc)
+    // SAFETY: this is the frame's true return address, and a machine keeps its module alive.
+    unsafe { CallSite::named_by(address) }
 }

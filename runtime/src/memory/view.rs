@@ -1,6 +1,8 @@
 //! Safe reading of values while their machine stands still.
 
-use super::word::{Word, limb_count, tag};
+use super::descriptor::ClosureInfo;
+use super::object::Object;
+use super::word::{Word, tag};
 use dashu_int::{IBig, Sign, UBig};
 use std::marker::PhantomData;
 use std::slice;
@@ -58,33 +60,28 @@ impl<'m> Ref<'m> {
     /// The value's outer layer.
     #[inline(always)]
     pub fn view(self) -> View<'m> {
-        let word = self.0;
-        let fields = word.object().cast::<Ref>().cast_const();
-        // SAFETY: the word is valid for `'m`, so its tag tells the layout of its object, and
-        // objects never change.
-        unsafe {
-            match word {
-                _ if word.is_small() => View::Small(word.0 as i64 >> 1),
-                Word::NIL => View::Nil,
-                _ if word.has_tag(tag::LIST) => View::Cons(&*fields.cast()),
-                _ if word.has_tag(tag::PAIR) => View::Pair(&*fields.cast()),
-                _ if word.has_tag(tag::CLOSURE) => match word.closure_info() {
-                    info if info.arity == 0 => View::Partial(&*fields.add(2).cast()),
-                    info => {
-                        let captures =
-                            slice::from_raw_parts(fields.add(1), info.words as usize - 1);
-                        View::Closure(info.function, captures)
+        match self.0 {
+            word if word.is_small() => View::Small(word.0 as i64 >> 1),
+            Word::NIL => View::Nil,
+            Word::TRUE => View::Bool(true),
+            Word::FALSE => View::Bool(false),
+            Word::UNSET => View::Unset,
+            // SAFETY: any other value points to an object, which stays in place for `'m`, as do the
+            // values in it and the descriptor that a closure's header names.
+            word => unsafe {
+                let two = |first: *const Word| &*first.cast::<[Ref; 2]>();
+                let all =
+                    |words: &[Word]| slice::from_raw_parts(words.as_ptr().cast(), words.len());
+                match Object::read(word) {
+                    Object::Cons(parts) => View::Cons(two(parts.as_ptr())),
+                    Object::Pair(parts) => View::Pair(two(parts.as_ptr())),
+                    Object::Closure { header, captures } => {
+                        View::Closure(ClosureInfo::named_by(header).function, all(captures))
                     }
-                },
-                Word::TRUE => View::Bool(true),
-                Word::FALSE => View::Bool(false),
-                Word::UNSET => View::Unset,
-                _ => {
-                    let length = fields.add(1).read().0;
-                    let limbs = slice::from_raw_parts(fields.add(2).cast(), limb_count(length));
-                    View::Big((length.0 as i64) < 0, limbs)
+                    Object::Partial(partial) => View::Partial(two(&raw const partial.applied)),
+                    Object::Big { negative, limbs } => View::Big(negative, limbs),
                 }
-            }
+            },
         }
     }
 
@@ -94,7 +91,7 @@ impl<'m> Ref<'m> {
         match self.view() {
             View::Cons(fields) | View::Pair(fields) | View::Partial(fields) => fields,
             View::Closure(_, captures) => captures,
-            _ => &[],
+            View::Small(_) | View::Big(..) | View::Bool(_) | View::Unset | View::Nil => &[],
         }
     }
 
@@ -110,13 +107,13 @@ impl<'m> Ref<'m> {
         }
     }
 
-    /// For a closure, its function and the number of arguments that it still needs.
+    /// For a closure, its descriptor and the number of arguments that it still needs.
     #[inline]
-    pub(crate) fn callable(self) -> Option<(&'m super::ClosureInfo, u32)> {
-        // SAFETY: the tag says that it is a closure, and a partial one holds its count second.
+    pub(crate) fn callable(self) -> Option<(&'m ClosureInfo, u32)> {
+        // SAFETY: the tag says that it is a closure, and an arity of 0 that it is a partial one.
         self.0.has_tag(tag::CLOSURE).then(|| unsafe {
             match self.0.closure_info() {
-                info if info.arity == 0 => (info, (self.0.object().add(1).read().0 >> 1) as u32),
+                info if info.arity == 0 => (info, self.0.partial().missing.as_count()),
                 info => (info, info.arity),
             }
         })

@@ -1,29 +1,28 @@
-//! A value as one tagged word, and the layout of the objects it can point to.
+//! A value as one tagged word.
 //!
-//! | low bits | value | object |
-//! |---|---|---|
-//! | `0` | an integer of 63 bits | |
-//! | `001` | a list; address 0 is `[]` | head, tail |
-//! | `011` | a pair | left, right |
-//! | `101` | a closure | header, captures |
-//! | `101` | a closure short of arguments | header, how many, the closure before, argument |
-//! | `111` | a big integer; the lowest addresses are constants | `BIG`, signed length, limbs |
-//!
-//! Everything but a limb reads as a value, so the collector scans objects word by word.
+//! | low bits | value |
+//! |---|---|
+//! | `0` | an integer of 63 bits |
+//! | `001` | a list; address 0 is `[]` |
+//! | `011` | a pair; the highest addresses are constants, such as the booleans |
+//! | `101` | a closure |
+//! | `111` | any other object, whose header tells its kind |
 
-use crate::threaded::Op;
-use dashu_int::{IBig, Sign};
+use dashu_int::IBig;
 
 pub(crate) mod tag {
     pub const MASK: u64 = 7;
     pub const LIST: u64 = 1;
     pub const PAIR: u64 = 3;
     pub const CLOSURE: u64 = 5;
-    pub const OTHER: u64 = 7;
+    pub const OBJECT: u64 = 7;
 }
 
-/// The size of a closure that is short of arguments.
-pub(crate) const PARTIAL_WORDS: usize = 4;
+/// The size of a value in bytes.
+pub(crate) const WORD: usize = size_of::<Word>();
+
+/// No process has memory at or above this address, so odd words from here on point to nothing.
+pub(super) const RESERVED: u64 = u64::MAX << 55;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[repr(transparent)]
@@ -38,13 +37,12 @@ impl Word {
     pub const TRUE: Word = Word::constant(1);
     /// A store variable that was never set.
     pub const UNSET: Word = Word::constant(2);
-    /// The first word of an object that was copied; the second is the copy.
+    /// The first word of an object that the collector has copied; the second is the copy.
     pub const FORWARDED: Word = Word::constant(3);
-    /// The first word of a big integer.
-    pub const BIG: Word = Word::constant(4);
 
+    /// Constants count down from the top, so that they fit in a sign-extended operand.
     const fn constant(index: u64) -> Word {
-        Word(index << 3 | tag::OTHER)
+        Word(!index << 3 | tag::PAIR)
     }
 
     #[inline(always)]
@@ -56,6 +54,12 @@ impl Word {
     #[inline(always)]
     pub fn count(count: u32) -> Word {
         Word(u64::from(count) << 1)
+    }
+
+    /// The number that [`Word::count`] was given.
+    #[inline(always)]
+    pub fn as_count(self) -> u32 {
+        (self.0 >> 1) as u32
     }
 
     pub fn from_integer(integer: &IBig) -> Option<Word> {
@@ -103,77 +107,4 @@ impl Word {
     pub fn object(self) -> *mut Word {
         self.untag(self.0 & tag::MASK)
     }
-
-    /// # Safety
-    ///
-    /// The word must be a valid closure.
-    #[inline(always)]
-    pub unsafe fn closure_info<'a>(self) -> &'a ClosureInfo {
-        // SAFETY: a closure's header points just past its info.
-        unsafe { &*self.closure_header().untag::<ClosureInfo>(0).sub(1) }
-    }
-
-    /// # Safety
-    ///
-    /// The word must be a valid closure.
-    #[inline(always)]
-    pub unsafe fn closure_header(self) -> Word {
-        // SAFETY: every closure has a first word.
-        unsafe { self.untag::<Word>(tag::CLOSURE).read() }
-    }
-}
-
-/// What all closures of one function share.
-///
-/// It sits in the threaded code, as the operands of the operation before the function's first, and
-/// that of the partial closures sits before it. A closure's *header* is the address after its info.
-/// So a call finds the code in one load, and that chain of loads is what bounds its speed.
-#[derive(Clone, Copy, Debug)]
-#[repr(C)]
-pub(crate) struct ClosureInfo {
-    /// The arguments that a closure still needs; 0 marks partial ones, which hold that number.
-    pub arity: u32,
-    pub words: u32,
-    pub function: u32,
-    pub parameters: u32,
-    /// Bit n tells that the function never reads its n-th parameter from the end, so a partial
-    /// closure must not keep it. Functions of more than 64 parameters keep all.
-    pub unused: u64,
-    /// The header of the function's whole closures. This word is all there is to a closure that
-    /// captures nothing.
-    pub header: Word,
-}
-
-const _: () = assert!(size_of::<ClosureInfo>() + 8 == size_of::<Op>());
-
-impl ClosureInfo {
-    /// The closure of a function that captures nothing, from its header.
-    #[inline(always)]
-    pub fn constant_closure(header: Word) -> Word {
-        Word(header.0.wrapping_sub(8).wrapping_add(tag::CLOSURE))
-    }
-
-    #[inline(always)]
-    pub fn partial_header(&self) -> Word {
-        Word(self.header.0.wrapping_sub(size_of::<Op>() as u64))
-    }
-
-    /// `argument`, or 0 if the parameter that is `missing` from the end is never read.
-    #[inline(always)]
-    pub fn kept(&self, missing: u32, argument: Word) -> Word {
-        if self.unused.wrapping_shr(missing) & 1 == 1 { Word::ZERO } else { argument }
-    }
-}
-
-/// The words of a big integer's object, in two parts.
-pub(crate) fn big_object(integer: &IBig) -> ([Word; 2], &[u64]) {
-    let (sign, limbs) = integer.as_sign_words();
-    let length = limbs.len() as i64 * if sign == Sign::Negative { -1 } else { 1 };
-    ([Word::BIG, Word((length << 1) as u64)], limbs)
-}
-
-/// The number of limbs, from the second word of a big integer.
-#[inline(always)]
-pub(super) fn limb_count(length: Word) -> usize {
-    (length.0 as i64 >> 1).unsigned_abs() as usize
 }

@@ -1,7 +1,8 @@
 //! The stack of a walk over values, which may be as long as the heap.
 
 use super::region::Region;
-use super::{Ref, WORD};
+use super::view::Ref;
+use super::word::WORD;
 use ouro_fallible::OutOfMemory;
 use std::marker::PhantomData;
 

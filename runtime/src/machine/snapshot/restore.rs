@@ -1,33 +1,33 @@
 //! Reading a snapshot, and proving that it is a state which threaded code may trust.
 
-use super::{PHASES, SNAPSHOT, object, value};
-use crate::machine::space::least_stack;
+use super::format::{PHASES, SNAPSHOT, object, value};
+use crate::code::{FunctionId, Pc, Register};
+use crate::error::{Error, ErrorKind};
+use crate::machine::run::Machine;
 use crate::machine::stepping;
 use crate::machine::store::OTHER_VARIABLE_BYTES;
-use crate::machine::{MAX_SIZE, Machine, Phase, Position, Settings};
-use crate::memory::{
-    BOTTOM, OutOfMemory, PARTIAL_WORDS, Region, View, WORD, Word, big_object, tag,
-};
-use crate::{Choice, Error, ErrorKind, Module};
+use crate::memory::{BOTTOM, Object, PARTIAL_WORDS, Region, View, WORD, Word, tag};
+use crate::module::Module;
+use crate::state::{MAX_SIZE, Phase, Position, Settings, State, least_stack};
+use crate::status::Choice;
 use ouro_bytecode::codec::Reader;
-use ouro_bytecode::{Instruction, Malformed};
-use ouro_fallible::{self as fallible, try_repeat};
-use std::iter;
+use ouro_bytecode::{CallFrame, Instruction, Malformed};
+use ouro_fallible::{self as fallible, OutOfMemory, try_repeat};
 
-enum Refusal {
+enum Failure {
     Malformed(Malformed),
     Other(Error),
 }
 
-impl From<Malformed> for Refusal {
-    fn from(fault: Malformed) -> Refusal {
-        Refusal::Malformed(fault)
+impl From<Malformed> for Failure {
+    fn from(fault: Malformed) -> Failure {
+        Failure::Malformed(fault)
     }
 }
 
-impl From<OutOfMemory> for Refusal {
-    fn from(refusal: OutOfMemory) -> Refusal {
-        Refusal::Other(refusal.into())
+impl From<OutOfMemory> for Failure {
+    fn from(failure: OutOfMemory) -> Failure {
+        Failure::Other(failure.into())
     }
 }
 
@@ -52,48 +52,49 @@ impl Machine {
     /// [`ErrorKind::Snapshot`] for anything that is not a whole, valid snapshot of a version that
     /// this release reads, and [`ErrorKind::Memory`] if it does not fit.
     pub fn restore(bytes: &[u8], max_memory: u64) -> Result<Machine, Error> {
-        fallible::catch(|| restore(bytes, max_memory))?.map_err(|refusal| match refusal {
-            Refusal::Malformed(fault) => Error::new(ErrorKind::Snapshot, fault.0),
-            Refusal::Other(error) => error,
+        fallible::catch(|| restore(bytes, max_memory))?.map_err(|failure| match failure {
+            Failure::Malformed(fault) => Error::new(ErrorKind::Snapshot, fault.0),
+            Failure::Other(error) => error,
         })
     }
 }
 
-fn restore(bytes: &[u8], max_memory: u64) -> Result<Machine, Refusal> {
+fn restore(bytes: &[u8], max_memory: u64) -> Result<Machine, Failure> {
     let (_, mut input) = SNAPSHOT.open(bytes)?;
     let module = Module::load(input.blob()?);
     let module = module.map_err(|error| match error.kind() {
-        ErrorKind::Memory => Refusal::Other(error),
+        ErrorKind::Memory => Failure::Other(error),
         _ => Malformed(format!("its program: {error}")).into(),
     })?;
-    let linked = module.linked().map_err(|refusal| Refusal::Other(refusal.into()))?;
-    if (least_stack(linked) * WORD) as u64 > max_memory {
+    let linked = module.linked().map_err(|failure| Failure::Other(failure.into()))?;
+    if (least_stack(&linked.code) * WORD) as u64 > max_memory {
         return Err(OutOfMemory::Limit.into());
     }
-    let machine = Machine::new(&module).map_err(Refusal::Other)?;
+    let machine = Machine::new(&module).map_err(Failure::Other)?;
     let mut restorer =
         Restorer { input, machine, objects: Region::EMPTY, count: 0, at: Position::START };
 
     let settings = restorer.read_settings()?;
     // The collector's leeway lets a running machine hold a little more than a new one may take.
     let own_limit = settings.max_memory.saturating_mul(2).saturating_add(16 << 20);
-    restorer.machine.settings.max_memory = max_memory.min(own_limit);
+    restorer.machine.state.settings.max_memory = max_memory.min(own_limit);
     restorer.read_position()?;
     restorer.read_host_state()?;
     restorer.make_space()?;
     while restorer.read_object()? {}
-    restorer.machine.heap.make_all_old();
+    restorer.machine.state.heap.make_all_old();
     restorer.read_roots()?;
 
     let Restorer { input, mut machine, at, .. } = restorer;
     input.finish()?;
-    machine.at = at;
+    machine.state.at = at;
     // The format does not say what was sampled, but a sampler never pauses at a step without
     // taking that step's sample.
     if stepping::stands_at_step(&machine) {
         stepping::mark_sampled(&mut machine);
     }
-    machine.settings = Settings { max_memory: settings.max_memory.min(max_memory), ..settings };
+    machine.state.settings =
+        Settings { max_memory: settings.max_memory.min(max_memory), ..settings };
     Ok(machine)
 }
 
@@ -122,9 +123,9 @@ impl Restorer<'_> {
         let phase = *PHASES.get(phase).ok_or_else(|| input.fault("unknown phase"))?;
         let (pc, arrived, frame) = (input.index()?, input.flag()?, input.unsigned()? as usize);
         let (base, peak, steps) = (input.signed()?, input.signed()?, input.unsigned()?);
-        self.at = Position { phase, pc, arrived, frame, base, peak, steps, sampled: None };
+        self.at = Position { phase, pc: Pc(pc), arrived, frame, base, peak, steps, sampled: None };
 
-        let instruction = self.machine.linked.program().code.get(pc as usize);
+        let instruction = self.machine.state.code.program().code.get(pc as usize);
         self.ensure(instruction.is_some(), "the position is not in the program")?;
         let sizes_fit = (0..=peak).contains(&base) && peak <= MAX_SIZE + MAX_SIZE / 2;
         self.ensure(sizes_fit, "a size is out of range")?;
@@ -139,13 +140,14 @@ impl Restorer<'_> {
 
     /// Reserves the most that the rest of the file can need; pages that stay unused cost nothing.
     fn make_space(&mut self) -> Result<(), OutOfMemory> {
-        let Machine { stack, heap, linked, settings, .. } = &mut self.machine;
-        let stack_words = self.at.frame.saturating_add(linked.largest_frame).max(stack.len());
+        let State { stack, heap, code, settings, .. } = &mut self.machine.state;
+        let stack_words = self.at.frame.saturating_add(code.largest_frame).max(stack.len());
         let budget = (settings.max_memory as usize / WORD)
             .checked_sub(stack_words)
             .ok_or(OutOfMemory::Limit)?;
         if stack_words > stack.len() {
             stack.resize(stack_words)?;
+            stack.open_to(stack_words);
         }
         // An object takes three bytes or more, and no more than four words for every three.
         let objects = (self.input.remaining() / 3).min(budget / 2);
@@ -154,15 +156,21 @@ impl Restorer<'_> {
     }
 
     fn check_room(&self, words: usize) -> Result<(), OutOfMemory> {
-        if self.machine.heap.has_room(words) { Ok(()) } else { Err(OutOfMemory::Limit) }
+        if self.machine.state.heap.has_room(words) { Ok(()) } else { Err(OutOfMemory::Limit) }
+    }
+
+    fn allocate(&mut self, object: Object) -> Result<Word, OutOfMemory> {
+        self.check_room(object.words())?;
+        Ok(self.machine.state.heap.allocate(object))
     }
 
     fn read_host_state(&mut self) -> Result<(), Malformed> {
         let (input, machine) = (&mut self.input, &mut self.machine);
         machine.failure = input.text()?;
-        machine.inputs = input.items(Reader::integer)?.into();
+        machine.state.inputs = input.items(Reader::integer)?.into();
         let others = input.items(|input| Ok((input.text()?, input.integer()?)))?;
-        let allowed = |name| machine.has_store() && !machine.linked.variables.contains_key(name);
+        let allowed =
+            |name| machine.has_store() && !machine.state.code.variables.contains_key(name);
         let valid = others.iter().all(|(name, _)| allowed(name));
         fallible::require(others.len() * OTHER_VARIABLE_BYTES);
         machine.other_variables.extend(others);
@@ -171,30 +179,31 @@ impl Restorer<'_> {
 
     /// Reads the next object, if there is one. It can refer only to earlier ones, so no value has
     /// a cycle.
-    fn read_object(&mut self) -> Result<bool, Refusal> {
+    fn read_object(&mut self) -> Result<bool, Failure> {
         let word = match self.input.byte()? {
             object::END => return Ok(false),
-            kind @ (object::CONS | object::PAIR) => {
-                self.check_room(2)?;
+            object::CONS => {
                 let parts = [self.read_value()?, self.read_value()?];
-                let tag = if kind == object::CONS { tag::LIST } else { tag::PAIR };
-                self.ensure(tag == tag::PAIR || parts[1].has_tag(tag::LIST), "a tail is no list")?;
-                self.machine.heap.allocate(tag, &parts, iter::empty())
+                self.ensure(parts[1].has_tag(tag::LIST), "a tail is no list")?;
+                self.allocate(Object::Cons(&parts))?
+            }
+            object::PAIR => {
+                let parts = [self.read_value()?, self.read_value()?];
+                self.allocate(Object::Pair(&parts))?
             }
             object::BIG => {
                 let integer = self.input.integer()?;
                 self.ensure(Word::from_integer(&integer).is_none(), "a big integer is small")?;
-                self.check_room(2 + big_object(&integer).1.len())?;
-                self.machine.make_integer(&integer)?
+                self.allocate(Object::big(&integer))?
             }
             object::CLOSURE => self.read_closure()?,
             object::PARTIAL => {
                 self.check_room(PARTIAL_WORDS)?;
                 let (closure, argument) = (self.read_value()?, self.read_value()?);
                 let missing =
-                    self.machine.live(closure).callable().map_or(0, |(_, missing)| missing);
+                    self.machine.state.live(closure).callable().map_or(0, |(_, missing)| missing);
                 self.ensure(missing > 1, "a partial closure would need no further argument")?;
-                self.machine.make_partial(closure, argument)
+                self.machine.state.make_partial(closure, argument)
             }
             _ => return Err(self.input.fault("unknown kind of object").into()),
         };
@@ -206,7 +215,7 @@ impl Restorer<'_> {
     /// Reads a function that closures can be made of, and gives its captures too.
     fn read_function(&mut self) -> Result<(u32, usize), Malformed> {
         let index = self.input.index()?;
-        match self.machine.linked.program().functions.get(index as usize) {
+        match self.machine.state.code.program().functions.get(index as usize) {
             Some(function) if index > 0 && function.parameters >= 2 => {
                 Ok((index, function.captures as usize))
             }
@@ -214,7 +223,7 @@ impl Restorer<'_> {
         }
     }
 
-    fn read_closure(&mut self) -> Result<Word, Refusal> {
+    fn read_closure(&mut self) -> Result<Word, Failure> {
         let (function, captures) = self.read_function()?;
         self.ensure(captures > 0, "a closure in the heap captures nothing")?;
         self.input.expect_room(captures)?;
@@ -223,8 +232,8 @@ impl Restorer<'_> {
         for capture in &mut captures {
             *capture = self.read_value()?;
         }
-        let header = self.machine.linked.code.header(function);
-        Ok(self.machine.heap.allocate(tag::CLOSURE, &[header], captures.into_iter()))
+        let header = self.machine.state.code.space.header(FunctionId(function));
+        Ok(self.allocate(Object::Closure { header, captures: &captures })?)
     }
 
     fn read_value(&mut self) -> Result<Word, Malformed> {
@@ -239,22 +248,22 @@ impl Restorer<'_> {
             value::TRUE => Some(Word::TRUE),
             value::UNSET => Some(Word::UNSET),
             value::FUNCTION => match self.read_function()? {
-                (function, 0) => Some(self.machine.linked.code.closure(function)),
+                (function, 0) => Some(self.machine.state.code.space.closure(FunctionId(function))),
                 _ => None,
             },
             value::CONSTANT => {
-                self.machine.linked.code.constants.get(self.input.index()? as usize).copied()
+                self.machine.state.code.constants.values.get(self.input.index()? as usize).copied()
             }
             _ => None,
         };
         word.ok_or_else(|| self.input.fault("a value is not valid"))
     }
 
-    fn read_roots(&mut self) -> Result<(), Refusal> {
-        let Position { phase, mut frame, mut pc, base, .. } = self.at;
-        self.machine.last = self.read_value()?;
-        let linked = self.machine.linked.clone();
-        let program = linked.program();
+    fn read_roots(&mut self) -> Result<(), Failure> {
+        let Position { phase, mut frame, pc: Pc(mut pc), base, .. } = self.at;
+        self.machine.state.last = self.read_value()?;
+        let code = self.machine.state.code.clone();
+        let program = code.program();
         if let Phase::Finished(_) = phase {
             let mut store = 0..program.store.len() as u32;
             return Ok(store.try_for_each(|register| self.read_register(BOTTOM, register))?);
@@ -270,20 +279,21 @@ impl Restorer<'_> {
             self.ensure(in_place, "a frame is not where its function can run")?;
             let is_running = frame == self.at.frame;
             let (mut result, mut uses_first) = (Ok(()), false);
-            let read = |register| {
+            let read = |Register(register)| {
                 uses_first |= register == 0;
                 if result.is_ok() {
                     result = self.read_register(frame, register);
                 }
             };
             if is_running {
-                linked.arriving(pc, read);
+                code.live_in(Pc(pc), read);
             } else {
-                linked.waiting(pc, read);
+                code.waiting(Pc(pc), read);
             }
             result?;
-            if uses_first && linked.verified.holds_own_closure(resumes_at) {
-                let closure = self.machine.live(self.machine.stack.words()[frame]).view();
+            if uses_first && code.verified.holds_own_closure(resumes_at) {
+                let closure =
+                    self.machine.state.live(self.machine.state.stack.words()[frame]).view();
                 let is_own = matches!(closure, View::Closure(own, _) if own == function);
                 self.ensure(is_own, "a frame does not hold its function's closure")?;
             }
@@ -291,21 +301,19 @@ impl Restorer<'_> {
                 return Ok(self.ensure(held_below <= base, "the frames hold more than the size")?);
             }
             pc = self.input.index()?;
-            let Some(
-                &(Instruction::Call { window, held, .. } | Instruction::Apply { window, held, .. }),
-            ) = program.code.get(pc as usize)
-            else {
+            let call = program.code.get(pc as usize).and_then(|instruction| instruction.call());
+            let Some(CallFrame { window, held, .. }) = call else {
                 return Err(self.input.fault("a frame waits where there is no call").into());
             };
             self.ensure(frame - BOTTOM > window as usize, "the frames overrun the stack")?;
-            self.machine.stack.words_mut()[frame - 1] = linked.return_address(pc);
+            self.machine.state.stack.words_mut()[frame - 1] = code.space.return_address(Pc(pc));
             frame -= window as usize + 1;
             (resumes_at, held_below) = (pc + 1, held_below.saturating_add(held.into()));
         }
     }
 
     fn read_register(&mut self, frame: usize, register: u32) -> Result<(), Malformed> {
-        self.machine.stack.words_mut()[frame + register as usize] = self.read_value()?;
+        self.machine.state.stack.words_mut()[frame + register as usize] = self.read_value()?;
         Ok(())
     }
 }

@@ -1,15 +1,17 @@
 //! Writing a snapshot.
 
-use super::{PHASES, SNAPSHOT, object, value};
-use crate::machine::integers::probe_working_space;
-use crate::machine::{Machine, Position, Settings, inspect, stepping};
-use crate::memory::{OutOfMemory, Ref, View, WorkList};
-use crate::{Choice, Error, ErrorKind};
-use ouro_fallible::{self as fallible, TryGrow, try_repeat};
-
+use super::format::{PHASES, SNAPSHOT, object, value};
+use crate::error::{Error, ErrorKind};
+use crate::machine::run::Machine;
+use crate::machine::{inspect, stepping};
+use crate::memory::{Ref, View, WorkList};
+use crate::state::{Position, Settings};
+use crate::status::Choice;
+use crate::tiers::stepper::probe_working_space;
 use hashbrown::HashMap;
 use ouro_bytecode::MAX_FILE_BYTES;
 use ouro_bytecode::codec::Writer;
+use ouro_fallible::{self as fallible, OutOfMemory, TryGrow, try_repeat};
 
 /// The most bytes that a value takes.
 const VALUE_BYTES: usize = 11;
@@ -41,8 +43,8 @@ impl Machine {
         if bytecode.len() > MAX_FILE_BYTES {
             return Err(Error::new(ErrorKind::TooLarge, "the program's bytecode is over 64 MiB"));
         }
-        let places = try_repeat(0, self.heap.numbers());
-        let (words, mut constants) = (&self.linked.code.constants, HashMap::new());
+        let places = try_repeat(0, self.state.heap.numbers());
+        let (words, mut constants) = (&self.state.code.constants.values, HashMap::new());
         constants.try_grow(words.len()).extend(words.iter().map(|word| word.0).zip(0..));
         let mut saver =
             Saver { machine: self, out: SNAPSHOT.writer(), places, written: 0, constants };
@@ -57,7 +59,7 @@ impl Machine {
 impl<'m> Saver<'m> {
     fn write_settings(&mut self) {
         let (machine, out) = (self.machine, &mut self.out);
-        let Settings { max_memory, max_integer_bits, choice, size_limit } = machine.settings;
+        let Settings { max_memory, max_integer_bits, choice, size_limit } = machine.state.settings;
         out.unsigned(max_memory);
         out.unsigned(max_integer_bits);
         let (kind, seed): (u8, u64) = match choice {
@@ -69,9 +71,10 @@ impl<'m> Saver<'m> {
         out.unsigned(seed);
         out.signed(size_limit);
 
-        let Position { phase, pc, arrived, frame, base, peak, steps, sampled: _ } = machine.at;
+        let Position { phase, pc, arrived, frame, base, peak, steps, sampled: _ } =
+            machine.state.at;
         out.count(PHASES.iter().take_while(|&&known| known != phase).count());
-        out.unsigned(pc);
+        out.unsigned(pc.0);
         out.unsigned(arrived);
         out.count(frame);
         out.signed(base);
@@ -79,8 +82,8 @@ impl<'m> Saver<'m> {
         out.unsigned(steps);
         out.blob(machine.failure.as_bytes());
 
-        out.count(machine.inputs.len());
-        machine.inputs.iter().for_each(|input| out.integer(input));
+        out.count(machine.state.inputs.len());
+        machine.state.inputs.iter().for_each(|input| out.integer(input));
         out.count(machine.other_variables.len());
         for (name, integer) in &machine.other_variables {
             out.blob(name.as_bytes());
@@ -93,7 +96,7 @@ impl<'m> Saver<'m> {
         _ = self
             .out
             .bytes
-            .try_reserve(VALUE_BYTES * (2 * self.places.len() + self.machine.at.frame));
+            .try_reserve(VALUE_BYTES * (2 * self.places.len() + self.machine.state.at.frame));
         let mut waiting = WorkList::new();
         self.each_root(|_, _| {}, |saver, root| saver.write_objects(root, &mut waiting))?;
         drop(waiting);
@@ -116,7 +119,7 @@ impl<'m> Saver<'m> {
         let machine = self.machine;
         root(self, inspect::last(machine))?;
         if machine.ending().is_some() {
-            return machine.store_values().try_for_each(|value| root(self, value));
+            return machine.state.store().try_for_each(|value| root(self, value));
         }
         for (depth, frame) in stepping::frames(machine).enumerate() {
             if depth > 0 {
@@ -130,7 +133,7 @@ impl<'m> Saver<'m> {
     }
 
     fn is_unwritten(&self, value: Ref) -> bool {
-        self.machine.heap.number(value.word()).is_some_and(|number| self.places[number] == 0)
+        self.machine.state.heap.number(value.word()).is_some_and(|number| self.places[number] == 0)
     }
 
     /// Writes the objects that `root` leads to, each after those inside it.
@@ -173,18 +176,19 @@ impl<'m> Saver<'m> {
                 self.out.byte(object::BIG);
                 self.out.integer(&value.integer().unwrap_or_default());
             }
-            _ => self.out.byte(object::PARTIAL),
+            View::Partial(_) => self.out.byte(object::PARTIAL),
+            View::Small(_) | View::Bool(_) | View::Unset | View::Nil => return Ok(()),
         }
         value.children().iter().for_each(|&child| self.write_value(child));
         self.written = self.written.checked_add(1).ok_or(OutOfMemory::Limit)?;
-        if let Some(number) = self.machine.heap.number(value.word()) {
+        if let Some(number) = self.machine.state.heap.number(value.word()) {
             self.places[number] = self.written;
         }
         Ok(())
     }
 
     fn write_value(&mut self, value: Ref) {
-        let (kind, index) = match (self.machine.heap.number(value.word()), value.view()) {
+        let (kind, index) = match (self.machine.state.heap.number(value.word()), value.view()) {
             (Some(number), _) => (value::OBJECT, Some(self.written - self.places[number])),
             (_, View::Small(integer)) => {
                 self.out.byte(value::SMALL);
@@ -194,7 +198,9 @@ impl<'m> Saver<'m> {
             (_, View::Bool(truth)) => (if truth { value::TRUE } else { value::FALSE }, None),
             (_, View::Unset) => (value::UNSET, None),
             (_, View::Closure(function, _)) => (value::FUNCTION, Some(function)),
-            _ => (value::CONSTANT, self.constants.get(&value.identity()).copied()),
+            (None, View::Big(..) | View::Cons(_) | View::Pair(_) | View::Partial(_)) => {
+                (value::CONSTANT, self.constants.get(&value.identity()).copied())
+            }
         };
         self.out.byte(kind);
         index.into_iter().for_each(|index| self.out.unsigned(index));

@@ -1,0 +1,16 @@
+//! What every tier knows about a program: its constants, descriptors, control flow, and the
+//! accounting of fuel and sizes along a path.
+
+mod accounting;
+mod constants;
+mod descriptors;
+mod flow;
+mod index;
+mod program;
+
+pub(crate) use accounting::{Debt, MOST_STEPS_OWED, Payment};
+pub(crate) use constants::Constants;
+pub(crate) use descriptors::{Cell, CellIndex, CodeSpace};
+pub(crate) use flow::FlowGraph;
+pub(crate) use index::{FunctionId, Pc, Register};
+pub(crate) use program::Code;

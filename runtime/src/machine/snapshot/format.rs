@@ -1,0 +1,47 @@
+//! The codes of the snapshot format.
+
+use crate::state::Phase;
+use crate::status::{Crash, Limit, Status};
+use ouro_bytecode::codec::Envelope;
+
+pub(crate) const SNAPSHOT: Envelope =
+    Envelope { name: "snapshot", magic: *b"\x89OuroSN\n", version: 1 };
+
+/// Every phase, in the order of their codes.
+pub(super) const PHASES: [Phase; 13] = [
+    Phase::Fresh,
+    Phase::Running,
+    Phase::Emitted,
+    Phase::WaitingForHost,
+    Phase::Finished(Status::Done),
+    Phase::Finished(Status::Crashed(Crash::NotAFunction)),
+    Phase::Finished(Status::Crashed(Crash::Type)),
+    Phase::Finished(Status::Crashed(Crash::DivisionByZero)),
+    Phase::Finished(Status::Crashed(Crash::EmptyList)),
+    Phase::Finished(Status::Crashed(Crash::Uninitialised)),
+    Phase::Finished(Status::Crashed(Crash::HeapFull)),
+    Phase::Finished(Status::Crashed(Crash::Host)),
+    Phase::Finished(Status::Limit(Limit::IntegerSize)),
+];
+
+/// The first byte of a value.
+pub(super) mod value {
+    pub const SMALL: u8 = 0;
+    pub const OBJECT: u8 = 1;
+    pub const NIL: u8 = 2;
+    pub const FALSE: u8 = 3;
+    pub const TRUE: u8 = 4;
+    pub const UNSET: u8 = 5;
+    pub const FUNCTION: u8 = 6;
+    pub const CONSTANT: u8 = 7;
+}
+
+/// The first byte of an object.
+pub(super) mod object {
+    pub const END: u8 = 0;
+    pub const CONS: u8 = 1;
+    pub const PAIR: u8 = 2;
+    pub const BIG: u8 = 3;
+    pub const CLOSURE: u8 = 4;
+    pub const PARTIAL: u8 = 5;
+}

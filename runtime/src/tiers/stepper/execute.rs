@@ -1,0 +1,194 @@
+//! What each instruction does.
+
+use super::integers::Arithmetic;
+use crate::code::{FunctionId, Pc};
+use crate::memory::{CELL_WORDS, Object, Ref, View, Word, closure_words};
+use crate::state::State;
+use crate::status::{Crash, Status};
+use ouro_bytecode::{Arg, Comparison, Instruction, List};
+use ouro_fallible::OutOfMemory;
+
+impl State {
+    #[inline(always)]
+    pub(super) fn check_fuel(&self) -> Result<(), Status> {
+        if self.fuel == 0 { Err(Status::OutOfFuel) } else { Ok(()) }
+    }
+
+    #[inline(always)]
+    pub(super) fn take_step(&mut self) {
+        self.fuel -= 1;
+        self.at.steps = self.at.steps.wrapping_add(1);
+    }
+
+    /// Runs the instruction that the machine has arrived at.
+    #[inline]
+    pub fn execute(&mut self, mut trace: impl FnMut(u64)) -> Result<(), Status> {
+        use Instruction as I;
+        let (instruction, next) = (self.instruction(), self.at.pc + 1);
+        match instruction {
+            I::Nop | I::Loop { .. } => self.go_to(next),
+            I::Move { dst, value } => self.produce(dst, self.read(value).word()),
+            I::Add { dst, left, right } => self.compute(dst, left, Arithmetic::Add, right)?,
+            I::Subtract { dst, left, right } => {
+                self.compute(dst, left, Arithmetic::Subtract, right)?
+            }
+            I::Multiply { dst, left, right } => {
+                self.compute(dst, left, Arithmetic::Multiply, right)?
+            }
+            I::Divide { dst, left, right } => self.compute(dst, left, Arithmetic::Divide, right)?,
+            I::Modulo { dst, left, right } => self.compute(dst, left, Arithmetic::Modulo, right)?,
+            I::Pair { dst, left, right } => {
+                self.make_cell(dst, |parts| Object::Pair(parts), [left, right])?
+            }
+            I::Cons { dst, left, right } => {
+                self.list_of(right)?;
+                self.make_cell(dst, |parts| Object::Cons(parts), [left, right])?;
+            }
+            I::First { dst, value } => self.produce(dst, self.pair_of(value)?[0].word()),
+            I::Second { dst, value } => self.produce(dst, self.pair_of(value)?[1].word()),
+            I::Head { dst, value } => {
+                self.produce(dst, self.list_of(value)?.ok_or(Crash::EmptyList)?[0].word())
+            }
+            I::Tail { dst, value } => {
+                self.produce(dst, self.list_of(value)?.ok_or(Crash::EmptyList)?[1].word())
+            }
+            I::Closure { dst, function, captures } => self.make_closure(dst, function, captures)?,
+
+            I::Jump { target } => self.go_to(Pc(target)),
+            I::Branch { left, test, right, target } => {
+                let holds = self.compare(left, test, right)?;
+                self.branch(holds, target)
+            }
+            I::BranchBool { value, when, target } => match self.read(value).view() {
+                View::Bool(truth) => self.branch(truth == when, target),
+                _ => return Err(Crash::Type.into()),
+            },
+            I::BranchNull { value, when, target } => {
+                self.branch(self.list_of(value)?.is_none() == when, target)
+            }
+            I::Choose { target } => {
+                let right = self.settings.choice.draw();
+                self.branch(right, target);
+            }
+            I::Step | I::Repeat { .. } => {
+                self.check_fuel()?;
+                self.take_step();
+                self.go_to(instruction.target().map_or(next, Pc));
+            }
+
+            I::Call { function, .. } | I::TailCall { function } => {
+                self.call_function(instruction, FunctionId(function))?
+            }
+            I::Apply { function, argument, .. } | I::TailApply { function, argument } => {
+                self.apply_closure(instruction, [function, argument], &mut trace)?;
+            }
+            I::Return { value } => {
+                let program = self.code.program();
+                let pc = self.at.pc;
+                let size = if pc.is_in_main(program) { program.notes[pc.index()].size } else { 1 };
+                self.return_value(self.read(value).word(), size)?;
+            }
+
+            I::Input { dst } => self.take_input(dst)?,
+            I::Output { value } => {
+                self.last = self.read(value).word();
+                self.go_to(next);
+                return Err(Status::Output);
+            }
+            I::Host { .. } => return Err(Status::NeedsHost),
+            I::Require { value } if self.read(value).word() == Word::UNSET => {
+                return Err(Crash::Uninitialised.into());
+            }
+            I::Require { .. } => self.go_to(next),
+            I::Grow if self.at.base >= self.settings.size_limit => {
+                return Err(Crash::HeapFull.into());
+            }
+            I::Grow | I::Shrink => {
+                self.at.base +=
+                    if instruction == I::Grow { 1 } else { -i64::from(self.at.base > 0) };
+                self.at.peak = self.at.peak.max(self.at.base);
+                self.go_to(next);
+            }
+            I::Size { dst } => {
+                let size = self.make_integer(&self.at.base.into())?;
+                self.produce(dst, size);
+            }
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    pub fn branch(&mut self, taken: bool, target: u32) {
+        self.go_to(if taken { Pc(target) } else { self.at.pc + 1 });
+    }
+
+    fn pair_of(&self, arg: Arg) -> Result<&[Ref<'_>; 2], Crash> {
+        match self.read(arg).view() {
+            View::Pair(parts) => Ok(parts),
+            _ => Err(Crash::Type),
+        }
+    }
+
+    /// A list's head and tail, unless it is empty.
+    fn list_of(&self, arg: Arg) -> Result<Option<&[Ref<'_>; 2]>, Crash> {
+        match self.read(arg).view() {
+            View::Cons(parts) => Ok(Some(parts)),
+            View::Nil => Ok(None),
+            _ => Err(Crash::Type),
+        }
+    }
+
+    #[inline]
+    fn compare(&mut self, left: Arg, test: Comparison, right: Arg) -> Result<bool, Status> {
+        let operands = [left, right];
+        let (left, right) = (self.read(left), self.read(right));
+        Ok(match (left.word().as_small(), right.word().as_small(), test) {
+            (Some(left), Some(right), _) => test.holds(left.cmp(&right)),
+            (.., Comparison::Equal) => self.equal(operands)?,
+            (.., Comparison::NotEqual) => !self.equal(operands)?,
+            _ => test.holds(super::integers::order(left, right).ok_or(Crash::Type)?),
+        })
+    }
+
+    fn make_cell(
+        &mut self,
+        dst: u32,
+        cell: impl Fn(&[Word; 2]) -> Object,
+        parts: [Arg; 2],
+    ) -> Result<(), Status> {
+        self.make_room(CELL_WORDS)?;
+        let parts = parts.map(|part| self.read(part).word());
+        let cell = self.heap.allocate(cell(&parts));
+        self.produce(dst, cell);
+        Ok(())
+    }
+
+    fn make_closure(&mut self, dst: u32, function: u32, captures: List) -> Result<(), Status> {
+        self.make_room(closure_words(captures.length as usize))?;
+        let captures = &self.read_all(captures)?;
+        let header = self.code.space.header(FunctionId(function));
+        let closure = self.heap.allocate(Object::Closure { header, captures });
+        self.produce(dst, closure);
+        Ok(())
+    }
+
+    fn read_all(&self, arguments: List) -> Result<Vec<Word>, OutOfMemory> {
+        let arguments = &self.code.program().arguments[arguments.range()];
+        let mut words = Vec::new();
+        words.try_reserve_exact(arguments.len())?;
+        words.extend(arguments.iter().map(|&arg| self.read(arg).word()));
+        Ok(words)
+    }
+
+    fn take_input(&mut self, dst: u32) -> Result<(), Status> {
+        let input = self.inputs.pop_front().ok_or(Status::NeedsInput)?;
+        match self.make_integer(&input) {
+            Ok(word) => self.produce(dst, word),
+            Err(refusal) => {
+                self.inputs.push_front(input);
+                return Err(refusal.into());
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,116 @@
+//! Entering threaded code from the stepper, and coming back from a side exit.
+
+use super::dispatch;
+use super::kinds::Kind;
+use super::registers::{Context, Registers};
+use crate::code::{CellIndex, Debt, Pc, Register};
+use crate::memory::{WORD, Word};
+use crate::state::State;
+use crate::status::Choice;
+use std::sync::Arc;
+
+/// The state of the machine just before an operation.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Site {
+    /// The instruction to go on with, which the operation belongs to.
+    pub pc: Pc,
+    pub debt: Debt,
+    /// The register that the accumulator stands for.
+    pub acc: Option<Register>,
+}
+
+/// What lies beside a module's operations, which are in its code space.
+pub(crate) struct ThreadedCode {
+    /// One for each cell.
+    pub(super) sites: Vec<Site>,
+    /// One for each cell; none for a descriptor.
+    pub(super) kinds: Vec<Option<Kind>>,
+    /// For each instruction, an operation that starts it.
+    pub(super) entries: Vec<Option<CellIndex>>,
+    /// The most steps ever owed. Threaded code runs only while that much fuel is in reserve.
+    pub(super) reserve: u32,
+}
+
+/// Where a fast tier has left the machine.
+pub(crate) enum Exit {
+    /// At an instruction for the stepper to run.
+    Instruction,
+    /// In a frame that has returned this value to a stack watermark.
+    Watermark(Word),
+}
+
+impl ThreadedCode {
+    /// Runs threaded code, if it can start where the machine stands.
+    #[inline]
+    pub fn run(&self, state: &mut State) -> Exit {
+        let (Some(entry), Some(spare)) =
+            (self.entries[state.at.pc.index()], state.fuel.checked_sub(self.reserve.into()))
+        else {
+            return Exit::Instruction;
+        };
+        let Site { debt, acc, .. } = self.sites[entry.index()];
+        // The code may be a copy made for another path, with a higher size on it.
+        if state.at.base + i64::from(debt.reached()) > state.at.peak {
+            return Exit::Instruction;
+        }
+        let meter = (spare.min(state.code.steps_per_slice) + u64::from(debt.steps)) as i64;
+        let acc = acc.map_or(Word::ZERO, |register| state.register(register));
+        let (stack, nursery) = (state.stack.start(), state.heap.nursery_start());
+        let (ip, fp) = (state.code.space.address(entry).cast(), stack.wrapping_add(state.at.frame));
+        let mut context = Context {
+            last_frame: stack.wrapping_add(state.last_frame()),
+            peak: state.at.peak,
+            heap_top: nursery.wrapping_add(state.heap.young),
+            heap_end: nursery.wrapping_add(state.heap.young_limit),
+            size_limit: state.settings.size_limit,
+            choice: match state.settings.choice {
+                Choice::Seeded(_) => None,
+                choice => Some(choice == Choice::Right),
+            },
+            has_exited: false,
+            interrupt: Arc::as_ptr(&state.interrupt),
+            saved: Registers::new(ip, fp, acc, meter, state.at.base, std::ptr::null_mut()),
+            #[cfg(feature = "checked")]
+            bounds: super::registers::Bounds {
+                state,
+                ops: state.code.space.bounds().start.cast()..state.code.space.bounds().end.cast(),
+                stack: stack..stack.wrapping_add(state.stack.len()),
+                nursery: state.heap.nursery_range(),
+            },
+        };
+        // SAFETY: the machine stands at the instruction that this operation starts, with every
+        // register in use valid, room for its frame, and the accumulator that it expects.
+        unsafe { dispatch::run(&mut context) };
+
+        let Registers { ip, fp, meter: meter_left, base, .. } = context.saved;
+        let op = state.code.space.index_of(ip.cast());
+        let exit = self.sites[op];
+        let taken =
+            (meter - meter_left + i64::from(exit.debt.steps) - i64::from(debt.steps)) as u64;
+        state.fuel -= taken;
+        state.at.steps = state.at.steps.wrapping_add(taken);
+        state.at.base = base;
+        state.at.peak = context.peak.max(base + i64::from(exit.debt.high));
+        state.at.frame = (fp.addr() - stack.addr()) / WORD;
+        state.heap.young = (context.heap_top.addr() - nursery.addr()) / WORD;
+        if op == CellIndex::WATERMARK.index() {
+            return Exit::Watermark(state.stack.words()[state.at.frame - 1]);
+        }
+        state.go_to(exit.pc);
+        state.arrive(|_| {});
+        Exit::Instruction
+    }
+
+    /// One line for each cell: its instruction, its kind, and what is owed there.
+    pub fn listing(&self) -> String {
+        let line = |(cell, (kind, site)): (usize, (&Option<Kind>, &Site))| {
+            let Some(kind) = kind else { return format!("{cell:4}  descriptor\n") };
+            let is_entry = self.entries[site.pc.index()].is_some_and(|entry| entry.index() == cell);
+            let (kind, mark) = (format!("{kind:?}"), if is_entry { '>' } else { ' ' });
+            let Site { pc: Pc(pc), debt: Debt { steps, high, .. }, acc } = site;
+            let acc = acc.map_or(String::new(), |Register(acc)| format!(", acc r{acc}"));
+            format!("{cell:4} {mark}{kind:16} at {pc}, owes {steps} steps and size {high}{acc}\n")
+        };
+        self.kinds.iter().zip(&self.sites).enumerate().map(line).collect()
+    }
+}

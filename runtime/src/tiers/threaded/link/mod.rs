@@ -1,0 +1,10 @@
+//! Turns verified bytecode into threaded code.
+
+mod calls;
+mod finish;
+mod layout;
+mod linker;
+mod select;
+mod stepped;
+
+pub(crate) use finish::{Linking, link};

@@ -1,0 +1,71 @@
+//! Moving values, and building and opening pairs, lists and closures.
+
+use super::arithmetic::{Binary, WithConstant};
+use crate::memory::{CELL_WORDS, ClosureInfo, Word, tag};
+use crate::tiers::threaded::registers::{Flow, Operation, Registers, Slot, require};
+use crate::tiers::threaded::sources::{Source, operations};
+
+#[derive(Clone, Copy)]
+pub(crate) struct FieldOf {
+    pub dst: Slot,
+    pub value: Slot,
+    pub tag: u64,
+    pub index: usize,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct CellParts {
+    pub slots: Binary,
+    /// The tag bits in which the right part must be like a list: all for a list, none for a pair.
+    pub list_bits: u32,
+    pub tag: u64,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct ClosureParts {
+    pub dst: Slot,
+    pub first_capture: Slot,
+    pub words: usize,
+}
+
+operations! {
+    Move<X>(r, op: Binary) {
+        r.produce(op.dst, X::read(r, op.left))
+    }
+
+    Constant(r, op: WithConstant) {
+        r.produce(op.dst, Word(op.constant as u64))
+    }
+
+    ConstantClosure(r, dst: Slot) {
+        r.produce(*dst, ClosureInfo::constant_closure(r.target_header()))
+    }
+
+    Field<X>(r, op: FieldOf) {
+        let object = X::read(r, op.value).untag::<Word>(op.tag);
+        require!(object.is_aligned());
+        // `[]` and the constants lie at 0 and below.
+        require!(object.addr() as isize > 0);
+        r.produce(op.dst, object.add(op.index).read())
+    }
+
+    Cell<X, Y>(r, op: CellParts) {
+        let (left, right) = (X::read(r, op.slots.left), Y::read(r, op.slots.right));
+        require!((right.0 ^ tag::LIST) as u32 & op.list_bits == 0);
+        let Some(cell) = r.allocate(CELL_WORDS, [left, right]) else { return Flow::SideExit };
+        r.produce(op.slots.dst, Word::pointer(cell, op.tag))
+    }
+
+    /// Writes a later capture of the closure that is allocated next.
+    Capture<X>(r, op: Binary) {
+        require!((*r.cx).heap_top < (*r.cx).heap_end);
+        r.fill(op.dst, X::read(r, op.left));
+        r.advance()
+    }
+
+    Closure<X>(r, op: ClosureParts) {
+        let first = [r.target_header(), X::read(r, op.first_capture)];
+        let Some(closure) = r.allocate(op.words, first) else { return Flow::SideExit };
+        r.produce(op.dst, Word::pointer(closure, tag::CLOSURE))
+    }
+}
