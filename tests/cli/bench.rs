@@ -38,3 +38,17 @@ fn every_program_in_the_table_reads_the_same_input() {
     assert!(rows[0].contains("steps/s") && rows.len() == 3, "{table}");
     assert!(rows[1..].iter().all(|row| row.contains("needs-input      4")), "{table}");
 }
+
+#[test]
+#[cfg(target_os = "linux")]
+fn peak_memory_is_no_more_than_was_resident() {
+    // The stack ends just past a size at which it grows, so much of its capacity stays untouched.
+    let deep = "def f n = 1 + f (n + 1)  main = f 0";
+    let scratch = Scratch::new();
+    // The second program keeps the process waiting for input.
+    let arguments = ["bench", "-e", deep, "-e", "input", "--fuel=6e6", "--repeats=1", "--json"];
+    let mut running = scratch.start(&arguments);
+    let found: Value = running.line().parse().unwrap();
+    let (reported, resident) = (found["peak_memory"].as_u64().unwrap(), running.peak_kib() << 10);
+    assert!(resident / 2 < reported && reported <= resident, "{reported} of {resident}");
+}
