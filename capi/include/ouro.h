@@ -27,8 +27,8 @@
 #include <stddef.h>
 #include <stdint.h>
 
-// The version of the ABI in this header. A later one only adds to it.
-#define OURO_ABI_VERSION 2
+// The version of the ABI in this header. Releases add to the ABI without changing this number.
+#define OURO_ABI_VERSION 1
 
 // A flag of `ouro_compile`: no call is a tail call.
 #define OURO_TAIL_CALLS_NONE 1
@@ -237,7 +237,7 @@ typedef int32_t ouro_kind;
 extern "C" {
 #endif // __cplusplus
 
-// The version of the ABI in the library. A host works if it is at least `OURO_ABI_VERSION`.
+// The version of the ABI in the library. It is `OURO_ABI_VERSION` in every release.
 uint32_t ouro_abi_version(void);
 
 // Frees the bytes of a buffer whose fields are as the library set them, and zeroes the fields.
@@ -255,7 +255,7 @@ ouro_status ouro_compile(const char *language,
                          struct ouro_module **module,
                          struct ouro_error **error);
 
-// Makes a compiler with the default limits. Since ABI version 2, like all that takes one.
+// Makes a compiler with the default limits.
 ouro_status ouro_compiler_new(struct ouro_compiler **compiler);
 
 // Sets `OURO_MAX_SOURCE_BYTES`.

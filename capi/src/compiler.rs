@@ -46,7 +46,7 @@ pub unsafe extern "C" fn ouro_compile(
     }
 }
 
-/// Makes a compiler with the default limits. Since ABI version 2, like all that takes one.
+/// Makes a compiler with the default limits.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ouro_compiler_new(compiler: *mut *mut ouro_compiler) -> ouro_status {
     // SAFETY: the pointer is null or valid.

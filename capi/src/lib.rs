@@ -37,10 +37,10 @@ pub use value::*;
 #[doc = include_str!("../../docs/embedding.md")]
 struct Manual;
 
-/// The version of the ABI in this header. A later one only adds to it.
-pub const OURO_ABI_VERSION: u32 = 2;
+/// The version of the ABI in this header. Releases add to the ABI without changing this number.
+pub const OURO_ABI_VERSION: u32 = 1;
 
-/// The version of the ABI in the library. A host works if it is at least `OURO_ABI_VERSION`.
+/// The version of the ABI in the library. It is `OURO_ABI_VERSION` in every release.
 #[unsafe(no_mangle)]
 pub extern "C" fn ouro_abi_version() -> u32 {
     OURO_ABI_VERSION

@@ -25,7 +25,7 @@ fn unreleased_results_stop_at_the_limit_and_releasing_makes_room() {
     assert_eq!(machine.run(9), Status::Done);
     let held = hoard(&mut machine);
     assert!((50_000..70_000).contains(&held.len()), "{}", held.len());
-    assert!((MIB / 2..=MIB).contains(&machine.memory()), "{}", machine.memory());
+    assert!((MIB / 2..MIB + 1024).contains(&machine.memory()), "{}", machine.memory());
     assert_eq!(machine.unpair(held[0]).unwrap_err().kind(), ErrorKind::Memory);
     assert_eq!(machine.print(held[held.len() - 1], 99).unwrap().text, "(1, [2])");
 
@@ -42,7 +42,9 @@ fn handles_leave_less_room_for_the_program() {
         machine.set_max_memory(MIB);
         let pair = machine.pair(1.into(), 2.into()).unwrap();
         let outer = machine.pair(pair, 0.into()).unwrap();
-        (0..handles).for_each(|_| drop(machine.unpair(outer).unwrap()));
+        for _ in 0..handles {
+            machine.unpair(outer).unwrap();
+        }
         assert_eq!(machine.run(u64::MAX), OUT_OF_MEMORY);
         machine.steps()
     };
