@@ -48,7 +48,7 @@ fn fused<T: Copy>(opcode: Opcode<T>, operands: T, next: Kind) -> Cell {
 fn stack_stays_level() -> bool {
     let [before, after, value] = [0, 1, 2].map(Slot::word);
     let with = |constant| WithConstant { dst: value, left: value, constant };
-    let site = CallSite { frame_bytes: 4 * WORD, dst_bytes: value.0, ..CallSite::WATERMARK };
+    let site = CallSite { frame_bytes: 4 * WORD, dst_bytes: after.0, ..CallSite::WATERMARK };
     let mut cells = [
         cell(jumping::<ReadStackPointer>, before),
         fused(opcode::MoveK, with(-4), Kind::AddAK),
@@ -89,4 +89,9 @@ fn stack_stays_level() -> bool {
         dispatch::run(&mut context);
     }
     stack[0] == stack[1] && stack[2] == Word::count(1)
+}
+
+#[test]
+fn the_probe_lets_an_optimised_build_jump() {
+    assert!(handlers_jump());
 }
