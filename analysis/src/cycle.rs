@@ -97,6 +97,7 @@ impl Effect {
             | I::Return { .. }
             | I::Output { .. }
             | I::Require { .. } => Effect::Local,
+            _ => todo!(),
         }
     }
 }

@@ -54,6 +54,7 @@ fn layer(view: View<'_>) -> (u64, &[u64]) {
         View::Pair(_) => (KeyKind::Pair.with(0), &[]),
         View::Closure(function, _) => (KeyKind::Closure.with(function), &[]),
         View::Partial(_) => (KeyKind::Partial.with(0), &[]),
+        View::Unit | View::String(_) | View::Data(_, _) => todo!(),
     }
 }
 
@@ -69,6 +70,7 @@ fn function_of(view: View<'_>) -> Option<u32> {
         | View::Cons(_)
         | View::Pair(_)
         | View::Partial(_) => None,
+        View::Unit | View::String(_) | View::Data(_, _) => todo!(),
     }
 }
 

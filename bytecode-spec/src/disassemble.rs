@@ -1,6 +1,6 @@
 //! Bytecode as text, beside the source lines it came from.
 
-use crate::{Function, Operand, Program, Verified};
+use crate::{Constructor, Function, Operand, Program, Verified};
 use ouro_fallible::{self as fallible, TryGrow, try_collect};
 use std::fmt::{self, Write};
 
@@ -33,6 +33,13 @@ pub fn disassemble(verified: &Verified) -> impl fmt::Display {
                 writeln!(out, "constant k{index} {constant}")?;
             }
         }
+        for (index, string) in program.strings.iter().enumerate() {
+            writeln!(out, "string s{index} {string:?}")?;
+        }
+        for (index, Constructor { name, arity }) in program.constructors.iter().enumerate() {
+            let name = if name.is_empty() { "(tuple)" } else { name };
+            writeln!(out, "constructor d{index} {}/{arity}", name.escape_debug())?;
+        }
         let breaks = program.source.match_indices('\n').map(|(offset, _)| offset + 1);
         let line_starts = try_collect([0].into_iter().chain(breaks));
         for (index, function) in program.functions.iter().enumerate() {
@@ -57,7 +64,7 @@ fn write_code(
     for pc in function.code.range() {
         let note = program.notes[pc];
         let line = line_starts.partition_point(|&start| start <= note.span.start as usize);
-        if line != shown_line {
+        if line != shown_line && note.span.length > 0 {
             let rest = program.source[line_starts[line - 1]..].chars();
             let text: String = rest.take_while(|&c| c != '\n').take(LINE_CHARS).collect();
             writeln!(out, "  # {line}: {}", text.trim())?;
@@ -89,6 +96,8 @@ fn instruction_text(program: &Program, pc: usize) -> Result<String, fmt::Error> 
             Operand::Target(target) => write!(text, " -> {target}"),
             Operand::Callee(index) => write!(text, " f{index}"),
             Operand::Import(index) => write!(text, " x{index}"),
+            Operand::Constructor(index) => write!(text, " d{index}"),
+            Operand::Form(form) => write!(text, " {form}"),
             Operand::Count(count) => write!(text, " #{count}"),
             Operand::Test(comparison) => write!(text, " {}", comparison.symbol()),
             Operand::Flag(flag) => write!(text, " is {flag}"),

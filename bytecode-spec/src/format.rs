@@ -1,14 +1,19 @@
 //! The `.obc` file format, as `docs/bytecode.md` describes it.
 
 use crate::codec::{Envelope, Reader, Writer};
-use crate::{Extern, Function, Instruction, List, Malformed, Note, Program, Shape};
+use crate::{
+    Arg, Constructor, Extern, Function, Inlined, Instruction, List, Malformed, Note, Program, Shape,
+};
 use ouro_fallible::{TryGrow, TryPush};
 
 /// The envelope of bytecode files.
-pub const BYTECODE: Envelope = Envelope { name: "bytecode", magic: *b"\x89OuroBC\n", version: 1 };
+pub const BYTECODE: Envelope = Envelope { name: "bytecode", magic: *b"\x89OuroBC\n", version: 2 };
 
 /// The size of the largest bytecode file.
 pub const MAX_FILE_BYTES: usize = 64 << 20;
+
+/// Version 1 has only the opcodes below this.
+const OPCODES_IN_VERSION_1: u8 = 34;
 
 /// Notes are stored as differences from the note before, which mostly fit in a byte.
 #[derive(Default)]
@@ -59,7 +64,69 @@ impl Program {
         }
         out.blob(self.name.as_bytes());
         out.blob(self.source.as_bytes());
+        self.encode_version_2(&mut out);
         out.seal()
+    }
+
+    /// The sections that version 2 adds at the end.
+    fn encode_version_2(&self, out: &mut Writer) {
+        out.unsigned(self.is_library);
+        out.count(self.strings.len());
+        self.strings.iter().for_each(|string| out.blob(string.as_bytes()));
+        out.count(self.constructors.len());
+        for Constructor { name, arity } in &self.constructors {
+            out.blob(name.as_bytes());
+            out.unsigned(*arity);
+        }
+        out.count(self.inlined.len());
+        for &Inlined { function, caller } in &self.inlined {
+            out.unsigned(function);
+            out.unsigned(caller.is_some());
+            if let Some((inlined, span)) = caller {
+                [inlined, span.start, span.length]
+                    .into_iter()
+                    .for_each(|index| out.unsigned(index));
+            }
+        }
+        let runs = self.notes.chunk_by(|left, right| left.inlined == right.inlined);
+        out.count(runs.clone().count());
+        for run in runs {
+            out.count(run.len());
+            out.unsigned(run[0].inlined);
+        }
+    }
+
+    fn decode_version_2(&mut self, input: &mut Reader) -> Result<(), Malformed> {
+        self.is_library = input.flag()?;
+        self.strings = input.items(Reader::text)?;
+        self.constructors =
+            input.items(|input| Ok(Constructor { name: input.text()?, arity: input.index()? }))?;
+        self.inlined = input.items(|input| {
+            let (function, mut caller) = (input.index()?, None);
+            if input.flag()? {
+                let inlined = input.index()?;
+                caller = Some((inlined, List { start: input.index()?, length: input.index()? }));
+            }
+            Ok(Inlined { function, caller })
+        })?;
+        let mut notes = &mut self.notes[..];
+        for _ in 0..input.count()? {
+            let (length, inlined) = (input.index()? as usize, input.index()?);
+            let run = notes.split_off_mut(..length);
+            let run = run.ok_or_else(|| input.fault("a run of notes passes the last one"))?;
+            run.iter_mut().for_each(|note| note.inlined = inlined);
+        }
+        Ok(())
+    }
+
+    /// Whether it has an instruction or an argument that version 1 lacks.
+    fn needs_version_2(&self) -> bool {
+        let mut found = false;
+        for instruction in &self.code {
+            found |= instruction.info().opcode >= OPCODES_IN_VERSION_1;
+            instruction.inputs(&self.arguments, |arg| found |= arg == Arg::Unit);
+        }
+        found
     }
 
     fn encode_function(&self, function: &Function, out: &mut Writer) {
@@ -80,7 +147,7 @@ impl Program {
         if bytes.len() > MAX_FILE_BYTES {
             return Err(Malformed(format!("byte {MAX_FILE_BYTES}: bytecode is limited to 64 MiB")));
         }
-        let (_, mut input) = BYTECODE.open(bytes)?;
+        let (version, mut input) = BYTECODE.open(bytes)?;
         let mut program = Program { language: input.text()?, ..Program::default() };
         let shape = usize::from(input.byte()?);
         program.shape = *Shape::ALL.get(shape).ok_or_else(|| input.fault("unknown shape"))?;
@@ -100,10 +167,15 @@ impl Program {
             let start = read_change(&mut input, &mut previous.span_start)?;
             let span = List { start, length: input.index()? };
             let entries = List::between(first, program.entries.len());
-            program.notes.try_push(Note { entries, size, span });
+            program.notes.try_push(Note { entries, size, span, inlined: 0 });
         }
         program.name = input.text()?;
         program.source = input.text()?;
+        if version >= 2 {
+            program.decode_version_2(&mut input)?;
+        } else if program.needs_version_2() {
+            return Err(input.fault("the code uses what version 1 does not have"));
+        }
         input.finish()?;
         Ok(program)
     }

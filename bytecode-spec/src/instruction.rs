@@ -3,7 +3,7 @@
 //!
 //! Stored files depend on the opcodes and on the order of operands: add, never change.
 
-use crate::operand::{Arg, Comparison, List, Operand};
+use crate::operand::{Arg, Comparison, Form, List, Operand};
 
 /// One row of the instruction table.
 #[derive(Clone, Copy, Debug)]
@@ -35,6 +35,8 @@ pub enum Control {
     TailCall,
     /// Back to the caller.
     Return,
+    /// Nowhere: the run ends in a crash.
+    Crash,
 }
 
 /// The operands that every call which returns has.
@@ -53,10 +55,12 @@ macro_rules! operand {
     (type In) => { Arg };
     (type Ins) => { List };
     (type Test) => { Comparison };
+    (type Form) => { Form };
     (type Flag) => { bool };
     (type $number:ident) => { u32 };
     (blank In) => { Arg::Nil };
     (blank Test) => { Comparison::Equal };
+    (blank Form) => { Form::Pair };
     (blank $other:ident) => { Default::default() };
 }
 
@@ -187,6 +191,28 @@ instructions! {
     32 "shrink" Shrink => Next;
     /// `dst` = the size that the running function's sizes count from.
     33 "size" Size { dst: Out } => Next;
+    /// `dst` = `constructor` applied to all its `fields`, of which it has one or more.
+    34 "construct" Construct { dst: Out, constructor: Constructor, fields: Ins } => Next;
+    /// The field at `index`, from 0, of a `value` that `constructor` made.
+    35 "field" Field { dst: Out, value: In, constructor: Constructor, index: Count } => Next;
+    /// Jumps forwards if whether `value` has this `form` is `when`. It never crashes.
+    36 "branch-form" BranchForm { value: In, form: Form, when: Flag, target: Target } => Branch;
+    /// `dst` = two strings, joined.
+    37 "append" Append { dst: Out, left: In, right: In } => Next;
+    /// `dst` = a list of strings, joined.
+    38 "concat" Concat { dst: Out, value: In } => Next;
+    /// `dst` = the string that `value` prints as.
+    39 "show" Show { dst: Out, value: In } => Next;
+    /// `dst` = the list of a string's code points.
+    40 "explode" Explode { dst: Out, value: In } => Next;
+    /// `dst` = the string of a list of integers; one that is no Unicode scalar gives U+FFFD.
+    41 "implode" Implode { dst: Out, value: In } => Next;
+    /// `dst` = -1, 0 or 1, by the order of two strings' code points.
+    42 "order" Order { dst: Out, left: In, right: In } => Next;
+    /// A `failed` crash, whose message is the string `value`.
+    43 "fail" Fail { value: In } => Crash;
+    /// A `no-match` crash on `value`.
+    44 "no-match" NoMatch { value: In } => Crash;
 }
 
 impl Instruction {
@@ -256,6 +282,8 @@ impl Instruction {
             | Operand::Target(_)
             | Operand::Callee(_)
             | Operand::Import(_)
+            | Operand::Constructor(_)
+            | Operand::Form(_)
             | Operand::Count(_)
             | Operand::Test(_)
             | Operand::Flag(_) => {}
@@ -268,7 +296,7 @@ impl Instruction {
         use Control::*;
         match self.control() {
             Next | Step | Branch | Call => true,
-            Jump | Repeat | TailCall | Return => false,
+            Jump | Repeat | TailCall | Return | Crash => false,
         }
     }
 
@@ -278,7 +306,7 @@ impl Instruction {
         use Control::*;
         match self.control() {
             Step | Repeat | Call | TailCall => true,
-            Next | Jump | Branch | Return => false,
+            Next | Jump | Branch | Return | Crash => false,
         }
     }
 }

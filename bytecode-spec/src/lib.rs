@@ -12,15 +12,17 @@ mod instruction;
 mod liveness;
 mod operand;
 mod program;
+mod tables;
 mod verify;
 
 pub use disassemble::disassemble;
 pub use format::{BYTECODE, MAX_FILE_BYTES};
 pub use instruction::{CallFrame, Control, INSTRUCTIONS, Instruction, InstructionInfo};
 pub use liveness::Liveness;
-pub use operand::{Arg, Comparison, List, Operand};
-pub use program::{Extern, Function, Note, Program, Shape};
-pub use verify::{MAX_REGISTERS, MAX_SIZE, Verified};
+pub use operand::{Arg, Comparison, Form, List, Operand};
+pub use program::{Constructor, Extern, Function, Inlined, Note, Program, Shape};
+pub use tables::{MAX_CONSTRUCTORS, MAX_REGISTERS, MAX_SIZE};
+pub use verify::Verified;
 
 /// Why bytes or a program were refused. The message names the place and the cause.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]

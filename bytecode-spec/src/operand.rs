@@ -23,6 +23,12 @@ pub enum Arg {
     Bool(bool),
     /// The empty list.
     Nil,
+    /// `()`.
+    Unit,
+    /// A constructor of the program that has no fields.
+    Nullary(u32),
+    /// One of the program's strings.
+    String(u32),
 }
 
 impl Arg {
@@ -32,7 +38,14 @@ impl Arg {
         match self {
             Arg::Register(register) => Some(register),
             Arg::Capture(_) => Some(0),
-            Arg::Int(_) | Arg::Constant(_) | Arg::Function(_) | Arg::Bool(_) | Arg::Nil => None,
+            Arg::Int(_)
+            | Arg::Constant(_)
+            | Arg::Function(_)
+            | Arg::Bool(_)
+            | Arg::Nil
+            | Arg::Unit
+            | Arg::Nullary(_)
+            | Arg::String(_) => None,
         }
     }
 
@@ -46,6 +59,9 @@ impl Arg {
             Arg::Function(index) => (4, index.into()),
             Arg::Bool(truth) => (5, truth.into()),
             Arg::Nil => (6, 0),
+            Arg::Unit => (6, 1),
+            Arg::Nullary(index) => (6, u64::from(index) + 2),
+            Arg::String(index) => (7, index.into()),
         };
         out.unsigned(payload << 3 | kind);
     }
@@ -61,6 +77,9 @@ impl Arg {
             (4, index) => Arg::Function(input.narrow(index)?),
             (5, truth @ (0 | 1)) => Arg::Bool(truth == 1),
             (6, 0) => Arg::Nil,
+            (6, 1) => Arg::Unit,
+            (6, index) => Arg::Nullary(input.narrow(index - 2)?),
+            (7, index) => Arg::String(input.narrow(index)?),
             _ => return Err(input.fault(format_args!("{number} is not an argument"))),
         })
     }
@@ -76,6 +95,9 @@ impl fmt::Display for Arg {
             Arg::Function(index) => write!(f, "f{index}"),
             Arg::Bool(truth) => write!(f, "{truth}"),
             Arg::Nil => f.write_str("[]"),
+            Arg::Unit => f.write_str("()"),
+            Arg::Nullary(index) => write!(f, "d{index}"),
+            Arg::String(index) => write!(f, "s{index}"),
         }
     }
 }
@@ -106,6 +128,7 @@ impl List {
 /// How a branch compares two values. Only equality is defined on more than integers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[expect(missing_docs, reason = "the names say it all")]
+#[repr(u8)]
 pub enum Comparison {
     Equal,
     NotEqual,
@@ -161,6 +184,27 @@ impl Comparison {
     }
 }
 
+/// What made a value, as far as a pattern can tell.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Form {
+    /// It is a pair.
+    Pair,
+    /// It is a list that is not empty.
+    Cons,
+    /// This constructor of the program made it.
+    Data(u32),
+}
+
+impl fmt::Display for Form {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Form::Pair => f.write_str("pair"),
+            Form::Cons => f.write_str("cons"),
+            Form::Data(index) => write!(f, "d{index}"),
+        }
+    }
+}
+
 /// One operand of an instruction, by kind, for passes that treat all instructions alike.
 #[derive(Debug)]
 pub enum Operand<'a> {
@@ -178,6 +222,10 @@ pub enum Operand<'a> {
     Callee(&'a mut u32),
     /// A host function of the program.
     Import(&'a mut u32),
+    /// A constructor of the program.
+    Constructor(&'a mut u32),
+    /// The form that a branch tests for.
+    Form(&'a mut Form),
     /// A plain number.
     Count(&'a mut u32),
     /// A comparison.
@@ -191,7 +239,8 @@ impl Operand<'_> {
     pub(crate) fn encode(self, pc: u32, arguments: &[Arg], out: &mut Writer) {
         use Operand::*;
         match self {
-            Out(index) | Window(index) | Callee(index) | Import(index) | Count(index) => {
+            Out(index) | Window(index) | Callee(index) | Import(index) | Constructor(index)
+            | Count(index) => {
                 out.unsigned(*index);
             }
             In(arg) => arg.encode(out),
@@ -201,6 +250,11 @@ impl Operand<'_> {
             }
             Target(target) => out.signed(i64::from(*target) - i64::from(pc)),
             Test(comparison) => out.unsigned(*comparison as u8),
+            Operand::Form(form) => out.unsigned(match *form {
+                self::Form::Pair => 0,
+                self::Form::Cons => 1,
+                self::Form::Data(index) => u64::from(index) + 2,
+            }),
             Flag(flag) => out.unsigned(*flag),
         }
     }
@@ -214,7 +268,8 @@ impl Operand<'_> {
     ) -> Result<(), Malformed> {
         use Operand::*;
         match self {
-            Out(index) | Window(index) | Callee(index) | Import(index) | Count(index) => {
+            Out(index) | Window(index) | Callee(index) | Import(index) | Constructor(index)
+            | Count(index) => {
                 *index = input.index()?;
             }
             In(arg) => *arg = Arg::decode(input)?,
@@ -230,6 +285,13 @@ impl Operand<'_> {
                 let code = usize::from(input.byte()?);
                 *comparison =
                     *Comparison::ALL.get(code).ok_or_else(|| input.fault("unknown comparison"))?;
+            }
+            Operand::Form(form) => {
+                *form = match input.unsigned()? {
+                    0 => self::Form::Pair,
+                    1 => self::Form::Cons,
+                    code => self::Form::Data(input.narrow(code - 2)?),
+                }
             }
             Flag(flag) => *flag = input.flag()?,
         }

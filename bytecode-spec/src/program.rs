@@ -52,6 +52,25 @@ pub struct Extern {
     pub arity: u32,
 }
 
+/// A way to make data. Its name and its number of fields are all there is to it.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Constructor {
+    /// Its name, which is empty for a tuple of three or more.
+    pub name: String,
+    /// The number of its fields.
+    pub arity: u32,
+}
+
+/// A call that was replaced by its function's body, as a backtrace shows it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Inlined {
+    /// The function whose body it is.
+    pub function: u32,
+    /// The call that waits for it: the [`Note::inlined`] and the [`Note::span`] that its
+    /// instruction would have had. There is none if only tail calls led here from the real frame.
+    pub caller: Option<(u32, List)>,
+}
+
 /// What an instruction stands for in the source and in the papers' model. Sizes count from the
 /// running function's base.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -60,8 +79,10 @@ pub struct Note {
     pub entries: List,
     /// The size if the run stops at the instruction.
     pub size: u32,
-    /// Its bytes in [`Program::source`].
+    /// Its bytes in [`Program::source`]; none for code that has no place there.
     pub span: List,
+    /// 0 for its own function's code, else its place in [`Program::inlined`], from 1.
+    pub inlined: u32,
 }
 
 /// A program, not yet verified.
@@ -71,6 +92,8 @@ pub struct Program {
     pub language: String,
     /// What its result and size are.
     pub shape: Shape,
+    /// Whether it only declares functions for hosts, and function 0 does nothing.
+    pub is_library: bool,
     /// The source file's name.
     pub name: String,
     /// The source text, for crash reports and disassembly.
@@ -81,12 +104,18 @@ pub struct Program {
     pub externs: Vec<Extern>,
     /// The integers too large for [`Arg::Int`].
     pub constants: Vec<IBig>,
+    /// The string literals.
+    pub strings: Vec<String>,
+    /// The constructors, each once.
+    pub constructors: Vec<Constructor>,
     /// The functions.
     pub functions: Vec<Function>,
     /// The instructions of all functions.
     pub code: Vec<Instruction>,
     /// One note for each instruction.
     pub notes: Vec<Note>,
+    /// The inlined calls, each after the one that it waits in.
+    pub inlined: Vec<Inlined>,
     /// The argument lists of all instructions.
     pub arguments: Vec<Arg>,
     /// The trace entries of all notes.
@@ -94,6 +123,14 @@ pub struct Program {
 }
 
 impl Program {
+    /// Drops the source text and every place in it.
+    pub fn strip(&mut self) {
+        self.source = String::new();
+        let calls = self.inlined.iter_mut().filter_map(|inlined| inlined.caller.as_mut());
+        let spans = self.notes.iter_mut().map(|note| &mut note.span);
+        spans.chain(calls.map(|(_, span)| span)).for_each(|span| *span = List::default());
+    }
+
     /// The trace entries made on arriving at `pc`.
     #[inline]
     pub fn entries_at(&self, pc: u32) -> &[u32] {

@@ -5,15 +5,9 @@
 //! instruction keeps the check linear however many registers a function has. The only backward
 //! jump takes a step, as every call does, so fuel bounds time.
 
-use crate::{Arg, Control, Function, Instruction, List, Malformed, Operand, Program};
-use hashbrown::HashSet;
-use ouro_fallible::{TryGrow, TryPush, try_repeat};
-
-/// The most registers in one function.
-pub const MAX_REGISTERS: u32 = 1 << 26;
-
-/// The largest size in a note or a call.
-pub const MAX_SIZE: u32 = 1 << 28;
+use crate::tables::{Checked, MAX_REGISTERS, MAX_SIZE, check_tables, ensure, is_in_source};
+use crate::{Arg, Control, Form, Function, Instruction, List, Malformed, Operand, Program};
+use ouro_fallible::{TryPush, try_repeat};
 
 /// What is known on every path to an instruction.
 #[derive(Clone, Copy, Debug)]
@@ -29,17 +23,6 @@ pub struct Verified {
     program: Program,
     known: Vec<Option<Known>>,
     frames: Vec<u32>,
-}
-
-type Checked<T = ()> = Result<T, String>;
-
-macro_rules! ensure {
-    ($holds:expr, $($cause:tt)*) => {
-        if $holds {
-        } else {
-            return Err(format!($($cause)*));
-        }
-    };
 }
 
 impl Verified {
@@ -85,58 +68,6 @@ impl Verified {
     /// How many registers a function uses.
     pub fn frame(&self, function: u32) -> u32 {
         self.frames[function as usize]
-    }
-}
-
-fn check_tables(program: &Program) -> Checked {
-    let Some(entry) = program.functions.first() else {
-        return Err("functions: there must be at least one".into());
-    };
-    ensure!(
-        entry.parameters as usize == program.store.len() && entry.captures == 0 && !entry.exported,
-        "function 0: it must take the store's variables, capture nothing and not be exported"
-    );
-    ensure!(
-        program.shape.has_store() || program.store.is_empty(),
-        "store: this shape of program has none"
-    );
-    check_distinct("store", program.store.iter())?;
-    check_distinct("externs", program.externs.iter().map(|import| &import.name))?;
-    let exports = program.functions.iter().filter(|function| function.exported);
-    check_distinct("exports", exports.map(|function| &function.name))?;
-
-    let mut end = 0;
-    for (index, function) in program.functions.iter().enumerate() {
-        ensure!(
-            function.code.range().start == end && function.code.length > 0,
-            "function {index}: its code must follow the previous function's, and not be empty"
-        );
-        end = function.code.range().end;
-        ensure!(function.parameters <= MAX_REGISTERS, "function {index}: too many parameters");
-        ensure!(
-            function.captures == 0 || (function.parameters >= 2 && !function.exported),
-            "function {index}: one that captures takes its closure and an argument, and is not \
-             exported"
-        );
-        ensure!(function.captures <= MAX_REGISTERS, "function {index}: too many captures");
-        ensure!(
-            !function.exported || !program.shape.has_store(),
-            "function {index}: a program with a store exports nothing"
-        );
-    }
-    ensure!(
-        end == program.code.len() && end == program.notes.len(),
-        "code: every instruction needs one function and one note"
-    );
-    ensure!(program.entries.iter().all(|&entry| entry <= MAX_SIZE), "notes: an entry is too large");
-    Ok(())
-}
-
-fn check_distinct<'a>(table: &str, mut names: impl Iterator<Item = &'a String>) -> Checked {
-    let mut seen = HashSet::new();
-    match names.position(|name| !seen.try_grow(1).insert(name)) {
-        Some(index) => Err(format!("{table}: name {index} repeats an earlier one")),
-        None => Ok(()),
     }
 }
 
@@ -221,15 +152,8 @@ impl Walk<'_> {
         let note = self.program.notes[pc];
         ensure!(note.size <= MAX_SIZE, "its size is too large");
         ensure!(note.entries.range().end <= self.program.entries.len(), "its entries are missing");
-        let source = &self.program.source;
-        let Some(span) = note.span.start.checked_add(note.span.length) else {
-            return Err("its span is not in the source".into());
-        };
-        ensure!(
-            source.is_char_boundary(note.span.start as usize)
-                && source.is_char_boundary(span as usize),
-            "its span is not in the source"
-        );
+        ensure!(is_in_source(self.program, note.span), "its span is not in the source");
+        ensure!(note.inlined as usize <= self.program.inlined.len(), "its inlined call is missing");
         Ok(())
     }
 
@@ -249,14 +173,26 @@ impl Walk<'_> {
                     "there is no extern {index}"
                 );
             }
+            Operand::Constructor(index) | Operand::Form(Form::Data(index)) => {
+                drop(self.arity(*index)?)
+            }
             Operand::Count(count) => ensure!(*count <= MAX_SIZE, "a count is too large"),
-            Operand::Out(_) | Operand::Target(_) | Operand::Test(_) | Operand::Flag(_) => {}
+            Operand::Form(Form::Pair | Form::Cons)
+            | Operand::Out(_)
+            | Operand::Target(_)
+            | Operand::Test(_)
+            | Operand::Flag(_) => {}
         }
         Ok(())
     }
 
     fn list(&self, list: List) -> Checked<&[Arg]> {
         self.program.arguments.get(list.range()).ok_or_else(|| "its arguments are missing".into())
+    }
+
+    fn arity(&self, constructor: u32) -> Checked<u32> {
+        let found = self.program.constructors.get(constructor as usize);
+        Ok(found.ok_or_else(|| format!("there is no constructor {constructor}"))?.arity)
     }
 
     fn callee(&self, index: u32) -> Checked<&Function> {
@@ -281,7 +217,11 @@ impl Walk<'_> {
                 ensure!(known.own_closure, "{arg} is read after r0 was overwritten");
             }
             Arg::Function(index) => self.check_closure(index, 0)?,
-            Arg::Int(_) | Arg::Bool(_) | Arg::Nil => {}
+            Arg::Nullary(index) => ensure!(self.arity(index)? == 0, "{arg} has fields"),
+            Arg::String(index) => {
+                ensure!((index as usize) < self.program.strings.len(), "there is no string {arg}")
+            }
+            Arg::Int(_) | Arg::Bool(_) | Arg::Nil | Arg::Unit => {}
         }
         Ok(())
     }
@@ -308,6 +248,20 @@ impl Walk<'_> {
                 let (arity, given) =
                     (self.program.externs[function as usize].arity, arguments.length);
                 ensure!(arity == given, "extern {function} takes {arity} arguments, not {given}");
+            }
+            I::Construct { constructor, fields, .. } => {
+                let (arity, given) = (self.arity(constructor)?, fields.length);
+                ensure!(
+                    arity == given,
+                    "constructor {constructor} has {arity} fields, not {given}"
+                );
+                ensure!(given > 0, "a constructor without fields is an argument");
+            }
+            I::Field { constructor, index, .. } => {
+                ensure!(
+                    index < self.arity(constructor)?,
+                    "constructor {constructor} has no field {index}"
+                );
             }
             I::TailCall { .. } | I::TailApply { .. } => {
                 ensure!(self.kept == 0, "it discards the store");
@@ -342,7 +296,16 @@ impl Walk<'_> {
             | I::Input { .. }
             | I::Output { .. }
             | I::Require { .. }
-            | I::Size { .. } => {}
+            | I::Size { .. }
+            | I::BranchForm { .. }
+            | I::Append { .. }
+            | I::Concat { .. }
+            | I::Show { .. }
+            | I::Explode { .. }
+            | I::Implode { .. }
+            | I::Order { .. }
+            | I::Fail { .. }
+            | I::NoMatch { .. } => {}
         }
         Ok(())
     }

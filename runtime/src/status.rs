@@ -42,6 +42,10 @@ pub enum Crash {
     HeapFull,
     /// The host failed a call.
     Host,
+    /// No arm of a `match` fits.
+    NoMatch,
+    /// The program called `fail`.
+    Failed,
 }
 
 /// A limit that a program reached.
@@ -79,6 +83,8 @@ impl Status {
             Self::Crashed(Crash::Uninitialised) => "uninitialised",
             Self::Crashed(Crash::HeapFull) => "heap-full",
             Self::Crashed(Crash::Host) => "host",
+            Self::Crashed(Crash::NoMatch) => "no-match",
+            Self::Crashed(Crash::Failed) => "failed",
             Self::Limit(Limit::Memory) => "memory",
             Self::Limit(Limit::IntegerSize) => "integer-size",
             _ => return None,

@@ -168,7 +168,7 @@ impl Printer {
     /// The machine's result or latest output.
     pub fn last(&mut self, machine: &Machine) -> Result<String> {
         let (value, limit) = (inspect::last(machine), Machine::DEFAULT_MAX_PRINTED);
-        let printed = inspect::print_until(value, limit, || self.gives_up())?;
+        let printed = inspect::print_until(machine, value, limit, || self.gives_up())?;
         Ok(self.accept(printed.text, printed.cut && !self.gave_up))
     }
 

@@ -225,7 +225,8 @@ impl Host {
         };
         shown.extend(machine.result());
         let printed = shown.iter().map(|&value| machine.print(value, MAX_PRINTED).unwrap());
-        let store = inspect::store(machine).map(|value| inspect::print(value, MAX_PRINTED));
+        let store =
+            inspect::store(machine).map(|value| inspect::print(machine, value, MAX_PRINTED));
         let values = printed.chain(store).map(|printed| printed.text).collect();
         shown.into_iter().for_each(|value| machine.release(value).unwrap());
         assert!(machine.module().source().get(machine.span()).is_some());

@@ -159,7 +159,7 @@ impl Generator<'_, '_> {
         }
         let entries = List::between(first, self.program.entries.len());
         let (start, end) = self.entropy.pick(&[(0, 0), (0, 2), (3, 10), (10, 10)]);
-        let note = Note { entries, size: self.size(), span: List::between(start, end) };
+        let note = Note { entries, size: self.size(), span: List::between(start, end), inlined: 0 };
         self.program.notes.push(note);
         self.program.code.push(instruction);
         self.reachable = instruction.falls_through();

@@ -115,6 +115,7 @@ fn note_kinds(value: Ref, kinds: &mut BTreeSet<&str>) {
         View::Closure(_, []) => "function",
         View::Closure(..) => "closure",
         View::Partial(_) => "partial",
+        View::Unit | View::String(_) | View::Data(_, _) => todo!(),
     });
     value.children().iter().for_each(|&child| note_kinds(child, kinds));
 }

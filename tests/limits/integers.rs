@@ -68,6 +68,7 @@ fn printing_can_be_given_up_before_any_big_integer() {
     let mut machine = making("let a = squared 6 10 in [a, 7, a + 1, 8]");
     assert_eq!(machine.run(u64::MAX), Status::Done);
     let mut answers = [false, true].into_iter();
-    let printed = inspect::print_until(inspect::last(&machine), 1000, || answers.next().unwrap());
+    let printed =
+        inspect::print_until(&machine, inspect::last(&machine), 1000, || answers.next().unwrap());
     assert_eq!(printed.unwrap().text, format!("[1{}, 7, …", "0".repeat(64)));
 }

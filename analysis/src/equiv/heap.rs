@@ -91,6 +91,7 @@ impl Summary {
                 | I::Input { .. }
                 | I::Host { .. }
                 | I::Size { .. } => return None,
+                _ => todo!(),
             };
             // The first turn of a loop can end higher than it starts, but no later one does.
             return Some(Summary { fate, capacity: 2 * allocations });

@@ -161,6 +161,7 @@ fn literals(program: &Program) -> Vec<IBig> {
                 Arg::Register(_) | Arg::Capture(_) | Arg::Bool(_) | Arg::Nil | Arg::Function(_) => {
                     return;
                 }
+                Arg::Unit | Arg::Nullary(_) | Arg::String(_) => todo!(),
             };
             if !found.contains(literal) {
                 found.push(literal.clone());

@@ -75,6 +75,7 @@ impl Listing<'_> {
                 Operand::Import(import) => self.words.try_push(self.externs.place(*import)),
                 Operand::Test(test) => self.words.try_push(*test as u32),
                 Operand::Flag(flag) => self.words.try_push((*flag).into()),
+                Operand::Constructor(_) | Operand::Form(_) => todo!(),
             });
         }
     }
@@ -88,6 +89,7 @@ impl Listing<'_> {
             Arg::Nil => self.words.try_push(4),
             Arg::Constant(index) => self.words.try_extend([5, self.constants.place(index)]),
             Arg::Function(index) => self.words.try_extend([6, self.functions.place(index)]),
+            Arg::Unit | Arg::Nullary(_) | Arg::String(_) => todo!(),
         }
     }
 }

@@ -21,14 +21,14 @@ const DECIMAL_SPACE: usize = 20;
 
 impl<'a> Walk<'a> {
     /// Prints the values of one event, which together must fit in memory and in time.
-    fn printer(&self) -> impl FnMut(Ref) -> Result<String, Obstacle> + use<'a> {
+    fn printer(&self) -> impl FnMut(&Machine, Ref) -> Result<String, Obstacle> + use<'a> {
         let is_listing = self.plan.purpose == Purpose::Endings;
         let limit = if is_listing { Machine::DEFAULT_MAX_PRINTED } else { REPLAY_PRINTED };
         // One value, with its `…`, is shown however little room is left.
         let (search, mut room) = (self.plan.search, self.room().saturating_add(limit as u64 + 3));
-        move |value| {
+        move |machine, value| {
             let mut interrupted = search.poll();
-            let printed = inspect::print_until(value, limit, || {
+            let printed = inspect::print_until(machine, value, limit, || {
                 interrupted = interrupted.and_then(|()| search.poll());
                 interrupted.is_err()
             });
@@ -77,7 +77,7 @@ impl<'a> Walk<'a> {
         let ([coarse, fine], has_function) = self.identify(inspect::last(&path.machine))?;
         let mut print = self.printer();
         self.event(path, Labels { coarse: label(coarse), fine: label(fine) }, |path| {
-            Ok(observation(print(inspect::last(&path.machine))?))
+            Ok(observation(print(&path.machine, inspect::last(&path.machine))?))
         })?;
         Ok(has_function)
     }
@@ -112,7 +112,8 @@ impl<'a> Walk<'a> {
         self.event(path, labels, |path| {
             let mut printed = Vec::new();
             for (name, held) in store {
-                printed.try_push((name, print(inspect::held(&path.machine, held)?)?));
+                printed
+                    .try_push((name, print(&path.machine, inspect::held(&path.machine, held)?)?));
             }
             Ok(Observation::Store(printed))
         })
@@ -239,7 +240,7 @@ impl<'a> Walk<'a> {
         self.event(path, labels, |path| {
             let mut printed = Vec::new();
             for &held in &arguments {
-                printed.try_push(print(inspect::held(&path.machine, held)?)?);
+                printed.try_push(print(&path.machine, inspect::held(&path.machine, held)?)?);
             }
             Ok(Observation::Host {
                 name: try_to_owned(&import.name),
@@ -275,6 +276,7 @@ fn route(root: Ref, pick: u32) -> Vec<&'static str> {
         View::Closure(..) | View::Partial(_) => Some(1),
         View::Cons(_) | View::Pair(_) => counts.get(&value.identity()).copied(),
         View::Small(_) | View::Big(..) | View::Bool(_) | View::Unset | View::Nil => Some(0),
+        View::Unit | View::String(_) | View::Data(_, _) => todo!(),
     };
     let mut pending = vec![root];
     while let Some(&value) = pending.last() {
@@ -299,6 +301,7 @@ fn route(root: Ref, pick: u32) -> Vec<&'static str> {
             View::Small(_) | View::Big(..) | View::Bool(_) | View::Unset | View::Nil => {
                 return route;
             }
+            View::Unit | View::String(_) | View::Data(_, _) => todo!(),
         };
         let in_first = count(&counts, parts[0]).unwrap_or(0);
         let side = usize::from(pick >= in_first);

@@ -140,6 +140,7 @@ impl Builder {
             entries: List::between(start, self.program.entries.len()),
             size: self.current.size,
             span: List { start: span.start, length: span.end.saturating_sub(span.start) },
+            inlined: 0,
         }
     }
 

@@ -153,6 +153,7 @@ impl Builder {
                     | Operand::Count(_)
                     | Operand::Test(_)
                     | Operand::Flag(_) => {}
+                    Operand::Constructor(_) | Operand::Form(_) => todo!(),
                 });
             }
         }

@@ -64,6 +64,7 @@ impl Builder {
                 | Arg::Function(_)
                 | Arg::Bool(_)
                 | Arg::Nil => {}
+                Arg::Unit | Arg::Nullary(_) | Arg::String(_) => todo!(),
             });
             live | if self.program.passed_registers(instruction).contains(&0) {
                 WHOLE_CLOSURE
@@ -104,6 +105,7 @@ impl Renaming {
             | Arg::Function(_)
             | Arg::Bool(_)
             | Arg::Nil => {}
+            Arg::Unit | Arg::Nullary(_) | Arg::String(_) => todo!(),
         }
     }
 
@@ -125,6 +127,7 @@ impl Renaming {
                 | Operand::Count(_)
                 | Operand::Test(_)
                 | Operand::Flag(_) => {}
+                Operand::Constructor(_) | Operand::Form(_) => todo!(),
             }),
         }
         item

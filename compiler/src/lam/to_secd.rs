@@ -187,6 +187,7 @@ impl<'a> Translation<'_, 'a> {
             ExprKind::Choice(..) => return refuse("a choice", FRAGMENT),
             ExprKind::Input => return refuse("`input`", FRAGMENT),
             ExprKind::Name(Name::Def(_)) => return refuse("`def`", FRAGMENT),
+            _ => todo!(),
         }
         Ok(())
     }
@@ -281,5 +282,6 @@ fn operator_instruction(operator: Operator, span: Span) -> Result<&'static str, 
         Operator::Not | Operator::Fst | Operator::Snd | Operator::Head | Operator::Tail => {
             Ok(operator.name())
         }
+        _ => todo!(),
     }
 }

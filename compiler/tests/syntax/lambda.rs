@@ -54,6 +54,7 @@ fn show(program: &Program<'_>, expr: &Expr<'_>) -> String {
         ExprKind::Negate(operand) => format!("(neg {})", one(operand)),
         ExprKind::Pair(a, b) => format!("({}, {})", one(a), one(b)),
         ExprKind::List(items) => format!("(list{})", many(items)),
+        _ => todo!(),
     }
 }
 

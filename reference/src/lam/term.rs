@@ -192,6 +192,7 @@ impl<'p> Translator<'_, 'p> {
                 let operands = vec![self.hole(item, depth), self.add(tail)];
                 Term::Op { primitive: Primitive::Cons, operands, span }
             }),
+            _ => todo!(),
         }
     }
 
@@ -247,6 +248,7 @@ impl<'p> Translator<'_, 'p> {
         match name {
             Name::Def(def) => self.program.defs[def as usize].arity(),
             Name::Local(_) | Name::Operator(_) => 1,
+            ouro_compiler::lam::ast::Name::Constructor(_) => todo!(),
         }
     }
 }
@@ -259,5 +261,6 @@ fn saturated(name: Name, arguments: Vec<TermId>, span: Span) -> Term {
             Term::Op { primitive: Primitive::Named(operator), operands: arguments, span }
         }
         Name::Local(_) => unreachable!("a variable is applied, never called"),
+        ouro_compiler::lam::ast::Name::Constructor(_) => todo!(),
     }
 }

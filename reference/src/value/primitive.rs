@@ -91,6 +91,7 @@ impl Primitive {
             | (Named(Not | Fst | Snd | Head | Tail | Null | Output), _) => {
                 return Err(Fault::Type.at(span));
             }
+            _ => todo!(),
         })
     }
 }

@@ -72,7 +72,11 @@ impl Debt {
             Control::Next => {
                 self.high > 0 && matches!(instruction, Instruction::Grow | Instruction::Shrink)
             }
-            Control::Jump | Control::Branch | Control::Call | Control::TailCall => false,
+            Control::Jump
+            | Control::Branch
+            | Control::Call
+            | Control::TailCall
+            | Control::Crash => false,
         }
     }
 

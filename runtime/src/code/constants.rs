@@ -6,7 +6,8 @@ use ouro_fallible::{try_collect, try_repeat};
 
 #[derive(Debug)]
 pub(crate) struct Constants {
-    pub values: Vec<Word>,
+    pub integers: Vec<Word>,
+    pub strings: Vec<Word>,
     /// What the values point to.
     #[cfg_attr(not(feature = "checked"), expect(dead_code, reason = "it is only kept alive"))]
     pub objects: Vec<Word>,
@@ -14,17 +15,19 @@ pub(crate) struct Constants {
 
 impl Constants {
     pub fn of(program: &Program) -> Constants {
-        let words = program.constants.iter().map(|integer| Object::big(integer).words()).sum();
-        let mut objects = try_repeat(Word::ZERO, words);
+        let strings = program.strings.iter().map(|text| Object::String(text));
+        let all = program.constants.iter().map(Object::big).chain(strings.clone());
+        let mut objects = try_repeat(Word::ZERO, all.map(Object::words).sum());
         let mut used = 0;
-        let values = try_collect(program.constants.iter().map(|integer| {
-            Word::from_integer(integer).unwrap_or_else(|| {
-                let (object, start) = (Object::big(integer), used);
-                used += object.words();
-                object.write(&mut objects[start..used])
-            })
+        let mut place = |object: Object| {
+            used += object.words();
+            object.write(&mut objects[used - object.words()..used])
+        };
+        let integers = try_collect(program.constants.iter().map(|integer| {
+            Word::from_integer(integer).unwrap_or_else(|| place(Object::big(integer)))
         }));
-        Constants { values, objects }
+        let strings = try_collect(strings.map(place));
+        Constants { integers, strings, objects }
     }
 
     /// The value of an argument that is a literal.
@@ -32,9 +35,12 @@ impl Constants {
     pub fn literal(&self, arg: Arg) -> Option<Word> {
         match arg {
             Arg::Int(integer) => Word::small(integer.into()),
-            Arg::Constant(index) => Some(self.values[index as usize]),
+            Arg::Constant(index) => Some(self.integers[index as usize]),
+            Arg::String(index) => Some(self.strings[index as usize]),
             Arg::Bool(truth) => Some(Word::bool(truth)),
             Arg::Nil => Some(Word::NIL),
+            Arg::Unit => Some(Word::UNIT),
+            Arg::Nullary(constructor) => Some(Word::nullary(constructor)),
             Arg::Register(_) | Arg::Capture(_) | Arg::Function(_) => None,
         }
     }

@@ -14,6 +14,7 @@ const LOOKAHEAD: usize = 24;
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 enum Heat {
     #[default]
+    Crash,
     Return,
     Call,
     Repeat,
@@ -70,11 +71,12 @@ impl FlowGraph {
             let own = match instruction.control() {
                 Control::Repeat => Heat::Repeat,
                 Control::Call | Control::TailCall => Heat::Call,
+                Control::Return => Heat::Return,
                 Control::Next
                 | Control::Step
                 | Control::Jump
                 | Control::Branch
-                | Control::Return => Heat::Return,
+                | Control::Crash => Heat::Crash,
             };
             facts[index].heat = successors(index).map(|next| facts[next].heat).fold(own, Heat::max);
         }
@@ -122,7 +124,7 @@ impl FlowGraph {
                 }
                 Control::Repeat => return Some(Stretch { repeats: Some(target), ..stretch }),
                 Control::Call => return None,
-                Control::TailCall | Control::Return => (1, None),
+                Control::TailCall | Control::Return | Control::Crash => (1, None),
             };
             stretch.operations += operations;
             let Some(next) = next else { return Some(stretch) };

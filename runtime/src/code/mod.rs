@@ -3,14 +3,18 @@
 
 mod accounting;
 mod constants;
+mod constructors;
 mod descriptors;
 mod flow;
 mod index;
 mod program;
+mod switch;
 
 pub(crate) use accounting::{Debt, MOST_STEPS_OWED, Payment};
 pub(crate) use constants::Constants;
+pub(crate) use constructors::ConstructorIndex;
 pub(crate) use descriptors::{Cell, CellIndex, CodeSpace};
 pub(crate) use flow::FlowGraph;
 pub(crate) use index::{FunctionId, Pc, Register};
 pub(crate) use program::Code;
+pub(crate) use switch::{Key, Switch};

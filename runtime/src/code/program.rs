@@ -1,6 +1,7 @@
 //! A verified program with the tables that running it needs, whatever the tier.
 
 use super::constants::Constants;
+use super::constructors::ConstructorIndex;
 use super::descriptors::CodeSpace;
 use super::index::{FunctionId, Pc, Register};
 use crate::memory::{CallSite, WORD};
@@ -21,6 +22,7 @@ pub(crate) struct Code {
     pub verified: Arc<Verified>,
     pub liveness: Liveness,
     pub constants: Constants,
+    pub constructors: ConstructorIndex,
     pub space: CodeSpace,
     /// The stack words that any function may use, but for the first.
     pub largest_frame: usize,
@@ -56,6 +58,7 @@ impl Code {
             first_frame: frame(FunctionId::MAIN),
             exports: by_name(exported.map(|function| (&function.of(program).name, function))),
             variables: by_name(program.store.iter().zip((0..).map(Register))),
+            constructors: ConstructorIndex::of(&program.constructors),
             verified,
             liveness,
             constants,

@@ -2,11 +2,11 @@
 
 pub use crate::memory::{Ref, View};
 
-use super::print::Printed;
 use super::run::Machine;
 use crate::error::Error;
-use crate::state::Value;
+use crate::state::{Printed, Printer, Value};
 use dashu_int::IBig;
+use ouro_bytecode::Constructor;
 
 /// The result, or the output that the machine has just stopped on.
 pub fn last(machine: &Machine) -> Ref<'_> {
@@ -28,21 +28,27 @@ pub fn integer(machine: &mut Machine, integer: &IBig) -> Result<Value, Error> {
     machine.hold_integer(integer)
 }
 
+/// The constructor that a [`View::Data`] of this machine names.
+pub fn constructor(machine: &Machine, number: u32) -> &Constructor {
+    machine.state.constructor(number)
+}
+
 /// A value as text, cut short after `limit` bytes, or at once if the system has no room for it.
-pub fn print(value: Ref, limit: usize) -> Printed {
-    print_until(value, limit, || false)
+pub fn print(machine: &Machine, value: Ref, limit: usize) -> Printed {
+    print_until(machine, value, limit, || false)
         .unwrap_or_else(|_| Printed { text: "…".into(), cut: true })
 }
 
-/// As [`print()`], but asks `gives_up` before each big integer whether to cut the text there.
+/// As [`print()`], but asks `gives_up` before each big integer and after each MiB whether to cut the text there.
 ///
 /// # Errors
 ///
 /// [`ErrorKind::Memory`](crate::ErrorKind::Memory) if the system has no room for the text.
 pub fn print_until(
+    machine: &Machine,
     value: Ref,
     limit: usize,
     gives_up: impl FnMut() -> bool,
 ) -> Result<Printed, Error> {
-    Ok(super::print::print(value, limit, gives_up)?)
+    Ok(Printer::new(&machine.state, limit, gives_up).print(value)?)
 }

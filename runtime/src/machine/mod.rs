@@ -4,7 +4,6 @@ pub mod front;
 mod host;
 pub mod inspect;
 mod memory;
-mod print;
 mod run;
 mod snapshot;
 pub mod stepping;
@@ -12,6 +11,5 @@ mod store;
 pub mod testing;
 mod values;
 
-pub use print::Printed;
 pub use run::{Interrupter, Machine};
 pub use values::ValueKind;

@@ -3,8 +3,8 @@
 use super::run::Machine;
 use crate::error::Error;
 use crate::memory::{BOTTOM, Word};
+use crate::state::probe_working_space;
 use crate::state::{MAX_SIZE, Phase, Value};
-use crate::tiers::stepper::probe_working_space;
 use ouro_bytecode::Shape;
 use ouro_fallible::{probe, try_collect};
 

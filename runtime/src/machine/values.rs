@@ -3,8 +3,8 @@
 use super::run::Machine;
 use crate::error::Error;
 use crate::memory::{CELL_WORDS, Object, Ref, View, Word};
-use crate::state::Value;
-use crate::tiers::stepper::probe_working_space;
+use crate::state::probe_working_space;
+use crate::state::{DEFAULT_MAX_PRINTED, Printed, Printer, Value};
 use dashu_int::IBig;
 
 const DIGITS_PER_LIMB: usize = 19;
@@ -23,6 +23,12 @@ pub enum ValueKind {
     List,
     /// A function.
     Function,
+    /// A string.
+    String,
+    /// `()`, or a tuple of three or more.
+    Tuple,
+    /// What a declared constructor made.
+    Data,
 }
 
 /// Every method that takes a [`Value`] fails with [`ErrorKind::Usage`](crate::ErrorKind::Usage) if
@@ -81,6 +87,12 @@ impl Machine {
             View::Pair(_) => ValueKind::Pair,
             View::Nil | View::Cons(_) => ValueKind::List,
             View::Closure(..) | View::Partial(_) => ValueKind::Function,
+            View::String(_) => ValueKind::String,
+            View::Unit => ValueKind::Tuple,
+            View::Data(constructor, _) => match self.state.constructor(constructor).name.as_str() {
+                "" => ValueKind::Tuple,
+                _ => ValueKind::Data,
+            },
             View::Unset => return Err(Error::usage("the value is a variable that was never set")),
         })
     }
@@ -118,6 +130,15 @@ impl Machine {
             View::Nil => Ok(None),
             _ => Err(Error::usage("the value is not a list")),
         }
+    }
+
+    /// The bytes at which the command line cuts a printed value.
+    pub const DEFAULT_MAX_PRINTED: usize = DEFAULT_MAX_PRINTED;
+
+    /// A value as the languages write it, cut short after `limit` bytes. An integer of over 2^22
+    /// bits that is far too long for the limit is cut before its first digit.
+    pub fn print(&self, value: Value, limit: usize) -> Result<Printed, Error> {
+        Ok(Printer::new(&self.state, limit, || false).print(self.held(value)?)?)
     }
 
     /// Lets go of a value, so that it can be collected. Dropping the machine releases them all.

@@ -100,6 +100,13 @@ impl Heap {
         object.write(&mut free[..object.words()])
     }
 
+    /// The next `words` of the nursery, for which there must be room. They may be filled while
+    /// values are read, and become an object once `young` is moved past them.
+    pub fn unallocated(&self, words: usize) -> *mut [Word] {
+        assert!(self.has_room(words));
+        std::ptr::slice_from_raw_parts_mut(self.nursery.start().wrapping_add(self.young), words)
+    }
+
     /// The words of the old space, garbage included.
     pub fn old_words(&self) -> usize {
         self.old_used

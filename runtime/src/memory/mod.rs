@@ -14,7 +14,10 @@ mod work_list;
 pub(crate) use descriptor::{CallSite, ClosureInfo, DESCRIPTOR_BYTES};
 pub(crate) use heap::{Heap, MAX_SPECULATIVE_WORDS};
 pub(crate) use mark::MarkPass;
-pub(crate) use object::{CELL_WORDS, Object, PARTIAL_WORDS, Partial, closure_words};
+pub(crate) use object::{
+    CELL_WORDS, Header, Object, PARTIAL_WORDS, Partial, big_words, blank_string, closure_words,
+    data_words, string_words,
+};
 pub(crate) use region::Region;
 pub(crate) use stack::{BOTTOM, Stack};
 pub use view::{Ref, View};

@@ -7,6 +7,8 @@
 //! | `CLOSURE` | a closure | its function's header, captures |
 //! | `CLOSURE` | a closure short of arguments | a [`Partial`] |
 //! | `OBJECT` | a big integer | [`Header`], limbs |
+//! | `OBJECT` | a string | [`Header`], UTF-8, zeros up to a whole word |
+//! | `OBJECT` | constructed data, or a long tuple | [`Header`], fields |
 //!
 //! An object in the heap has two words or more. Each word reads as a value, except that a header
 //! of *raw* data, which is like no value, tells how many words to skip. So a space can be scanned
@@ -25,8 +27,17 @@ pub(crate) const fn closure_words(captures: usize) -> usize {
     1 + captures
 }
 
-const fn big_words(limbs: usize) -> usize {
+pub(crate) const fn data_words(fields: usize) -> usize {
+    1 + fields
+}
+
+pub(crate) const fn big_words(limbs: usize) -> usize {
     1 + limbs
+}
+
+/// Even an empty string has a second word, for the collector's forwarding address.
+pub(crate) const fn string_words(bytes: usize) -> usize {
+    if bytes == 0 { 2 } else { 1 + bytes.div_ceil(WORD) }
 }
 
 /// A closure that has been given some of its arguments.
@@ -61,15 +72,20 @@ impl Partial {
 
 /// The kinds of object that have a [`Header`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Kind {
+pub(crate) enum Kind {
     PositiveInteger,
     NegativeInteger,
+    String,
+    Data,
 }
 
-/// The first word of an object with the tag `OBJECT`: its kind in bits 3 to 7, and above them the
-/// length of the rest in bytes.
+/// The first word of an object with the tag `OBJECT`.
+///
+/// That of raw data has its kind in bits 3 to 7, and above them the length of the rest in bytes.
+/// That of constructed data reads as a small integer: its constructor in the low half, and the
+/// number of its fields in the high half.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-struct Header(Word);
+pub(crate) struct Header(pub Word);
 
 impl Header {
     const RAW: u64 = RESERVED | tag::OBJECT;
@@ -80,8 +96,31 @@ impl Header {
     }
 
     #[inline(always)]
-    fn kind(self) -> Kind {
-        [Kind::PositiveInteger, Kind::NegativeInteger][(self.0.0 >> 3 & 1) as usize]
+    pub const fn big(negative: bool, limbs: usize) -> Header {
+        Header::raw(
+            if negative { Kind::NegativeInteger } else { Kind::PositiveInteger },
+            limbs * WORD,
+        )
+    }
+
+    #[inline(always)]
+    pub const fn string(bytes: usize) -> Header {
+        Header::raw(Kind::String, bytes)
+    }
+
+    #[inline(always)]
+    pub const fn data(constructor: u32, fields: u32) -> Header {
+        Header(Word((fields as u64) << 32 | (constructor as u64) << 1))
+    }
+
+    #[inline(always)]
+    pub fn kind(self) -> Kind {
+        match self.0.0 >> 3 & 3 {
+            _ if self.0.is_small() => Kind::Data,
+            0 => Kind::PositiveInteger,
+            1 => Kind::NegativeInteger,
+            _ => Kind::String,
+        }
     }
 
     #[inline(always)]
@@ -90,11 +129,37 @@ impl Header {
     }
 
     #[inline(always)]
+    fn fields(self) -> usize {
+        (self.0.0 >> 32) as usize
+    }
+
+    /// The half that tells constructors apart, from each other and from raw data.
+    #[inline(always)]
+    pub fn low_half(self) -> u32 {
+        self.0.0 as u32
+    }
+
+    #[inline(always)]
     fn words(self) -> usize {
         match self.kind() {
+            Kind::Data => data_words(self.fields()),
             Kind::PositiveInteger | Kind::NegativeInteger => big_words(self.bytes() / WORD),
+            Kind::String => string_words(self.bytes()),
         }
     }
+}
+
+/// Starts a string of so many `bytes` in `place`, which has [`string_words`] words. Gives its
+/// value, and its bytes, which must be filled with UTF-8 before the value is used.
+#[inline]
+pub(crate) fn blank_string(place: &mut [Word], bytes: usize) -> (Word, &mut [u8]) {
+    place[string_words(bytes) - 1] = Word::ZERO;
+    place[0] = Header::string(bytes).0;
+    let start = place.as_mut_ptr();
+    // SAFETY: the words after the header hold this many bytes, and any bytes make a valid word.
+    (Word::pointer(start, tag::OBJECT), unsafe {
+        slice::from_raw_parts_mut(start.add(1).cast(), bytes)
+    })
 }
 
 /// If a scan of a space meets the header of raw data, the words from it to the next object.
@@ -126,6 +191,8 @@ pub(crate) enum Object<'a> {
     Closure { header: Word, captures: &'a [Word] },
     Partial(&'a Partial),
     Big { negative: bool, limbs: &'a [u64] },
+    String(&'a str),
+    Data { constructor: u32, fields: &'a [Word] },
 }
 
 impl<'a> Object<'a> {
@@ -140,7 +207,7 @@ impl<'a> Object<'a> {
     ///
     /// `word` must point to an object that stays in place for `'a`.
     #[inline(always)]
-    pub(super) unsafe fn read(word: Word) -> Object<'a> {
+    pub unsafe fn read(word: Word) -> Object<'a> {
         let start = word.object().cast_const();
         // SAFETY: the tag and the first word tell what `write` put here, and objects never change.
         unsafe {
@@ -154,17 +221,22 @@ impl<'a> Object<'a> {
                         captures: slice::from_raw_parts(start.add(1), info.words as usize - 1),
                     },
                 },
-                _ => match Header(*start) {
-                    header => match header.kind() {
+                _ => {
+                    let (header, rest) = (Header(*start), start.add(1));
+                    match header.kind() {
+                        Kind::Data => Object::Data {
+                            constructor: header.low_half() >> 1,
+                            fields: slice::from_raw_parts(rest, header.fields()),
+                        },
                         kind @ (Kind::PositiveInteger | Kind::NegativeInteger) => Object::Big {
                             negative: kind == Kind::NegativeInteger,
-                            limbs: slice::from_raw_parts(
-                                start.add(1).cast(),
-                                header.bytes() / WORD,
-                            ),
+                            limbs: slice::from_raw_parts(rest.cast(), header.bytes() / WORD),
                         },
-                    },
-                },
+                        Kind::String => Object::String(str::from_utf8_unchecked(
+                            slice::from_raw_parts(rest.cast(), header.bytes()),
+                        )),
+                    }
+                }
             }
         }
     }
@@ -176,6 +248,8 @@ impl<'a> Object<'a> {
             Object::Closure { captures, .. } => closure_words(captures.len()),
             Object::Partial(_) => PARTIAL_WORDS,
             Object::Big { limbs, .. } => big_words(limbs.len()),
+            Object::String(text) => string_words(text.len()),
+            Object::Data { fields, .. } => data_words(fields.len()),
         }
     }
 
@@ -201,9 +275,17 @@ impl<'a> Object<'a> {
                 tag::CLOSURE
             }
             Object::Big { negative, limbs } => {
-                let kind = if negative { Kind::NegativeInteger } else { Kind::PositiveInteger };
-                place[0] = Header::raw(kind, size_of_val(limbs)).0;
+                place[0] = Header::big(negative, limbs.len()).0;
                 place[1..].iter_mut().zip(limbs).for_each(|(word, &limb)| *word = Word(limb));
+                tag::OBJECT
+            }
+            Object::String(text) => {
+                blank_string(place, text.len()).1.copy_from_slice(text.as_bytes());
+                tag::OBJECT
+            }
+            Object::Data { constructor, fields } => {
+                place[0] = Header::data(constructor, fields.len() as u32).0;
+                place[1..].copy_from_slice(fields);
                 tag::OBJECT
             }
         };
@@ -211,8 +293,17 @@ impl<'a> Object<'a> {
     }
 }
 
-/// Unchecked reading of closures, for the tiers.
+/// Unchecked reading of objects, for the tiers.
 impl Word {
+    /// # Safety
+    ///
+    /// The word must be a valid value with the tag `OBJECT`.
+    #[inline(always)]
+    pub unsafe fn header(self) -> Header {
+        // SAFETY: every such object starts with its header.
+        Header(unsafe { self.untag::<Word>(tag::OBJECT).read() })
+    }
+
     /// # Safety
     ///
     /// The word must be a valid closure.

@@ -33,10 +33,22 @@ pub enum View<'m> {
     Closure(u32, &'m [Ref<'m>]),
     /// A closure, or another partial one, and the argument it was applied to.
     Partial(&'m [Ref<'m>; 2]),
+    /// `()`.
+    Unit,
+    /// A string.
+    String(&'m str),
+    /// A constructor, by its number in the machine, and its fields. It may have none, and it has
+    /// no name if it makes tuples.
+    Data(u32, &'m [Ref<'m>]),
 }
 
 impl<'m> Ref<'m> {
     pub(crate) const NIL: Ref<'m> = Ref(Word::NIL, PhantomData);
+
+    /// A count as a value, for a work list to hold between others.
+    pub(crate) fn count(count: u32) -> Ref<'m> {
+        Ref(Word::count(count), PhantomData)
+    }
 
     /// # Safety
     ///
@@ -62,10 +74,14 @@ impl<'m> Ref<'m> {
     pub fn view(self) -> View<'m> {
         match self.0 {
             word if word.is_small() => View::Small(word.0 as i64 >> 1),
-            Word::NIL => View::Nil,
-            Word::TRUE => View::Bool(true),
-            Word::FALSE => View::Bool(false),
-            Word::UNSET => View::Unset,
+            word if word.is_immediate() => match word {
+                Word::NIL => View::Nil,
+                Word::TRUE => View::Bool(true),
+                Word::FALSE => View::Bool(false),
+                Word::UNSET => View::Unset,
+                Word::UNIT => View::Unit,
+                _ => View::Data(word.nullary_number() as u32, &[]),
+            },
             // SAFETY: any other value points to an object, which stays in place for `'m`, as do the
             // values in it and the descriptor that a closure's header names.
             word => unsafe {
@@ -80,6 +96,8 @@ impl<'m> Ref<'m> {
                     }
                     Object::Partial(partial) => View::Partial(two(&raw const partial.applied)),
                     Object::Big { negative, limbs } => View::Big(negative, limbs),
+                    Object::String(text) => View::String(text),
+                    Object::Data { constructor, fields } => View::Data(constructor, all(fields)),
                 }
             },
         }
@@ -90,8 +108,14 @@ impl<'m> Ref<'m> {
     pub fn children(self) -> &'m [Ref<'m>] {
         match self.view() {
             View::Cons(fields) | View::Pair(fields) | View::Partial(fields) => fields,
-            View::Closure(_, captures) => captures,
-            View::Small(_) | View::Big(..) | View::Bool(_) | View::Unset | View::Nil => &[],
+            View::Closure(_, fields) | View::Data(_, fields) => fields,
+            View::Small(_)
+            | View::Big(..)
+            | View::Bool(_)
+            | View::Unset
+            | View::Nil
+            | View::Unit
+            | View::String(_) => &[],
         }
     }
 

@@ -4,7 +4,7 @@
 //! |---|---|
 //! | `0` | an integer of 63 bits |
 //! | `001` | a list; address 0 is `[]` |
-//! | `011` | a pair; the highest addresses are constants, such as the booleans |
+//! | `011` | a pair; the highest addresses are constants, such as the booleans and constructors without fields |
 //! | `101` | a closure |
 //! | `111` | any other object, whose header tells its kind |
 
@@ -39,10 +39,25 @@ impl Word {
     pub const UNSET: Word = Word::constant(2);
     /// The first word of an object that the collector has copied; the second is the copy.
     pub const FORWARDED: Word = Word::constant(3);
+    pub const UNIT: Word = Word::constant(4);
+    const FIRST_NULLARY: u64 = 5;
 
     /// Constants count down from the top, so that they fit in a sign-extended operand.
     const fn constant(index: u64) -> Word {
         Word(!index << 3 | tag::PAIR)
+    }
+
+    /// The value of a constructor without fields.
+    #[inline(always)]
+    pub fn nullary(constructor: u32) -> Word {
+        Word::constant(Word::FIRST_NULLARY + u64::from(constructor))
+    }
+
+    /// The constructor that [`Word::nullary`] was given. For any other word with the tag `PAIR`,
+    /// it is above every constructor.
+    #[inline(always)]
+    pub fn nullary_number(self) -> u64 {
+        (!self.0 >> 3).wrapping_sub(Word::FIRST_NULLARY)
     }
 
     #[inline(always)]
@@ -64,6 +79,12 @@ impl Word {
 
     pub fn from_integer(integer: &IBig) -> Option<Word> {
         Word::small(i64::try_from(integer).ok()?)
+    }
+
+    /// -1, 0 or 1.
+    #[inline(always)]
+    pub fn ordering(order: std::cmp::Ordering) -> Word {
+        Word((order as i64 * 2) as u64)
     }
 
     #[inline(always)]
@@ -94,7 +115,14 @@ impl Word {
     /// Whether it is a whole value that refers to no memory.
     #[inline(always)]
     pub fn is_immediate(self) -> bool {
-        self.is_small() || matches!(self, Word::NIL | Word::FALSE | Word::TRUE | Word::UNSET)
+        self.is_small() || self.0 as i64 <= Word::NIL.0 as i64
+    }
+
+    /// Whether it is an immediate that means the same in every machine.
+    #[inline(always)]
+    pub fn is_portable(self) -> bool {
+        self.is_small()
+            || matches!(self, Word::NIL | Word::FALSE | Word::TRUE | Word::UNSET | Word::UNIT)
     }
 
     /// The object behind a word known to have this tag.

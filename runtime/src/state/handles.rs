@@ -14,7 +14,7 @@ const KEPT_SLOTS: usize = 1 << 12;
 
 /// A value in the hands of the host.
 ///
-/// Booleans, `[]` and integers of up to 63 bits are held in the `Value` itself, and work on any
+/// Booleans, `[]`, `()` and integers of up to 63 bits are held in the `Value` itself, and work on any
 /// machine. Any other value is a handle that belongs to one machine, and keeps its object alive
 /// until [`Machine::release`](crate::Machine::release). Using it on another machine, or after
 /// its release, is an error. Handles count against the machine's memory limit.
@@ -30,6 +30,8 @@ pub struct Value {
 impl Value {
     /// The empty list.
     pub const NIL: Value = Value { owner: 0, bits: Word::NIL.0 };
+    /// `()`.
+    pub const UNIT: Value = Value { owner: 0, bits: Word::UNIT.0 };
 }
 
 impl From<bool> for Value {
@@ -111,7 +113,7 @@ impl Handles {
     /// Holds a value whatever the limit.
     #[inline]
     pub fn hold(&mut self, word: Word) -> Result<Value, OutOfMemory> {
-        if word.is_immediate() {
+        if word.is_portable() {
             return Ok(Value { owner: 0, bits: word.0 });
         }
         let index = self.free;
@@ -128,7 +130,7 @@ impl Handles {
 
     #[inline]
     pub fn get(&self, value: Value) -> Result<Word, Error> {
-        if value.owner == 0 && Word(value.bits).is_immediate() {
+        if value.owner == 0 && Word(value.bits).is_portable() {
             return Ok(Word(value.bits));
         }
         if value.owner != self.owner {
@@ -146,7 +148,7 @@ impl Handles {
 
     #[inline]
     pub fn release(&mut self, value: Value) -> Result<(), Error> {
-        if !self.get(value)?.is_immediate() {
+        if !self.get(value)?.is_portable() {
             let index = value.bits as u32;
             let slot = &mut self.slots[index as usize];
             slot.generation = slot.generation.wrapping_add(1);

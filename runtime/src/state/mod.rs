@@ -1,7 +1,10 @@
 //! What every tier works on: a run's stack, heap and position, under one memory limit.
 
+mod foreign;
 mod handles;
+mod limbs;
 mod position;
+mod print;
 mod reclaim;
 mod roots;
 mod running;
@@ -9,6 +12,9 @@ mod settings;
 mod space;
 
 pub use handles::Value;
+pub(crate) use limbs::{WORKING_SPACE, limb_bits, probe_working_space};
 pub(crate) use position::{Phase, Position};
+pub use print::Printed;
+pub(crate) use print::{DEFAULT_MAX_PRINTED, Printer};
 pub(crate) use running::{State, least_stack};
 pub(crate) use settings::{DEFAULT_MAX_INTEGER_BITS, DEFAULT_MAX_MEMORY, MAX_SIZE, Settings};

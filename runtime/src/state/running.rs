@@ -1,5 +1,6 @@
 //! The state of a run, and reading and writing the frame that is running.
 
+use super::foreign::ForeignConstructors;
 use super::handles::Handles;
 use super::position::Position;
 use super::settings::Settings;
@@ -7,7 +8,7 @@ use crate::code::{Code, FunctionId, Pc, Register};
 use crate::memory::{BOTTOM, Heap, Ref, Stack, Word};
 use crate::status::Status;
 use dashu_int::IBig;
-use ouro_bytecode::{Arg, Instruction};
+use ouro_bytecode::{Arg, Constructor, Instruction};
 use ouro_fallible::{OutOfMemory, probe};
 use std::collections::VecDeque;
 use std::sync::Arc;
@@ -25,6 +26,7 @@ pub(crate) struct State {
     pub stack: Stack,
     pub heap: Heap,
     pub handles: Handles,
+    pub foreign: ForeignConstructors,
     pub at: Position,
     pub settings: Settings,
     pub inputs: VecDeque<IBig>,
@@ -60,6 +62,7 @@ impl State {
             code,
             heap: Heap::new(),
             handles: Handles::new(),
+            foreign: ForeignConstructors::default(),
             at: Position::START,
             settings: Settings::DEFAULT,
             inputs: VecDeque::new(),
@@ -98,9 +101,13 @@ impl State {
             Arg::Register(register) => self.live(self.register(Register(register))),
             Arg::Capture(index) => self.live(self.register(Register(0))).children()[index as usize],
             Arg::Function(function) => self.live(self.code.space.closure(FunctionId(function))),
-            Arg::Int(_) | Arg::Constant(_) | Arg::Bool(_) | Arg::Nil => {
-                self.live(self.code.constants.literal(arg).unwrap_or(Word::ZERO))
-            }
+            Arg::Int(_)
+            | Arg::Constant(_)
+            | Arg::Bool(_)
+            | Arg::Nil
+            | Arg::Unit
+            | Arg::Nullary(_)
+            | Arg::String(_) => self.live(self.code.constants.literal(arg).unwrap_or(Word::ZERO)),
         }
     }
 
@@ -148,6 +155,23 @@ impl State {
             return Err(Status::Interrupted);
         }
         Ok(())
+    }
+
+    /// The constructor with this number: the program's, or one that the host added after them.
+    pub fn constructor(&self, number: u32) -> &Constructor {
+        let own = &self.code.program().constructors;
+        own.get(number as usize).unwrap_or_else(|| &self.foreign.list[number as usize - own.len()])
+    }
+
+    /// The number of a constructor, which is added if the machine has none like it.
+    pub fn constructor_number(&mut self, name: &str, arity: u32) -> Result<u32, OutOfMemory> {
+        let own = &self.code.program().constructors;
+        match self.code.constructors.find(own, name, arity) {
+            Some(number) => Ok(number),
+            None => {
+                Ok(own.len() as u32 + self.foreign.place(name, arity, self.settings.max_memory)?)
+            }
+        }
     }
 
     /// The values of the variables that the program names, in its order.

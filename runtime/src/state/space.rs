@@ -9,13 +9,17 @@ use std::collections::VecDeque;
 
 /// A stack doubles up to this size, and then grows by halves.
 const SMALL_STACK_WORDS: usize = 1 << 20;
-/// A comparison may use this much whatever the limit.
-const COMPARISON_BYTES: u64 = 1 << 20;
+/// One instruction may use this much whatever the limit.
+const SCRATCH_BYTES: u64 = 1 << 20;
 
 impl State {
     /// The words that the stack, the heap and the handles have in memory.
     pub fn resident_words(&self) -> usize {
-        self.stack.touched() + self.heap.held() + self.handles.counted_words()
+        self.stack.touched() + self.heap.held() + self.host_words()
+    }
+
+    fn host_words(&self) -> usize {
+        self.handles.counted_words() + self.foreign.words
     }
 
     /// The most that [`State::resident_words`] has been, counting the collector's copies.
@@ -32,8 +36,9 @@ impl State {
             (self.stack.try_clone(self.stack_written())?, new_interrupt_flag()?);
         probe(State::bytes_to_clone(self.inputs.iter()))?;
         inputs.extend(self.inputs.iter().cloned());
-        let (code, handles) = (self.code.clone(), Handles::new());
-        let mut copy = State { code, stack, heap, handles, inputs, interrupt, ..*self };
+        let (code, handles, foreign) =
+            (self.code.clone(), Handles::new(), self.foreign.try_clone()?);
+        let mut copy = State { code, stack, heap, handles, inputs, interrupt, foreign, ..*self };
         copy.heap_and_roots().1.each(true, relocate);
         Ok(copy)
     }
@@ -65,7 +70,7 @@ impl State {
     /// The words that the stack and the heap may have.
     fn limit(&self) -> usize {
         let words = (self.settings.max_memory / WORD as u64) as usize;
-        words.saturating_sub(self.handles.counted_words())
+        words.saturating_sub(self.host_words())
     }
 
     pub fn is_over_limit(&self) -> bool {
@@ -126,8 +131,7 @@ impl State {
         let held = unsafe {
             heap.collect(full, depth, |collector| roots.each(full, |root| collector.keep(root)))?
         };
-        self.peak_words =
-            self.peak_words.max(held + self.stack.touched() + self.handles.counted_words());
+        self.peak_words = self.peak_words.max(held + self.stack.touched() + self.host_words());
         Ok(())
     }
 
@@ -182,17 +186,18 @@ impl State {
         Ok(())
     }
 
-    /// The bytes that a comparison may use: the room for the collector's copy, and some leeway.
-    pub fn room_to_compare(&self) -> u64 {
+    /// The bytes that one instruction may use while it lasts: the room for the collector's copy,
+    /// and some leeway.
+    pub fn room_for_scratch(&self) -> u64 {
         let limit = self.settings.max_memory;
         let resident = (self.resident_words() * WORD) as u64;
-        limit.saturating_add(limit / 8 + COMPARISON_BYTES).saturating_sub(resident)
+        limit.saturating_add(limit / 8 + SCRATCH_BYTES).saturating_sub(resident)
     }
 
     /// A value as the host's. It may move every value.
     #[inline]
     pub fn hold(&mut self, mut word: Word) -> Result<Value, OutOfMemory> {
-        if !word.is_immediate() && self.handles.spare() == 0 {
+        if !word.is_portable() && self.handles.spare() == 0 {
             self.unheld = word;
             let grown = self.grow_handles();
             word = std::mem::replace(&mut self.unheld, Word::ZERO);

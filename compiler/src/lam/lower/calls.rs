@@ -57,12 +57,14 @@ impl<'a> Lowering<'a> {
             Some(Name::Def(index)) => Some(self.program.defs[index as usize].arity()),
             Some(Name::Operator(_)) => Some(1),
             Some(Name::Local(_)) | None => None,
+            Some(Name::Constructor(_)) => todo!(),
         };
         let is_named = match name {
             Some(Name::Local(id)) => {
                 id.index() < self.program.variables.len() && self.program.is_rec(id)
             }
             Some(Name::Def(_) | Name::Operator(_)) | None => call_arity == Some(arguments.len()),
+            Some(Name::Constructor(_)) => todo!(),
         };
         let is_tail_call =
             self.tail_calls == TailCalls::All || (self.tail_calls == TailCalls::Named && is_named);
@@ -100,6 +102,7 @@ impl<'a> Lowering<'a> {
                     (closure, _) => applied = closure,
                 }
             }
+            (Some(Name::Constructor(_)), _) => todo!(),
         }
         for argument in &arguments[taken..] {
             taken += 1;

@@ -128,6 +128,7 @@ impl<'a> Lowering<'a> {
             ExprKind::Arithmetic { first, rest } => self.lower_arithmetic(first, rest, destination),
             ExprKind::Negate(operand) => self.lower_negation(operand, destination, span),
             ExprKind::Cons(..) | ExprKind::List([_, ..]) => self.lower_list(expr, destination),
+            _ => todo!(),
         }
         Rest::Nothing
     }
@@ -195,6 +196,7 @@ impl<'a> Lowering<'a> {
             | ExprKind::Negate(_)
             | ExprKind::Pair(..)
             | ExprKind::List([_, ..]) => return None,
+            _ => todo!(),
         };
         self.ir.trace_change(1);
         Some(atom)

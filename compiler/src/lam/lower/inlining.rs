@@ -81,8 +81,10 @@ impl<'a> Lowering<'a> {
                         self.measure_call(callee, arguments.len(), tail, cost)
                     }
                     Some(Name::Local(_)) | None => visit(&[(function, false)]),
+                    Some(Name::Constructor(_)) => todo!(),
                 }
             }
+            _ => todo!(),
         }
     }
 

@@ -128,6 +128,7 @@ impl<'a> Lowering<'a> {
                 self.ir.trace_change(0);
                 self.deliver(value, destination, span);
             }
+            _ => todo!(),
         }
     }
 }

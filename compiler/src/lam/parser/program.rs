@@ -61,6 +61,9 @@ impl<'a> Parser<'a, '_> {
             main
         };
         Ok(Program {
+            is_library: false,
+            types: &[],
+            constructors: &[],
             defs: self.arena.keep_copy(&defs),
             main: self.arena.keep(main),
             variables: self.arena.keep_copy(&self.scope.variables),
@@ -137,7 +140,7 @@ impl<'a> Parser<'a, '_> {
             body = Some(self.arena.keep(self.expression()?));
         }
         self.scope.unbind(parameters.len());
-        Ok(Def { name: self.arena.keep_text(name), span, parameters, body })
+        Ok(Def { in_prelude: false, name: self.arena.keep_text(name), span, parameters, body })
     }
 
     /// Shifts up to an atom and reduces what that completes, until the expression is whole.

@@ -72,6 +72,7 @@ fn uses(body: Option<&Expr<'_>>) -> Vec<usize> {
             }
             ExprKind::Negate(operand) => pending.try_push(operand),
             ExprKind::List(items) => pending.try_extend(items),
+            _ => todo!(),
         }
     }
     found

@@ -146,6 +146,7 @@ impl Inference<'_, '_> {
                     (self.solver.build(pair), expr.span, None)
                 }
                 ExprKind::List(items) => (self.list(items)?, expr.span, None),
+                _ => todo!(),
             };
             self.solver.account_for(span)?;
             if let Some((expected, role)) = known {
@@ -162,6 +163,7 @@ impl Inference<'_, '_> {
             Name::Local(variable) => self.solver.instantiate(self.variables[variable.index()]),
             Name::Def(def) => self.solver.instantiate(self.defs[def as usize]),
             Name::Operator(operator) => self.operator(operator),
+            Name::Constructor(_) => todo!(),
         }
     }
 
@@ -184,6 +186,7 @@ impl Inference<'_, '_> {
                 let list = solver.build(Constructor::List(a));
                 (list, list)
             }
+            _ => todo!(),
         };
         solver.build(Constructor::Function(operand, result))
     }
@@ -219,6 +222,7 @@ impl Inference<'_, '_> {
                 Role::HostArgument
             }
             Some(Name::Def(_) | Name::Local(_) | Name::Operator(_)) | None => Role::Argument,
+            Some(Name::Constructor(_)) => todo!(),
         };
         let mut ty = self.infer(function)?;
         let mut span = function.span;

@@ -5,10 +5,10 @@ use crate::status::{Crash, Limit, Status};
 use ouro_bytecode::codec::Envelope;
 
 pub(crate) const SNAPSHOT: Envelope =
-    Envelope { name: "snapshot", magic: *b"\x89OuroSN\n", version: 1 };
+    Envelope { name: "snapshot", magic: *b"\x89OuroSN\n", version: 2 };
 
 /// Every phase, in the order of their codes.
-pub(super) const PHASES: [Phase; 13] = [
+pub(super) const PHASES: [Phase; 15] = [
     Phase::Fresh,
     Phase::Running,
     Phase::Emitted,
@@ -22,6 +22,8 @@ pub(super) const PHASES: [Phase; 13] = [
     Phase::Finished(Status::Crashed(Crash::HeapFull)),
     Phase::Finished(Status::Crashed(Crash::Host)),
     Phase::Finished(Status::Limit(Limit::IntegerSize)),
+    Phase::Finished(Status::Crashed(Crash::NoMatch)),
+    Phase::Finished(Status::Crashed(Crash::Failed)),
 ];
 
 /// The first byte of a value.
@@ -34,6 +36,9 @@ pub(super) mod value {
     pub const UNSET: u8 = 5;
     pub const FUNCTION: u8 = 6;
     pub const CONSTANT: u8 = 7;
+    pub const UNIT: u8 = 8;
+    pub const NULLARY: u8 = 9;
+    pub const STRING: u8 = 10;
 }
 
 /// The first byte of an object.
@@ -44,4 +49,6 @@ pub(super) mod object {
     pub const BIG: u8 = 3;
     pub const CLOSURE: u8 = 4;
     pub const PARTIAL: u8 = 5;
+    pub const STRING: u8 = 6;
+    pub const DATA: u8 = 7;
 }

@@ -60,7 +60,7 @@ impl Machine {
 }
 
 fn restore(bytes: &[u8], max_memory: u64) -> Result<Machine, Failure> {
-    let (_, mut input) = SNAPSHOT.open(bytes)?;
+    let (version, mut input) = SNAPSHOT.open(bytes)?;
     let module = Module::load(input.blob()?);
     let module = module.map_err(|error| match error.kind() {
         ErrorKind::Memory => Failure::Other(error),
@@ -80,6 +80,9 @@ fn restore(bytes: &[u8], max_memory: u64) -> Result<Machine, Failure> {
     restorer.machine.state.settings.max_memory = max_memory.min(own_limit);
     restorer.read_position()?;
     restorer.read_host_state()?;
+    if version >= 2 {
+        restorer.read_foreign_constructors()?;
+    }
     restorer.make_space()?;
     while restorer.read_object()? {}
     restorer.machine.state.heap.make_all_old();
@@ -149,10 +152,10 @@ impl Restorer<'_> {
             stack.resize(stack_words)?;
             stack.open_to(stack_words);
         }
-        // An object takes three bytes or more, and no more than four words for every three.
-        let objects = (self.input.remaining() / 3).min(budget / 2);
+        // An object takes two bytes or more, and no more than three words for every two.
+        let objects = (self.input.remaining() / 2).min(budget / 2);
         self.objects = Region::new(objects)?;
-        heap.open_nursery((4 * objects + 8).min(budget))
+        heap.open_nursery((3 * objects + 8).min(budget))
     }
 
     fn check_room(&self, words: usize) -> Result<(), OutOfMemory> {
@@ -177,6 +180,36 @@ impl Restorer<'_> {
         self.ensure(valid, "a variable does not belong beside the store")
     }
 
+    fn read_foreign_constructors(&mut self) -> Result<(), Failure> {
+        let first = self.machine.state.code.program().constructors.len();
+        for expected in first..first + self.input.count()? {
+            let (name, arity) = (self.input.text()?, self.input.index()?);
+            self.ensure(!name.is_empty() || arity >= 3, "a tuple has under three fields")?;
+            let number = self.machine.state.constructor_number(&name, arity)?;
+            self.ensure(number as usize == expected, "a constructor is listed twice")?;
+        }
+        Ok(())
+    }
+
+    /// Reads a constructor, and gives the number of its fields too.
+    fn read_constructor(&mut self) -> Result<(u32, usize), Malformed> {
+        let (number, state) = (self.input.index()?, &self.machine.state);
+        let known = state.code.program().constructors.len() + state.foreign.list.len();
+        self.ensure((number as usize) < known, "there is no such constructor")?;
+        Ok((number, state.constructor(number).arity as usize))
+    }
+
+    /// Reads the values in an object.
+    fn read_values(&mut self, count: usize) -> Result<Vec<Word>, Failure> {
+        self.input.expect_room(count)?;
+        self.check_room(count)?;
+        let mut values = try_repeat(Word::ZERO, count);
+        for value in &mut values {
+            *value = self.read_value()?;
+        }
+        Ok(values)
+    }
+
     /// Reads the next object, if there is one. It can refer only to earlier ones, so no value has
     /// a cycle.
     fn read_object(&mut self) -> Result<bool, Failure> {
@@ -195,6 +228,18 @@ impl Restorer<'_> {
                 let integer = self.input.integer()?;
                 self.ensure(Word::from_integer(&integer).is_none(), "a big integer is small")?;
                 self.allocate(Object::big(&integer))?
+            }
+            object::STRING => {
+                let text = str::from_utf8(self.input.blob()?);
+                self.allocate(Object::String(
+                    text.map_err(|_| self.input.fault("a string is not UTF-8"))?,
+                ))?
+            }
+            object::DATA => {
+                let (constructor, arity) = self.read_constructor()?;
+                self.ensure(arity > 0, "data in the heap has no fields")?;
+                let fields = &self.read_values(arity)?;
+                self.allocate(Object::Data { constructor, fields })?
             }
             object::CLOSURE => self.read_closure()?,
             object::PARTIAL => {
@@ -226,12 +271,7 @@ impl Restorer<'_> {
     fn read_closure(&mut self) -> Result<Word, Failure> {
         let (function, captures) = self.read_function()?;
         self.ensure(captures > 0, "a closure in the heap captures nothing")?;
-        self.input.expect_room(captures)?;
-        self.check_room(1 + captures)?;
-        let mut captures = try_repeat(Word::ZERO, captures);
-        for capture in &mut captures {
-            *capture = self.read_value()?;
-        }
+        let captures = self.read_values(captures)?;
         let header = self.machine.state.code.space.header(FunctionId(function));
         Ok(self.allocate(Object::Closure { header, captures: &captures })?)
     }
@@ -247,13 +287,26 @@ impl Restorer<'_> {
             value::FALSE => Some(Word::FALSE),
             value::TRUE => Some(Word::TRUE),
             value::UNSET => Some(Word::UNSET),
+            value::UNIT => Some(Word::UNIT),
+            value::NULLARY => match self.read_constructor()? {
+                (constructor, 0) => Some(Word::nullary(constructor)),
+                _ => None,
+            },
+            value::STRING => {
+                self.machine.state.code.constants.strings.get(self.input.index()? as usize).copied()
+            }
             value::FUNCTION => match self.read_function()? {
                 (function, 0) => Some(self.machine.state.code.space.closure(FunctionId(function))),
                 _ => None,
             },
-            value::CONSTANT => {
-                self.machine.state.code.constants.values.get(self.input.index()? as usize).copied()
-            }
+            value::CONSTANT => self
+                .machine
+                .state
+                .code
+                .constants
+                .integers
+                .get(self.input.index()? as usize)
+                .copied(),
             _ => None,
         };
         word.ok_or_else(|| self.input.fault("a value is not valid"))

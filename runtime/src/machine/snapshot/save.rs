@@ -1,16 +1,17 @@
 //! Writing a snapshot.
 
 use super::format::{PHASES, SNAPSHOT, object, value};
+use crate::code::Constants;
 use crate::error::{Error, ErrorKind};
 use crate::machine::run::Machine;
 use crate::machine::{inspect, stepping};
 use crate::memory::{Ref, View, WorkList};
+use crate::state::probe_working_space;
 use crate::state::{Position, Settings};
 use crate::status::Choice;
-use crate::tiers::stepper::probe_working_space;
 use hashbrown::HashMap;
-use ouro_bytecode::MAX_FILE_BYTES;
 use ouro_bytecode::codec::Writer;
+use ouro_bytecode::{Constructor, MAX_FILE_BYTES};
 use ouro_fallible::{self as fallible, OutOfMemory, TryGrow, try_repeat};
 
 /// The most bytes that a value takes.
@@ -22,7 +23,7 @@ struct Saver<'m> {
     /// For each object of the heap, its place among those written, from 1; or 0.
     places: Vec<u32>,
     written: u32,
-    /// The big integers that live in the module, by address.
+    /// The big integers and the strings that live in the module, by address.
     constants: HashMap<u64, u32>,
 }
 
@@ -44,8 +45,11 @@ impl Machine {
             return Err(Error::new(ErrorKind::TooLarge, "the program's bytecode is over 64 MiB"));
         }
         let places = try_repeat(0, self.state.heap.numbers());
-        let (words, mut constants) = (&self.state.code.constants.values, HashMap::new());
-        constants.try_grow(words.len()).extend(words.iter().map(|word| word.0).zip(0..));
+        let (Constants { integers, strings, .. }, mut constants) =
+            (&self.state.code.constants, HashMap::new());
+        for words in [integers, strings] {
+            constants.try_grow(words.len()).extend(words.iter().map(|word| word.0).zip(0..));
+        }
         let mut saver =
             Saver { machine: self, out: SNAPSHOT.writer(), places, written: 0, constants };
         saver.out.blob(&bytecode);
@@ -88,6 +92,11 @@ impl<'m> Saver<'m> {
         for (name, integer) in &machine.other_variables {
             out.blob(name.as_bytes());
             out.integer(integer);
+        }
+        out.count(machine.state.foreign.list.len());
+        for Constructor { name, arity } in &machine.state.foreign.list {
+            out.blob(name.as_bytes());
+            out.unsigned(*arity);
         }
     }
 
@@ -177,7 +186,15 @@ impl<'m> Saver<'m> {
                 self.out.integer(&value.integer().unwrap_or_default());
             }
             View::Partial(_) => self.out.byte(object::PARTIAL),
-            View::Small(_) | View::Bool(_) | View::Unset | View::Nil => return Ok(()),
+            View::String(text) => {
+                self.out.byte(object::STRING);
+                self.out.blob(text.as_bytes());
+            }
+            View::Data(constructor, _) => {
+                self.out.byte(object::DATA);
+                self.out.unsigned(constructor);
+            }
+            View::Small(_) | View::Bool(_) | View::Unset | View::Nil | View::Unit => return Ok(()),
         }
         value.children().iter().for_each(|&child| self.write_value(child));
         self.written = self.written.checked_add(1).ok_or(OutOfMemory::Limit)?;
@@ -196,6 +213,9 @@ impl<'m> Saver<'m> {
             }
             (_, View::Nil) => (value::NIL, None),
             (_, View::Bool(truth)) => (if truth { value::TRUE } else { value::FALSE }, None),
+            (_, View::Unit) => (value::UNIT, None),
+            (_, View::Data(constructor, _)) => (value::NULLARY, Some(constructor)),
+            (_, View::String(_)) => (value::STRING, self.constants.get(&value.identity()).copied()),
             (_, View::Unset) => (value::UNSET, None),
             (_, View::Closure(function, _)) => (value::FUNCTION, Some(function)),
             (None, View::Big(..) | View::Cons(_) | View::Pair(_) | View::Partial(_)) => {

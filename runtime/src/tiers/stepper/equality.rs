@@ -4,7 +4,7 @@
 //! (Hopcroft and Karp). That costs far more than comparing, so it is done in short bursts, which
 //! last for as long as they keep finding repeats (Adams and Dybvig).
 
-use crate::memory::{Ref, View, WorkList};
+use crate::memory::{Ref, View, WORD, WorkList};
 use crate::state::State;
 use crate::status::{Limit, Status};
 use hashbrown::HashMap;
@@ -74,7 +74,7 @@ impl State {
                 }
                 self.poll()?;
                 most_later = later.bytes().max(most_later);
-                if (most_later + classes.bytes()) as u64 > self.room_to_compare() {
+                if (most_later + classes.bytes()) as u64 > self.room_for_scratch() {
                     return Err(OutOfMemory::Limit.into());
                 }
                 let new = classes.merge(left, right)?;
@@ -107,12 +107,40 @@ impl State {
                         return Ok(false);
                     }
                 }
-                (View::Small(_) | View::Bool(_) | View::Nil | View::Unset, _) => {
+                (View::Data(constructor, lefts), View::Data(other, rights))
+                    if constructor == other =>
+                {
+                    if !lefts.is_empty() && is_new(left, right, lefts.len(), &later)? {
+                        for (&left, &right) in lefts.iter().zip(rights).rev() {
+                            if !left.word().is_immediate() {
+                                later.push(right)?;
+                                later.push(left)?;
+                            } else if left.word() != right.word() {
+                                return Ok(false);
+                            }
+                        }
+                    }
+                }
+                (View::String(lefts), View::String(rights)) if lefts.len() == rights.len() => {
+                    if is_new(left, right, 1 + lefts.len() / WORD, &later)?
+                        && self.order_bytes(lefts, rights)?.is_ne()
+                    {
+                        return Ok(false);
+                    }
+                }
+                (View::Small(_) | View::Bool(_) | View::Nil | View::Unset | View::Unit, _) => {
                     if left.word() != right.word() {
                         return Ok(false);
                     }
                 }
-                (View::Cons(_) | View::Pair(_) | View::Big(..), _)
+                (
+                    View::Cons(_)
+                    | View::Pair(_)
+                    | View::Big(..)
+                    | View::Data(..)
+                    | View::String(_),
+                    _,
+                )
                 | (View::Closure(..) | View::Partial(_), _) => return Ok(false),
             }
             let Some(next) = later.pop().zip(later.pop()) else { return Ok(true) };

@@ -1,11 +1,11 @@
 //! What each instruction does.
 
-use super::integers::Arithmetic;
 use crate::code::{FunctionId, Pc};
-use crate::memory::{CELL_WORDS, Object, Ref, View, Word, closure_words};
+use crate::memory::{CELL_WORDS, Object, Ref, View, Word, closure_words, data_words};
 use crate::state::State;
 use crate::status::{Crash, Status};
-use ouro_bytecode::{Arg, Comparison, Instruction, List};
+use crate::tiers::leaf::{Arithmetic, order};
+use ouro_bytecode::{Arg, Comparison, Form, Instruction, List};
 use ouro_fallible::OutOfMemory;
 
 impl State {
@@ -113,6 +113,38 @@ impl State {
                 let size = self.make_integer(&self.at.base.into())?;
                 self.produce(dst, size);
             }
+
+            I::Construct { dst, constructor, fields } => {
+                self.make_room(data_words(fields.length as usize))?;
+                let fields = &self.read_all(fields)?;
+                let data = self.heap.allocate(Object::Data { constructor, fields });
+                self.produce(dst, data);
+            }
+            I::Field { dst, value, constructor, index } => match self.read(value).view() {
+                View::Data(own, fields) if own == constructor => {
+                    self.produce(dst, fields[index as usize].word())
+                }
+                _ => return Err(Crash::Type.into()),
+            },
+            I::BranchForm { value, form, when, target } => {
+                let fits = match (form, self.read(value).view()) {
+                    (Form::Pair, View::Pair(_)) | (Form::Cons, View::Cons(_)) => true,
+                    (Form::Data(wanted), View::Data(own, _)) => own == wanted,
+                    (Form::Pair | Form::Cons | Form::Data(_), _) => false,
+                };
+                self.branch(fits == when, target);
+            }
+            I::Append { dst, left, right } => self.append(dst, [left, right])?,
+            I::Concat { dst, value } => self.concat(dst, value)?,
+            I::Show { dst, value } => self.show(dst, value)?,
+            I::Explode { dst, value } => self.explode(dst, value)?,
+            I::Implode { dst, value } => self.implode(dst, value)?,
+            I::Order { dst, left, right } => self.order_strings(dst, [left, right])?,
+            I::Fail { value } => {
+                self.string_of(value)?;
+                return Err(Crash::Failed.into());
+            }
+            I::NoMatch { .. } => return Err(Crash::NoMatch.into()),
         }
         Ok(())
     }
@@ -146,7 +178,7 @@ impl State {
             (Some(left), Some(right), _) => test.holds(left.cmp(&right)),
             (.., Comparison::Equal) => self.equal(operands)?,
             (.., Comparison::NotEqual) => !self.equal(operands)?,
-            _ => test.holds(super::integers::order(left, right).ok_or(Crash::Type)?),
+            _ => test.holds(order(left, right).ok_or(Crash::Type)?),
         })
     }
 

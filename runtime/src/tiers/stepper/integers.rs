@@ -1,29 +1,18 @@
 //! Arithmetic on integers of any size.
 
-use crate::memory::{Object, Ref, View, WORD, Word};
-use crate::state::{DEFAULT_MAX_INTEGER_BITS, State};
+use crate::memory::{Object, Ref, View, Word};
+use crate::state::{
+    DEFAULT_MAX_INTEGER_BITS, State, WORKING_SPACE, limb_bits, probe_working_space,
+};
 use crate::status::{Crash, Limit, Status};
+use crate::tiers::leaf::Arithmetic;
 use dashu_int::IBig;
 use dashu_int::ops::{BitTest, DivRem};
 use ouro_bytecode::Arg;
-use ouro_fallible::{OutOfMemory, probe};
-use std::cmp::Ordering;
+use ouro_fallible::OutOfMemory;
 
-/// The library's working space, the operands' copies included, as a multiple of their size.
-const WORKING_SPACE: usize = 8;
 /// Operands this short need so little that it is not worth counting.
 const UNCOUNTED_LIMBS: usize = 1 << 12;
-/// For operands this short, asking the system first would slow the arithmetic down.
-const UNPROBED_LIMBS: usize = 1 << 9;
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Arithmetic {
-    Add,
-    Subtract,
-    Multiply,
-    Divide,
-    Modulo,
-}
 
 impl Arithmetic {
     /// The result, if it is plainly within 64 bits.
@@ -65,35 +54,6 @@ fn magnitude_bits(value: Ref) -> Option<u64> {
         View::Big(_, limbs) => Some(limb_bits(limbs)),
         _ => None,
     }
-}
-
-/// Makes sure that the system has room for work on integers of so many limbs: the library for big
-/// integers cannot report a failed allocation.
-pub(crate) fn probe_working_space(limbs: usize) -> Result<(), OutOfMemory> {
-    if limbs > UNPROBED_LIMBS { probe(WORKING_SPACE * limbs * WORD) } else { Ok(()) }
-}
-
-pub(crate) fn limb_bits(limbs: &[u64]) -> u64 {
-    limbs.last().map_or(0, |top| 64 * limbs.len() as u64 - u64::from(top.leading_zeros()))
-}
-
-/// The order of two integers.
-pub(super) fn order(left: Ref, right: Ref) -> Option<Ordering> {
-    let beyond_small = |negative| if negative { Ordering::Less } else { Ordering::Greater };
-    Some(match (left.view(), right.view()) {
-        (View::Small(left), View::Small(right)) => left.cmp(&right),
-        (View::Big(negative, _), View::Small(_)) => beyond_small(negative),
-        (View::Small(_), View::Big(negative, _)) => beyond_small(negative).reverse(),
-        (View::Big(negative, _), View::Big(other, _)) if negative != other => {
-            beyond_small(negative)
-        }
-        (View::Big(negative, left), View::Big(_, right)) => {
-            let by_length = left.len().cmp(&right.len());
-            let by_magnitude = by_length.then_with(|| left.iter().rev().cmp(right.iter().rev()));
-            if negative { by_magnitude.reverse() } else { by_magnitude }
-        }
-        _ => return None,
-    })
 }
 
 impl State {

@@ -7,5 +7,4 @@ mod calls;
 mod equality;
 mod execute;
 mod integers;
-
-pub(crate) use integers::{limb_bits, probe_working_space};
+mod strings;

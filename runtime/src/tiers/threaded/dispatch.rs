@@ -2,9 +2,11 @@
 
 use super::operations::arithmetic::DivideWide;
 use super::operations::calls::{ApplyPartial, ApplyStillPartial};
-use super::operations::control::CompareIdentity;
-use super::registers::{Context, Flow, Handler, Op, Operation, Registers, SlowPath};
+use super::operations::control::NotAList;
+use super::operations::slow::*;
+use super::registers::{Context, Flow, Handler, Op, Operation, Registers, SlowPath, UseOfConstant};
 use crate::memory::Word;
+use crate::tiers::leaf::Arithmetic;
 use std::mem::MaybeUninit;
 
 /// Picks the instance of a generic handler for a slow path.
@@ -17,7 +19,24 @@ macro_rules! slow_path_handler {
             SlowPath::StillPartial { tail: true } => $handler::<ApplyStillPartial<true>>,
             SlowPath::WideDivision { remainder: false } => $handler::<DivideWide<false>>,
             SlowPath::WideDivision { remainder: true } => $handler::<DivideWide<true>>,
-            SlowPath::Identity => $handler::<CompareIdentity>,
+            SlowPath::Wide(Arithmetic::Add) => $handler::<Wide<{ Arithmetic::Add as u32 }>>,
+            SlowPath::Wide(Arithmetic::Subtract) => {
+                $handler::<Wide<{ Arithmetic::Subtract as u32 }>>
+            }
+            SlowPath::Wide(Arithmetic::Multiply) => {
+                $handler::<Wide<{ Arithmetic::Multiply as u32 }>>
+            }
+            SlowPath::Wide(Arithmetic::Divide) => $handler::<Wide<{ Arithmetic::Divide as u32 }>>,
+            SlowPath::Wide(Arithmetic::Modulo) => $handler::<Wide<{ Arithmetic::Modulo as u32 }>>,
+            SlowPath::WideConstant(UseOfConstant::Add) => $handler::<WideAdd>,
+            SlowPath::WideConstant(UseOfConstant::Multiply) => $handler::<WideMultiply>,
+            SlowPath::WideConstant(UseOfConstant::Shift) => $handler::<WideShift>,
+            SlowPath::WideConstant(UseOfConstant::Mask) => $handler::<WideMask>,
+            SlowPath::WideReciprocal { remainder: false } => $handler::<WideReciprocal<false>>,
+            SlowPath::WideReciprocal { remainder: true } => $handler::<WideReciprocal<true>>,
+            SlowPath::WithinBig => $handler::<WithinBig>,
+            SlowPath::NotAList => $handler::<NotAList>,
+            SlowPath::Structural => $handler::<CompareStructure>,
         }
     };
 }

@@ -7,6 +7,7 @@ use crate::code::{CellIndex, Debt, Pc, Register};
 use crate::memory::{WORD, Word};
 use crate::state::State;
 use crate::status::Choice;
+use crate::tiers::leaf::Nursery;
 use std::sync::Arc;
 
 /// The state of the machine just before an operation.
@@ -60,8 +61,11 @@ impl ThreadedCode {
         let mut context = Context {
             last_frame: stack.wrapping_add(state.last_frame()),
             peak: state.at.peak,
-            heap_top: nursery.wrapping_add(state.heap.young),
-            heap_end: nursery.wrapping_add(state.heap.young_limit),
+            nursery: Nursery {
+                top: nursery.wrapping_add(state.heap.young),
+                end: nursery.wrapping_add(state.heap.young_limit),
+            },
+            max_integer_bits: state.settings.max_integer_bits,
             size_limit: state.settings.size_limit,
             choice: match state.settings.choice {
                 Choice::Seeded(_) => None,
@@ -92,7 +96,7 @@ impl ThreadedCode {
         state.at.base = base;
         state.at.peak = context.peak.max(base + i64::from(exit.debt.high));
         state.at.frame = (fp.addr() - stack.addr()) / WORD;
-        state.heap.young = (context.heap_top.addr() - nursery.addr()) / WORD;
+        state.heap.young = (context.nursery.top.addr() - nursery.addr()) / WORD;
         if op == CellIndex::WATERMARK.index() {
             return Exit::Watermark(state.stack.words()[state.at.frame - 1]);
         }

@@ -110,6 +110,17 @@ pub(super) fn handler(kinds: [Kind; 5]) -> Handler {
     fuse!(kinds: COMBINE [CellRA CellAK AddAK AddAR Jump] [ReturnA]);
     fuse!(kinds: [MoveC] [AddAR AddAK] [ReturnA ApplyCA ApplyFA]);
     fuse!(kinds: [CaptureR CaptureC] [ClosureR ClosureC] [ReturnA Jump]);
+    // Taking data apart, and making it.
+    fuse!(kinds: [IsDataR IsDataA ExpectData IsPairR IsPairA] [FieldA] [FieldR] [FieldR] [FieldR]);
+    fuse!(kinds: [IsDataR IsDataA ExpectData IsPairR IsPairA] [FieldA] [FieldR] [FieldR]);
+    fuse!(kinds: [IsDataR IsDataA ExpectData IsPairR IsPairA] [FieldA] [FieldR WithinA IsDataA]);
+    fuse!(kinds: [IsDataR IsDataA ExpectData IsPairR IsPairA] [FieldA WithinR IsDataR]);
+    fuse!(kinds: [WithinR WithinA FieldR FieldA] [IsDataR IsDataA ExpectData]);
+    fuse!(kinds: [MoveK MoveR] [Construct2 Construct3 Construct4]);
+    fuse!(kinds: [Construct1 Construct2 Construct3 Construct4] [ReturnA]);
+    fuse!(kinds: [MoveR FieldR FieldA] [MoveR FieldR] [Call Jump] [SwitchDataR IsDataR]);
+    fuse!(kinds: [MoveR FieldR FieldA] [Call Jump] [SwitchDataR IsDataR]);
+    fuse!(kinds: [Call Jump] [SwitchDataR IsDataR]);
     // Applications.
     fuse!(kinds: [MoveC AddAK AddAR AddRK FieldR FieldA] [ApplyRA ApplyFA TailApplyRA Saturate2R]);
     fuse!(kinds: [IsNullR] [FieldA] [ApplyRA Saturate2R]);

@@ -7,6 +7,7 @@ use super::operations::arithmetic::*;
 use super::operations::calls::*;
 use super::operations::control::*;
 use super::operations::data::*;
+use super::operations::slow;
 use super::registers::{Handler, Operation};
 use super::sources::{A, C, F, K, P, R};
 use std::marker::PhantomData;
@@ -78,11 +79,16 @@ kinds! {
     CellRR = Cell<R, R>, CellAR = Cell<A, R>, CellRA = Cell<R, A>,
     CellRK = Cell<R, K>, CellAK = Cell<A, K>,
     CaptureR = Capture<R>, CaptureC = Capture<C>, ClosureR = Closure<R>, ClosureC = Closure<C>,
+    Construct1 = Construct<1>, Construct2 = Construct<2>, Construct3 = Construct<3>,
+    Construct4 = Construct<4>, OnStrings = slow::OnStrings,
 
     WithinR = Within<R>, WithinA = Within<A>, WithinP = Within<P>,
     CompareRR = Compare<R>, CompareAR = Compare<A>,
     IsTrueR = IsTrue<R>, IsTrueA = IsTrue<A>, IsNullR = IsNull<R>, IsNullA = IsNull<A>,
     IsNullP = IsNull<P>,
+    IsPairR = IsPair<R>, IsPairA = IsPair<A>, IsDataR = IsData<R>, IsDataA = IsData<A>,
+    ExpectData = super::ExpectData, SwitchDataR = SwitchData<R>, SwitchDataA = SwitchData<A>,
+    SwitchIntegerR = SwitchInteger<R>, SwitchIntegerA = SwitchInteger<A>,
     Choose = super::Choose, Jump = super::Jump,
     ReturnR = Return<R>, ReturnA = Return<A>, ReturnK = Return<K>,
 

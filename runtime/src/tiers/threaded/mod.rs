@@ -1,9 +1,9 @@
 //! Threaded code: the fast paths, and nothing else.
 //!
-//! An operation either does all of its work or none of it. On anything unusual (a big integer, a
+//! An operation either does all of its work or none of it. On anything unusual (a huge integer, a
 //! crash, a full nursery, low fuel) it takes a side exit, and the stepper runs the instruction that
-//! it came from. So handlers call nothing, need no native frame, and never decide what a program
-//! means. Keep closures and iterators out of them: one that is not inlined can turn the jump to the
+//! it came from. So handlers call nothing but a few slow paths in `leaf`, and never decide what a
+//! program means. Keep closures and iterators out of them: one that is not inlined can turn the jump to the
 //! next handler into a call, which `tools/check-handlers` looks for.
 //!
 //! Every handler is unsafe for the same reason: it trusts that its operands were made by the

@@ -13,6 +13,7 @@ use super::registers::{Context, Flow, Handler, Op, Operation, Registers, Slot};
 use super::sources::operations;
 use crate::code::{Cell, Payment};
 use crate::memory::{CallSite, WORD, Word};
+use crate::tiers::leaf::Nursery;
 use std::mem::MaybeUninit;
 use std::ptr;
 use std::sync::OnceLock;
@@ -67,8 +68,8 @@ fn stack_stays_level() -> bool {
     let mut context = Context {
         last_frame: fp.wrapping_add(4),
         peak: 0,
-        heap_top: none,
-        heap_end: none,
+        nursery: Nursery { top: none, end: none },
+        max_integer_bits: 64,
         size_limit: 0,
         choice: None,
         has_exited: false,

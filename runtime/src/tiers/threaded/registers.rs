@@ -2,6 +2,7 @@
 
 use crate::code::{Cell, Register};
 use crate::memory::{CallSite, WORD, Word};
+use crate::tiers::leaf::{Arithmetic, Nursery};
 use std::mem::MaybeUninit;
 use std::sync::atomic::AtomicBool;
 
@@ -89,10 +90,33 @@ pub(super) enum Flow {
 /// The rarer cases of operations. Handlers of their own keep the common cases short.
 #[derive(Clone, Copy)]
 pub(super) enum SlowPath {
-    Partial { tail: bool },
-    StillPartial { tail: bool },
-    WideDivision { remainder: bool },
-    Identity,
+    Partial {
+        tail: bool,
+    },
+    StillPartial {
+        tail: bool,
+    },
+    WideDivision {
+        remainder: bool,
+    },
+    /// Arithmetic that has left the small integers, by how its operation holds the right operand.
+    Wide(Arithmetic),
+    WideConstant(UseOfConstant),
+    WideReciprocal {
+        remainder: bool,
+    },
+    WithinBig,
+    NotAList,
+    Structural,
+}
+
+/// What an operation does with the constant that it holds.
+#[derive(Clone, Copy)]
+pub(super) enum UseOfConstant {
+    Add,
+    Multiply,
+    Shift,
+    Mask,
 }
 
 pub(super) trait Operation {
@@ -105,8 +129,14 @@ pub(super) trait Operation {
     unsafe fn execute(r: &mut Registers) -> Flow;
 }
 
-/// Takes a side exit unless the condition holds.
+/// Takes a side exit, or a slow path, unless the condition holds.
 macro_rules! require {
+    ($condition:expr, $otherwise:expr) => {
+        if !$condition {
+            std::hint::cold_path();
+            return Flow::SlowPath($otherwise);
+        }
+    };
     ($condition:expr) => {
         if !$condition {
             std::hint::cold_path();
@@ -140,8 +170,8 @@ pub(super) struct Context {
     /// A frame that starts at or below this has room for any function.
     pub last_frame: *mut Word,
     pub peak: i64,
-    pub heap_top: *mut Word,
-    pub heap_end: *mut Word,
+    pub nursery: Nursery,
+    pub max_integer_bits: u64,
     pub size_limit: i64,
     /// Whether every choice goes right, if all go one way.
     pub choice: Option<bool>,
@@ -179,7 +209,7 @@ impl Context {
     #[inline(never)]
     pub fn check_value(&self, word: Word) {
         let young =
-            (self.bounds.nursery.start..self.heap_top).contains(&word.object().cast_const());
+            (self.bounds.nursery.start..self.nursery.top).contains(&word.object().cast_const());
         // SAFETY: the machine is borrowed for the run, and handlers change none of its fields.
         let is_valid = young || word.is_immediate() || unsafe { (*self.bounds.state).holds(word) };
         assert!(is_valid, "a stale value was read");
@@ -187,7 +217,7 @@ impl Context {
 
     #[inline(never)]
     fn check_free(&self, word: *const Word) {
-        assert!((self.heap_top.cast_const()..self.bounds.nursery.end).contains(&word));
+        assert!((self.nursery.top.cast_const()..self.bounds.nursery.end).contains(&word));
     }
 }
 
@@ -321,7 +351,7 @@ impl Registers {
     pub(super) unsafe fn fill(&mut self, offset: Slot, value: Word) {
         // SAFETY: the nursery, which the caller saw to exist, has spare words past its end.
         unsafe {
-            let word = (*self.cx).heap_top.byte_offset(offset.0 as isize);
+            let word = (*self.cx).nursery.top.byte_offset(offset.0 as isize);
             check!(self.check_free(word));
             word.write(value);
         }
@@ -336,14 +366,14 @@ impl Registers {
     ) -> Option<*mut Word> {
         // SAFETY: the words are written only if they are within the nursery.
         unsafe {
-            let object = (*self.cx).heap_top;
+            let object = (*self.cx).nursery.top;
             let end = object.wrapping_add(words);
-            if end > (*self.cx).heap_end {
+            if end > (*self.cx).nursery.end {
                 std::hint::cold_path();
                 return None;
             }
             check!(self.check_free(end.sub(1)));
-            (*self.cx).heap_top = end;
+            (*self.cx).nursery.top = end;
             object.cast::<[Word; N]>().write(first);
             Some(object)
         }

@@ -5,9 +5,9 @@
 //! `if` its own ending.
 
 use super::linker::{Edge, Layout, Linker, PathState};
-use crate::code::{CellIndex, FlowGraph, FunctionId, MOST_STEPS_OWED, Pc};
+use crate::code::{CellIndex, FlowGraph, FunctionId, MOST_STEPS_OWED, Pc, Register, Switch};
 use crate::tiers::threaded::kinds::{Kind, opcode};
-use ouro_bytecode::{Control, Instruction};
+use ouro_bytecode::{Arg, Control, Form, Instruction};
 use ouro_fallible::{TryGrow, try_repeat};
 use std::collections::VecDeque;
 
@@ -62,7 +62,7 @@ impl Linker<'_> {
         let path = self.path;
         if let Some((op, assumed)) = *self.placed(pc)
             && path.debt.fits(assumed.debt)
-            && path.has_acc_of(assumed)
+            && path.meets(assumed)
         {
             return op;
         }
@@ -145,13 +145,13 @@ impl Linker<'_> {
         let path = self.path;
         if let Some((target, assumed)) = *self.placed(pc)
             && let Some(payment) = path.debt.payment_to_join(assumed.debt)
-            && path.has_acc_of(assumed)
+            && path.meets(assumed)
         {
             let op = self.emit_jump(opcode::Jump, payment);
             self.pending[op.index()].target = Some(target);
             // A loop that only takes steps has nothing but jumps to enter at.
             if self.kind(target) == Some(Kind::Jump) {
-                self.allow_entry(pc, op);
+                self.allow_entry(pc, path.checked.is_none().then_some(op));
             }
         } else {
             self.emit(opcode::Exit, ());
@@ -174,18 +174,37 @@ impl Linker<'_> {
             self.settle(pc);
         }
         self.stand_at(pc);
-        let first = self.space.end();
-        if self.layout.flow.needs_poll(pc) {
+        self.path.checked.take_if(|_| !matches!(instruction, Instruction::Field { .. }));
+        let entry = self.path.checked.is_none().then(|| self.space.end());
+        let switch = Switch::at(self.program, &self.layout.flow, pc);
+        let needs_poll = |pc| self.layout.flow.needs_poll(pc);
+        if switch.map_or(needs_poll(pc), |switch| switch.positions().any(needs_poll)) {
             self.emit(opcode::Poll, ());
+        }
+        if let Some(switch) = switch {
+            self.select_switch(switch);
+            self.allow_entry(pc, entry);
+            return Some(switch.otherwise);
         }
         let target = instruction.target().map_or(pc + 1, Pc);
         let control = instruction.control();
         let inverted = control == Control::Branch && self.layout.flow.favours_target(pc, target);
         let branch = self.select(pc, instruction, inverted);
-        self.allow_entry(pc, first);
+        self.allow_entry(pc, entry);
         let (likely, other) = if inverted { (target, pc + 1) } else { (pc + 1, target) };
         if let Some(op) = branch {
-            self.layout.edges.try_grow(1).push_back(Edge { op, pc: other, path: self.path });
+            let mut path = self.path;
+            if let Instruction::BranchForm {
+                value: Arg::Register(value),
+                form: Form::Data(constructor),
+                when,
+                ..
+            } = instruction
+            {
+                let fitting = if when == inverted { &mut self.path } else { &mut path };
+                fitting.checked = Some((Register(value), constructor));
+            }
+            self.layout.edges.try_grow(1).push_back(Edge { op, pc: other, path });
         }
         match control {
             Control::Next | Control::Call | Control::Branch => Some(likely),
@@ -194,13 +213,15 @@ impl Linker<'_> {
                 self.path.debt.steps += 1;
                 Some(target)
             }
-            Control::TailCall | Control::Return => None,
+            Control::TailCall | Control::Return | Control::Crash => None,
         }
     }
 
     /// Lets the stepper hand over at `pc`, if operations for it start at `first`.
-    fn allow_entry(&mut self, pc: Pc, first: CellIndex) {
-        if self.kind(first).is_some_and(|kind| kind != Kind::Exit) {
+    fn allow_entry(&mut self, pc: Pc, first: Option<CellIndex>) {
+        if let Some(first) = first
+            && self.kind(first).is_some_and(|kind| kind != Kind::Exit)
+        {
             self.code.entries[pc.index()].get_or_insert(first);
         }
     }

@@ -17,6 +17,9 @@ pub(super) struct PathState {
     pub acc: Option<Register>,
     /// The register that the accumulator stood for before the last operation changed it.
     pub previous: Option<Register>,
+    /// A register whose constructor has just been checked. Only the reading of fields keeps this,
+    /// and no such code can be entered from the stepper.
+    pub checked: Option<(Register, u32)>,
 }
 
 impl PathState {
@@ -25,9 +28,11 @@ impl PathState {
         self.previous = self.acc.replace(register).filter(|&previous| previous != register);
     }
 
-    /// Whether code that was made for the path `assumed` finds its accumulator here.
-    pub fn has_acc_of(self, assumed: PathState) -> bool {
+    /// Whether code that was made for the path `assumed` finds its accumulator here, and
+    /// what it takes as checked.
+    pub fn meets(self, assumed: PathState) -> bool {
         assumed.acc.is_none_or(|acc| self.acc == Some(acc))
+            && assumed.checked.is_none_or(|checked| self.checked == Some(checked))
     }
 }
 

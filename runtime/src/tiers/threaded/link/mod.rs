@@ -1,6 +1,7 @@
 //! Turns verified bytecode into threaded code.
 
 mod calls;
+mod data;
 mod finish;
 mod layout;
 mod linker;

@@ -2,14 +2,16 @@
 
 use super::linker::{Linker, PathState};
 use crate::code::{CellIndex, FunctionId, Pc, Register};
-use crate::memory::{MAX_SPECULATIVE_WORDS, Word, closure_words, tag};
+use crate::memory::{Word, tag};
+use crate::tiers::leaf::StringOperation;
 use crate::tiers::threaded::kinds::opcode::*;
 use crate::tiers::threaded::kinds::{Kind, Opcode};
 use crate::tiers::threaded::operations::arithmetic::{Binary, ByReciprocal, WithConstant};
-use crate::tiers::threaded::operations::control::{Difference, Interval, Returning, TwoWay};
-use crate::tiers::threaded::operations::data::{CellParts, ClosureParts, FieldOf};
+use crate::tiers::threaded::operations::control::{
+    Difference, Emptiness, Interval, Returning, TwoWay,
+};
 use crate::tiers::threaded::registers::Slot;
-use ouro_bytecode::{Arg, Comparison, Control, Instruction, List};
+use ouro_bytecode::{Arg, Comparison, Control, Instruction};
 
 /// The words `w` for which `w test pivot` holds, as the lowest and the distance to the highest.
 /// The pivot must not be the least word, below which there is nothing.
@@ -35,7 +37,7 @@ impl Linker<'_> {
         instruction: Instruction,
         inverted: bool,
     ) -> Option<CellIndex> {
-        use Instruction as I;
+        use {Instruction as I, StringOperation as S};
         // Sibling calls run faster on one handler than when the first saves a load, because the
         // processor predicts better which store each callee's first load waits for.
         if matches!(
@@ -68,6 +70,18 @@ impl Linker<'_> {
             I::Closure { dst, function, captures } => {
                 self.select_closure(r(dst), FunctionId(function), captures);
             }
+            I::Construct { dst, constructor, fields } => {
+                self.select_construct(r(dst), constructor, fields)
+            }
+            I::Field { dst, value, constructor, index } => {
+                self.select_data_field(r(dst), value, constructor, index)
+            }
+            I::Append { dst, left, right } => self.select_string(r(dst), S::Append, [left, right]),
+            I::Order { dst, left, right } => self.select_string(r(dst), S::Order, [left, right]),
+            I::Concat { dst, value } => self.select_string(r(dst), S::Concat, [value; 2]),
+            I::Show { dst, value } => self.select_string(r(dst), S::Show, [value; 2]),
+            I::Explode { dst, value } => self.select_string(r(dst), S::Explode, [value; 2]),
+            I::Implode { dst, value } => self.select_string(r(dst), S::Implode, [value; 2]),
 
             I::Branch { left, test, right, .. } => {
                 let test = if inverted { test.negated() } else { test };
@@ -79,7 +93,13 @@ impl Linker<'_> {
             }
             I::BranchNull { value, when, .. } => {
                 let (kind, value) = self.tested(value, [IsNullR, IsNullA, IsNullP]);
-                return Some(self.emit_jump(kind, TwoWay { value, when: when != inverted }));
+                return Some(self.emit_jump(
+                    kind,
+                    Emptiness { value, when: when != inverted, is_pattern: false },
+                ));
+            }
+            I::BranchForm { value, form, when, .. } => {
+                return Some(self.select_form(value, form, when != inverted));
             }
             I::Choose { .. } => {
                 return Some(
@@ -111,7 +131,12 @@ impl Linker<'_> {
                 self.emit(if instruction == I::Grow { Grow } else { Shrink }, ());
                 self.path.debt.rebase();
             }
-            I::Input { .. } | I::Output { .. } | I::Host { .. } | I::Size { .. } => {
+            I::Input { .. }
+            | I::Output { .. }
+            | I::Host { .. }
+            | I::Size { .. }
+            | I::Fail { .. }
+            | I::NoMatch { .. } => {
                 self.select_side_exit();
             }
         }
@@ -119,12 +144,17 @@ impl Linker<'_> {
     }
 
     /// Leaves the instruction to the stepper, which comes back to the next one owing nothing.
-    fn select_side_exit(&mut self) {
+    pub(super) fn select_side_exit(&mut self) {
         self.emit(Exit, ());
         self.path = PathState::default();
     }
 
-    fn select_comparison(&mut self, left: Arg, test: Comparison, right: Arg) -> CellIndex {
+    pub(super) fn select_comparison(
+        &mut self,
+        left: Arg,
+        test: Comparison,
+        right: Arg,
+    ) -> CellIndex {
         // An immediate has one representation, so it equals only the very same word.
         let is_equality = matches!(test, Comparison::Equal | Comparison::NotEqual);
         let is_pivot = |word: &Word| {
@@ -163,7 +193,7 @@ impl Linker<'_> {
     }
 
     /// Readies an operation's only operand, and picks the kind that reads it from where it is.
-    fn operand<T>(
+    pub(super) fn operand<T>(
         &mut self,
         arg: Arg,
         from_register: Opcode<T>,
@@ -174,7 +204,7 @@ impl Linker<'_> {
     }
 
     /// Readies the value that a branch tests, which then stays in the accumulator.
-    fn tested<T>(&mut self, arg: Arg, [r, a, p]: [Opcode<T>; 3]) -> (Opcode<T>, Slot) {
+    pub(super) fn tested<T>(&mut self, arg: Arg, [r, a, p]: [Opcode<T>; 3]) -> (Opcode<T>, Slot) {
         let register = self.register(arg, 0);
         let kind = match Some(register) {
             held if held == self.path.acc => a,
@@ -189,12 +219,12 @@ impl Linker<'_> {
         self.constants.literal(arg)?.as_small()
     }
 
-    fn inline_constant(&self, arg: Arg) -> Option<Slot> {
+    pub(super) fn inline_constant(&self, arg: Arg) -> Option<Slot> {
         let word = self.constants.literal(arg).filter(|word| word.is_immediate())?;
         i32::try_from(word.0 as i64).ok().map(Slot)
     }
 
-    fn produce<T: Copy>(&mut self, dst: Register, kind: Opcode<T>, operands: T) {
+    pub(super) fn produce<T: Copy>(&mut self, dst: Register, kind: Opcode<T>, operands: T) {
         self.emit(kind, operands);
         self.path.accumulate(dst);
     }
@@ -304,53 +334,5 @@ impl Linker<'_> {
                 self.select_binary(dst, left, right, kinds);
             }
         }
-    }
-
-    fn select_cell(&mut self, dst: Register, left: Arg, right: Arg, tag: u64) {
-        let left = self.register(left, 0);
-        let (kind, right) = match self.inline_constant(right) {
-            Some(constant) => (if self.in_acc(left) { CellAK } else { CellRK }, constant),
-            None => match self.register(right, 1) {
-                right if self.in_acc(left) => (CellAR, Slot::of(right)),
-                right if self.in_acc(right) => (CellRA, Slot::of(right)),
-                right => (CellRR, Slot::of(right)),
-            },
-        };
-        let slots = Binary { dst: Slot::of(dst), left: Slot::of(left), right };
-        let list_bits = if tag == tag::LIST { tag::MASK as u32 } else { 0 };
-        self.produce(dst, kind, CellParts { slots, list_bits, tag });
-    }
-
-    fn select_field(&mut self, dst: Register, value: Arg, tag: u64, index: usize) {
-        let (kind, value) = self.operand(value, FieldR, FieldA);
-        self.produce(dst, kind, FieldOf { dst: Slot::of(dst), value, tag, index });
-    }
-
-    /// Readies an operand that may be read straight from the running closure.
-    pub(super) fn capture_or_register<T>(
-        &mut self,
-        arg: Arg,
-        [c, r]: [Opcode<T>; 2],
-    ) -> (Opcode<T>, Slot) {
-        match arg {
-            Arg::Capture(index) => (c, Slot::capture(index)),
-            _ => (r, Slot::of(self.register(arg, 0))),
-        }
-    }
-
-    fn select_closure(&mut self, dst: Register, function: FunctionId, captures: List) {
-        let captures = &self.program.arguments[captures.range()];
-        let words = closure_words(captures.len());
-        if words > MAX_SPECULATIVE_WORDS {
-            return self.select_side_exit();
-        }
-        for (index, &capture) in (0..).zip(captures).skip(1) {
-            let (kind, left) = self.capture_or_register(capture, [CaptureC, CaptureR]);
-            self.emit(kind, Binary { dst: Slot::capture(index), left, right: Slot::UNUSED });
-        }
-        let (kind, first_capture) = self.capture_or_register(captures[0], [ClosureC, ClosureR]);
-        let parts = ClosureParts { dst: Slot::of(dst), first_capture, words };
-        self.emit_towards(function, kind, parts);
-        self.path.accumulate(dst);
     }
 }

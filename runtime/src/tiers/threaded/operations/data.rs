@@ -1,9 +1,9 @@
-//! Moving values, and building and opening pairs, lists and closures.
+//! Moving values, and building and opening pairs, lists, closures and constructed data.
 
 use super::arithmetic::{Binary, WithConstant};
-use crate::memory::{CELL_WORDS, ClosureInfo, Word, tag};
+use crate::memory::{CELL_WORDS, ClosureInfo, Header, Word, tag};
 use crate::tiers::threaded::registers::{Flow, Operation, Registers, Slot, require};
-use crate::tiers::threaded::sources::{Source, operations};
+use crate::tiers::threaded::sources::{R, Source, operations};
 
 #[derive(Clone, Copy)]
 pub(crate) struct FieldOf {
@@ -28,7 +28,29 @@ pub(crate) struct ClosureParts {
     pub words: usize,
 }
 
+/// The most fields that one operation writes; any others are written before it.
+pub(crate) const FIELDS_AT_ONCE: usize = 4;
+
+#[derive(Clone, Copy)]
+pub(crate) struct DataParts {
+    pub header: Header,
+    pub dst: Slot,
+    pub words: u32,
+    pub fields: [Slot; FIELDS_AT_ONCE],
+}
+
 operations! {
+    Construct<; const FIELDS: usize>(r, op: DataParts) {
+        let first = [op.header.0, R::read(r, op.fields[0])];
+        let Some(data) = r.allocate(op.words as usize, first) else { return Flow::SideExit };
+        let mut field = 1;
+        while field < FIELDS {
+            data.add(1 + field).write(R::read(r, op.fields[field]));
+            field += 1;
+        }
+        r.produce(op.dst, Word::pointer(data, tag::OBJECT))
+    }
+
     Move<X>(r, op: Binary) {
         r.produce(op.dst, X::read(r, op.left))
     }
@@ -56,9 +78,9 @@ operations! {
         r.produce(op.slots.dst, Word::pointer(cell, op.tag))
     }
 
-    /// Writes a later capture of the closure that is allocated next.
+    /// Writes a later word of the object that is allocated next.
     Capture<X>(r, op: Binary) {
-        require!((*r.cx).heap_top < (*r.cx).heap_end);
+        require!((*r.cx).nursery.top < (*r.cx).nursery.end);
         r.fill(op.dst, X::read(r, op.left));
         r.advance()
     }

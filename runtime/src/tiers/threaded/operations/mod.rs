@@ -4,3 +4,4 @@ pub(super) mod arithmetic;
 pub(super) mod calls;
 pub(super) mod control;
 pub(super) mod data;
+pub(super) mod slow;
