@@ -71,6 +71,7 @@ impl Program {
     /// The sections that version 2 adds at the end.
     fn encode_version_2(&self, out: &mut Writer) {
         out.unsigned(self.is_library);
+        self.functions.iter().for_each(|function| out.unsigned(function.repeats_entry));
         out.count(self.strings.len());
         self.strings.iter().for_each(|string| out.blob(string.as_bytes()));
         out.count(self.constructors.len());
@@ -98,6 +99,9 @@ impl Program {
 
     fn decode_version_2(&mut self, input: &mut Reader) -> Result<(), Malformed> {
         self.is_library = input.flag()?;
+        for function in &mut self.functions {
+            function.repeats_entry = input.flag()?;
+        }
         self.strings = input.items(Reader::text)?;
         self.constructors =
             input.items(|input| Ok(Constructor { name: input.text()?, arity: input.index()? }))?;
@@ -201,6 +205,6 @@ impl Program {
             self.code.try_push(instruction);
         }
         let code = List::between(start, self.code.len());
-        Ok(Function { name, exported, parameters, captures, code })
+        Ok(Function { name, exported, parameters, captures, repeats_entry: false, code })
     }
 }

@@ -39,6 +39,8 @@ pub struct Function {
     pub parameters: u32,
     /// The number of variables in its closures.
     pub captures: u32,
+    /// Whether an application that yields a partial closure of it makes its last trace entry twice.
+    pub repeats_entry: bool,
     /// Its instructions. Functions follow each other without gaps.
     pub code: List,
 }

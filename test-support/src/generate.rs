@@ -143,6 +143,7 @@ impl Generator<'_, '_> {
             exported: index > 0 && !applied && !self.program.shape.has_store(),
             parameters: parameters.len() as u32,
             captures: captures.len() as u32,
+            repeats_entry: index % 2 == 1,
             code: List::between(start, self.program.code.len()),
         });
     }

@@ -33,7 +33,8 @@ impl State {
         operands: [Arg; 2],
         trace: &mut impl FnMut(u64),
     ) -> Result<(), Status> {
-        let (_, missing) = self.read(operands[0]).callable().ok_or(Crash::NotAFunction)?;
+        let (info, missing) = self.read(operands[0]).callable().ok_or(Crash::NotAFunction)?;
+        let function = FunctionId(info.function);
         self.check_fuel()?;
         if missing == 1 {
             self.make_room_for_frame(call)?;
@@ -52,6 +53,9 @@ impl State {
         let held = call.call().map_or(0, |frame| frame.held);
         self.record(held, trace);
         self.record(held + 1, trace);
+        if function.of(self.code.program()).repeats_entry {
+            self.record(held + 1, trace);
+        }
         match call.written() {
             Some(dst) => self.produce(dst, partial),
             None => self.return_value(partial, 1)?,
