@@ -6,6 +6,7 @@
 use dashu_int::IBig;
 use ouro_compiler::Span;
 
+use crate::calls::Transfer;
 use crate::datum::Datum;
 use crate::outcome::{Fault, Outcome, Printed};
 
@@ -19,6 +20,8 @@ pub(crate) type Thunk<'p, A> = Box<dyn FnOnce() -> Delay<'p, A> + 'p>;
 pub(crate) enum Delay<'p, A> {
     Now(A),
     Stop(Outcome),
+    /// A `failed` crash, with its message.
+    Fail(Printed, Span),
     /// One step.
     Later(Thunk<'p, A>),
     /// No step: only a return to the trampoline.
@@ -32,7 +35,7 @@ pub(crate) enum Delay<'p, A> {
     Bind(Box<Delay<'p, A>>, Continuation<'p, A, A>),
 }
 
-/// What a computation adds to its trace.
+/// What a computation adds to its trace, or tells for the sake of backtraces.
 pub(crate) enum Event {
     /// The size of the stack or heap.
     Size(u64),
@@ -40,6 +43,8 @@ pub(crate) enum Event {
     Change(i64),
     /// The store as it is now.
     Store,
+    /// No entry: another function runs now.
+    Transfer(Transfer),
 }
 
 /// A call of an `extern` function.

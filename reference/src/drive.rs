@@ -2,11 +2,12 @@
 
 use std::ops::ControlFlow;
 
+use crate::calls::Calls;
 use crate::delay::{Continuation, Delay, Event};
 use crate::host::{Answer, Entry, Host};
 use crate::imperative::Store;
 use crate::limits::{Limits, or_limit};
-use crate::outcome::{Fault, Outcome};
+use crate::outcome::{Fault, Outcome, Printed};
 use crate::settings::Choice;
 use crate::splitmix::SplitMix64;
 
@@ -20,6 +21,9 @@ pub(crate) struct Driver<'p, 'h> {
     /// The last size in the trace, if there is one.
     pub size: Option<u64>,
     pub peak: u64,
+    pub calls: Calls,
+    /// What `fail` was given.
+    pub message: Option<Printed>,
 }
 
 impl<'p, 'h> Driver<'p, 'h> {
@@ -28,7 +32,17 @@ impl<'p, 'h> Driver<'p, 'h> {
             Choice::Seeded(seed) => SplitMix64(seed),
             Choice::Left | Choice::Right => SplitMix64(0),
         };
-        Driver { limits, host, choices, store: None, steps: 0, size: None, peak: 0 }
+        Driver {
+            limits,
+            host,
+            choices,
+            store: None,
+            steps: 0,
+            size: None,
+            peak: 0,
+            calls: Calls::new(limits),
+            message: None,
+        }
     }
 
     /// Runs `computation` to its result, or to the reason it stops.
@@ -56,6 +70,10 @@ impl<'p, 'h> Driver<'p, 'h> {
                     *first
                 }
                 Delay::Stop(outcome) => return Err(outcome),
+                Delay::Fail(message, span) => {
+                    self.message = Some(message);
+                    return Err(Fault::Failed.at(span));
+                }
                 Delay::Defer(rest) => rest(),
                 Delay::Later(rest) => {
                     self.step()?;
@@ -95,6 +113,10 @@ impl<'p, 'h> Driver<'p, 'h> {
         let size = match event {
             Event::Size(size) => size,
             Event::Change(change) => self.size.unwrap_or(0).strict_add_signed(change),
+            Event::Transfer(transfer) => {
+                self.calls.follow(self.limits, transfer);
+                return Ok(());
+            }
             Event::Store => {
                 let store = self.store.expect("only a language with a store traces it");
                 return obey(self.host.trace(Entry::Store(store)));

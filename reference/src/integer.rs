@@ -82,17 +82,18 @@ impl Limits<'_> {
     }
 
     pub fn print_integer(&self, number: &IBig) -> Printed {
-        if self.leaves_out(number) {
+        if is_left_out(number, self.settings.max_printed_bytes) {
             return Printed::left_out();
         }
         Printed::within(self.digits(number), self.settings.max_printed_bytes)
     }
+}
 
-    /// Whether printing stops before an integer, whose first digits would take too long to find.
-    pub fn leaves_out(&self, number: &IBig) -> bool {
-        let bits = magnitude_bits(number);
-        bits > QUICK_BITS && bits / 10 * 3 > self.settings.max_printed_bytes as u64
-    }
+/// Whether printing `limit` bytes stops before an integer, whose first digits would take too long
+/// to find.
+pub(crate) fn is_left_out(number: &IBig, limit: usize) -> bool {
+    let bits = magnitude_bits(number);
+    bits > QUICK_BITS && bits / 10 * 3 > limit as u64
 }
 
 fn magnitude_bits(number: &IBig) -> u64 {

@@ -18,6 +18,7 @@
 #![warn(clippy::wildcard_enum_match_arm, clippy::match_wildcard_for_single_variants)]
 
 mod alloc;
+mod calls;
 mod datum;
 mod delay;
 mod drive;
@@ -38,6 +39,6 @@ mod value;
 pub use datum::Datum;
 pub use host::{Answer, Entry, Host, Recorder};
 pub use imperative::Store;
-pub use outcome::{Fault, Outcome, Printed, Report};
+pub use outcome::{Fault, Frame, Outcome, Printed, Report};
 pub use run::{model_listing, run};
 pub use settings::{Choice, Engine, Settings};

@@ -73,6 +73,11 @@ impl<'p> Limits<'p> {
         items.try_push(item);
     }
 
+    /// The bytes that are left under the memory limit.
+    pub fn free_memory(&self) -> usize {
+        self.settings.max_memory.saturating_sub(self.account.live.get())
+    }
+
     /// Stops a run that is interrupted or out of memory.
     pub fn poll(&self) -> Result<(), Outcome> {
         if self.settings.interrupt.is_some_and(|flag| flag.load(Ordering::Relaxed)) {

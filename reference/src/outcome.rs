@@ -1,5 +1,7 @@
 //! How a run ended, and what it left.
 
+use std::rc::Rc;
+
 use ouro_compiler::Span;
 use ouro_fallible::TryGrow;
 
@@ -76,6 +78,10 @@ pub enum Fault {
     HeapFull,
     /// The host failed a call.
     Host,
+    /// No arm of a `match` took the value.
+    NoMatch,
+    /// The program called `fail`.
+    Failed,
 }
 
 impl Fault {
@@ -89,6 +95,8 @@ impl Fault {
             Fault::Uninitialised => "uninitialised",
             Fault::HeapFull => "heap-full",
             Fault::Host => "host",
+            Fault::NoMatch => "no-match",
+            Fault::Failed => "failed",
         }
     }
 
@@ -100,18 +108,18 @@ impl Fault {
 /// A value as the user sees it.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Printed {
-    /// The text. One that is longer than the limit keeps that many bytes, followed by `…`.
+    /// The text. One that is longer than the limit keeps the characters within it, followed by `…`.
     pub text: String,
     /// Whether the text was cut.
     pub cut: bool,
 }
 
 impl Printed {
-    /// Cuts `text`, which is ASCII, at `limit` bytes.
+    /// Cuts `text` at `limit` bytes.
     pub(crate) fn within(mut text: String, limit: usize) -> Printed {
         let cut = text.len() > limit;
         if cut {
-            text.truncate(limit);
+            text.truncate(text.floor_char_boundary(limit));
             text.try_grow('…'.len_utf8()).push('…');
         }
         Printed { text, cut }
@@ -122,6 +130,15 @@ impl Printed {
     }
 }
 
+/// A function that had not returned when the program crashed.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Frame {
+    /// `main`, or the name of a `def` or a `rec` function. Other functions have none.
+    pub function: Option<Rc<str>>,
+    /// The call that it waits for, or the crash. A function of the prelude has no place.
+    pub span: Option<Span>,
+}
+
 /// Where a run stopped.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Report {
@@ -129,6 +146,11 @@ pub struct Report {
     pub outcome: Outcome,
     /// The result of a finished `.lam`, `.secd` or `.alloc` program.
     pub value: Option<Printed>,
+    /// The string that was given to `fail`.
+    pub message: Option<Printed>,
+    /// After a crash of `.lam` on an engine that has a stack: the function that crashed, and then
+    /// each that waits, innermost first. Nothing is folded or left out.
+    pub backtrace: Vec<Frame>,
     /// The store of a `.while` or `.imp` program, sorted by name.
     pub store: Option<Vec<(String, Printed)>>,
     /// The steps taken.

@@ -83,8 +83,8 @@ fn prepare_and_run(
             driver.store = Some(store);
             let ending = driver.run(imperative::finish(computation)).map(|()| None);
             match or_limit(|| Ok(store.printed())) {
-                Ok(store) => Report { store: Some(store), ..report(&driver, ending) },
-                Err(limit) => report(&driver, Err(limit)),
+                Ok(store) => Report { store: Some(store), ..report(&mut driver, ending) },
+                Err(limit) => report(&mut driver, Err(limit)),
             }
         }
         Language::Alloc => {
@@ -92,7 +92,7 @@ fn prepare_and_run(
             let mut driver = Driver::new(limits, host);
             let ending =
                 driver.run(computation).map(|heap| Some(limits.print_integer(&heap.into())));
-            Report { heap: driver.size, ..report(&driver, ending) }
+            Report { heap: driver.size, ..report(&mut driver, ending) }
         }
     })
 }
@@ -120,14 +120,20 @@ fn evaluate<'p, C>(
     let mut driver = Driver::new(limits, host);
     let ending =
         driver.run(computation).and_then(|value| or_limit(|| value.print(limits))).map(Some);
-    Report { stack: driver.size, ..report(&driver, ending) }
+    Report { stack: driver.size, ..report(&mut driver, ending) }
 }
 
-fn report(driver: &Driver<'_, '_>, ending: Result<Option<Printed>, Outcome>) -> Report {
-    let (outcome, value) = match ending {
+fn report(driver: &mut Driver<'_, '_>, ending: Result<Option<Printed>, Outcome>) -> Report {
+    let (mut outcome, value) = match ending {
         Ok(value) => (Outcome::Done, value),
         Err(outcome) => (outcome, None),
     };
-    let Driver { steps, peak, .. } = *driver;
-    Report { outcome, value, store: None, steps, stack: None, heap: None, peak }
+    let mut backtrace = Vec::new();
+    if let Outcome::Crash(_, span) = &mut outcome {
+        backtrace = driver.calls.unwind(*span);
+        // A crash in the prelude is blamed on the innermost place in the program's own text.
+        *span = backtrace.iter().find_map(|frame| frame.span).unwrap_or(*span);
+    }
+    let (steps, peak, message) = (driver.steps, driver.peak, driver.message.take());
+    Report { outcome, value, message, backtrace, store: None, steps, stack: None, heap: None, peak }
 }

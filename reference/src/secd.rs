@@ -93,18 +93,13 @@ impl<'p> Activation<'p> {
             }),
             Op::Rap => later(|| self.keep(2).traced(Self::ap)),
             Op::Rtn => self.keep(1).traced(Self::run),
-            Op::If(then, otherwise) => later(move || match self.stack.pop() {
-                Some(Value::Bool(true)) => self.prepend(then),
-                Some(Value::Bool(false)) => self.prepend(otherwise),
-                None
-                | Some(
-                    Value::Int(_)
-                    | Value::Nil
-                    | Value::Cons(_)
-                    | Value::Pair(_)
-                    | Value::Closure(..),
-                ) => self.stuck(),
-            }),
+            Op::If(then, otherwise) => {
+                later(move || match self.stack.pop().and_then(|test| test.truth()) {
+                    Some(true) => self.prepend(then),
+                    Some(false) => self.prepend(otherwise),
+                    None => self.stuck(),
+                })
+            }
             Op::Flp => match self.stack.len().checked_sub(2) {
                 Some(second) => {
                     self.stack.swap(second, second + 1);

@@ -2,9 +2,9 @@
 
 use bumpalo::Bump;
 use dashu_int::IBig;
-use ouro_compiler::{Language, TypeSystem, alloc, imperative, lam, secd};
+use ouro_compiler::{Language, Span, TypeSystem, alloc, imperative, lam, secd};
 use ouro_reference::generate::{self, Entropy, LamMode};
-use ouro_reference::{Engine, Fault, Outcome, Recorder, Report, Settings, run};
+use ouro_reference::{Engine, Fault, Frame, Outcome, Recorder, Report, Settings, run};
 
 const PROGRAMS: u64 = 200;
 
@@ -67,7 +67,15 @@ fn assert_lam_engines_agree(case: &Case) {
     let (instrumented, seen_instrumented) = case.run(Engine::Instrumented);
     let (definitional, seen_definitional) = case.run(Engine::Definitional);
     assert_eq!(instrumented, machine, "{case:?}");
-    assert_eq!(definitional, Report { stack: None, peak: 0, ..machine }, "{case:?}");
+    // Without a stack, a crash in the prelude cannot be traced back to the program's text.
+    let outcome = match (machine.outcome, machine.backtrace.first()) {
+        (Outcome::Crash(fault, _), Some(Frame { span: None, .. })) => {
+            Outcome::Crash(fault, Span::default())
+        }
+        (outcome, _) => outcome,
+    };
+    let stackless = Report { outcome, stack: None, peak: 0, backtrace: Vec::new(), ..machine };
+    assert_eq!(definitional, stackless, "{case:?}");
     assert_eq!(seen_instrumented.outputs, seen.outputs, "{case:?}");
     assert_eq!(seen_definitional.outputs, seen.outputs, "{case:?}");
     assert_eq!(seen_instrumented.samples, seen.samples, "{case:?}");

@@ -97,6 +97,8 @@ fn status(outcome: Outcome, lack_of_input: Status) -> Status {
             Fault::Uninitialised => Crash::Uninitialised,
             Fault::HeapFull => Crash::HeapFull,
             Fault::Host => Crash::Host,
+            Fault::NoMatch => Crash::NoMatch,
+            Fault::Failed => Crash::Failed,
         }),
         Outcome::OutOfFuel => Status::OutOfFuel,
         Outcome::NeedsInput => lack_of_input,

@@ -4,19 +4,22 @@
 //! says where that code ends.
 
 use ouro_compiler::Span;
+use ouro_compiler::lam::ast::Pattern;
 use ouro_fallible::{TryPush, try_collect};
 
-use super::term::{Term, TermId};
+use super::term::{Arm, Term, TermId};
 use super::{Terms, Value};
+use crate::calls::FunctionName;
 use crate::value::Primitive;
 
 /// A place in [`Code::instructions`].
 pub(super) type Address = usize;
 
-pub(super) enum Instruction {
+pub(super) enum Instruction<'p> {
     Var(usize),
     /// Pushes a closure of the code that follows, and goes on at `after`.
     Clo {
+        name: FunctionName,
         recursive: bool,
         after: Address,
     },
@@ -29,6 +32,7 @@ pub(super) enum Instruction {
     Cal {
         def: usize,
         tail: bool,
+        span: Span,
     },
     Con(Value),
     Bra {
@@ -42,12 +46,25 @@ pub(super) enum Instruction {
     },
     Input,
     Let,
-    /// Ends the scope of a `Let`.
+    /// Ends the scope of a variable.
     Unlet,
     Alt {
         otherwise: Address,
     },
-    /// Ends the first block of a `Bra` or an `Alt`.
+    /// Binds the variables of the first pattern that the newest variable fits.
+    Pat {
+        patterns: &'p [Pattern<'p>],
+        otherwise: Address,
+    },
+    /// Takes a guard. If it is false, unbinds `variables` and goes on as if the `Pat` at `arm` had
+    /// not fitted.
+    Guard {
+        arm: Address,
+        variables: usize,
+        span: Span,
+    },
+    NoMatch(Span),
+    /// Ends the first block of a `Bra`, an `Alt` or a `Pat`.
     Else {
         after: Address,
     },
@@ -58,17 +75,17 @@ pub(super) enum Instruction {
 /// A compiled program. `main` comes last, and finishes by running out of code.
 pub(crate) struct Code<'p> {
     pub(super) program: &'p Terms<'p>,
-    pub(super) instructions: Vec<Instruction>,
+    pub(super) instructions: Vec<Instruction<'p>>,
     /// Where each `def` starts.
     pub(super) defs: Vec<Address>,
     pub(super) main: Address,
 }
 
 /// What is left to compile.
-enum Task {
+enum Task<'p> {
     /// A term, and whether it is in tail position.
     Term(TermId, bool),
-    Emit(Instruction),
+    Emit(Instruction<'p>),
 }
 
 /// The address of the end of a block that is still open.
@@ -89,7 +106,7 @@ impl<'p> Code<'p> {
         code
     }
 
-    fn append(&mut self, first: Task) {
+    fn append(&mut self, first: Task<'p>) {
         let mut open_blocks = Vec::new();
         let mut tasks = vec![first];
         while let Some(task) = tasks.pop() {
@@ -102,11 +119,14 @@ impl<'p> Code<'p> {
         }
     }
 
-    fn emit(&mut self, mut instruction: Instruction, open_blocks: &mut Vec<Address>) {
+    fn emit(&mut self, mut instruction: Instruction<'p>, open_blocks: &mut Vec<Address>) {
         let here = self.instructions.len();
         if instruction.closes_block() {
             let opener = open_blocks.pop().expect("blocks are balanced");
             *self.instructions[opener].block_end().expect("it opened a block") = here + 1;
+        }
+        if let Instruction::Guard { arm, .. } = &mut instruction {
+            *arm = *open_blocks.last().expect("a guard is in its arm's block");
         }
         if instruction.block_end().is_some() {
             open_blocks.try_push(here);
@@ -115,7 +135,7 @@ impl<'p> Code<'p> {
     }
 }
 
-impl Instruction {
+impl Instruction<'_> {
     pub fn closes_block(&self) -> bool {
         matches!(self, Instruction::Else { .. } | Instruction::End)
     }
@@ -124,15 +144,15 @@ impl Instruction {
         use Instruction::*;
         match self {
             Clo { after, .. } | Else { after } => Some(after),
-            Bra { otherwise, .. } | Alt { otherwise } => Some(otherwise),
+            Bra { otherwise, .. } | Alt { otherwise } | Pat { otherwise, .. } => Some(otherwise),
             Var(_) | App { .. } | Ret | Cal { .. } | Con(_) | Op(..) | Ext { .. } => None,
-            Input | Let | Unlet | End => None,
+            Input | Let | Unlet | Guard { .. } | NoMatch(_) | End => None,
         }
     }
 }
 
 /// The paper's `comp`, one level deep.
-fn comp(program: &Terms<'_>, term: TermId, tail: bool) -> Vec<Task> {
+fn comp<'p>(program: &Terms<'p>, term: TermId, tail: bool) -> Vec<Task<'p>> {
     use Instruction::*;
     use Task::Emit;
     let operand = |term| Task::Term(term, false);
@@ -147,8 +167,9 @@ fn comp(program: &Terms<'_>, term: TermId, tail: bool) -> Vec<Task> {
         Term::Var(index) => vec![Emit(Var(index))],
         Term::Con(ref constant) => vec![Emit(Con(constant.clone()))],
         Term::Input => vec![Emit(Input)],
-        Term::Lam(lambda) => {
-            let clo = Clo { recursive: lambda.recursive, after: UNKNOWN };
+        Term::Lam(ref lambda) => {
+            let clo =
+                Clo { name: lambda.name.clone(), recursive: lambda.recursive, after: UNKNOWN };
             vec![Emit(clo), Task::Term(lambda.body, true), Emit(Ret), Emit(End)]
         }
         Term::App { function, argument, of_rec, span } => {
@@ -157,16 +178,29 @@ fn comp(program: &Terms<'_>, term: TermId, tail: bool) -> Vec<Task> {
         }
         Term::Call { def, ref arguments, span } => match program.defs[def].body {
             Some(_) => {
-                after_operands(arguments, Cal { def, tail: tail && program.has_tail_calls() })
+                after_operands(arguments, Cal { def, tail: tail && program.has_tail_calls(), span })
             }
             None => after_operands(arguments, Ext { def, span }),
         },
-        Term::Op { primitive, ref operands, span } => after_operands(operands, Op(primitive, span)),
+        Term::Op { ref primitive, ref operands, span } => {
+            after_operands(operands, Op(primitive.clone(), span))
+        }
         Term::Let { value, body } => vec![operand(value), Emit(Let), result(body), Emit(Unlet)],
         Term::If { test, then, otherwise, span } => {
             let branches = either(Bra { otherwise: UNKNOWN, span }, then, otherwise);
             [operand(test)].into_iter().chain(branches).collect()
         }
         Term::Choice(left, right) => either(Alt { otherwise: UNKNOWN }, left, right).into(),
+        Term::Arm(Arm { patterns, variables, guard, body, otherwise }) => {
+            let mut tasks = vec![Emit(Pat { patterns, otherwise: UNKNOWN })];
+            if let Some((guard, span)) = guard {
+                tasks.try_extend([operand(guard), Emit(Guard { arm: UNKNOWN, variables, span })]);
+            }
+            tasks.try_push(result(body));
+            tasks.try_extend((0..variables).map(|_| Emit(Unlet)));
+            tasks.try_extend([Emit(Else { after: UNKNOWN }), result(otherwise), Emit(End)]);
+            tasks
+        }
+        Term::NoMatch(span) => vec![Emit(NoMatch(span))],
     }
 }

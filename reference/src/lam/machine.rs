@@ -1,11 +1,13 @@
 //! The paper's stack machine. Only applications and calls take a step.
 
+use ouro_compiler::Span;
 use ouro_fallible::try_collect;
 
 use super::compiler::{Address, Code, Instruction};
 use super::term::Lambda;
-use super::{Computation, Env, Value};
-use crate::delay::{Event, choose, crash, defer, input, later, now, tell};
+use super::{Computation, Env, Value, call_of};
+use crate::calls::{FunctionName, Transfer};
+use crate::delay::{Event, attempt, choose, crash, defer, input, later, now, tell};
 use crate::limits::Charge;
 use crate::outcome::Fault;
 
@@ -26,7 +28,7 @@ struct State<'p> {
 pub(crate) fn run<'p>(code: &'p Code<'p>) -> Computation<'p> {
     let stack_charge = code.program.limits.charge(0);
     let state = State { code, next: code.main, stack: Vec::new(), env: Env::EMPTY, stack_charge };
-    Box::new(state).exec()
+    tell(Event::Transfer(Transfer::Start), || Box::new(state).exec())
 }
 
 impl<'p> State<'p> {
@@ -46,47 +48,41 @@ impl<'p> State<'p> {
                 let value = self.env.index(index);
                 self.push(value)
             }
-            Instruction::Clo { recursive, after } => {
-                let lambda = Lambda { recursive, body: self.next };
+            Instruction::Clo { ref name, recursive, after } => {
+                let lambda = Lambda { name: name.clone(), recursive, body: self.next };
                 let closure = Value::Closure(lambda, self.env.clone());
                 self.next = after;
                 self.push(closure)
             }
-            Instruction::App { tail, span } => match (self.pop(), self.pop()) {
-                (argument, Value::Closure(lambda, env)) => {
-                    self.enter(lambda.body, lambda.enter(limits, &env, argument), tail)
-                }
-                (
-                    _,
-                    Value::Int(_) | Value::Bool(_) | Value::Nil | Value::Cons(_) | Value::Pair(_),
-                ) => crash(Fault::NotAFunction, span),
-            },
+            Instruction::App { tail, span } => {
+                let (argument, Value::Closure(lambda, env)) = (self.pop(), self.pop()) else {
+                    return crash(Fault::NotAFunction, span);
+                };
+                let env = lambda.enter(limits, &env, argument);
+                self.enter((lambda.name, span), lambda.body, env, tail)
+            }
             Instruction::Ret => match (self.pop(), self.stack.pop()) {
                 (result, Some(Element::Ret(next, env))) => {
                     (self.next, self.env) = (next, env);
-                    self.push(result)
+                    tell(Event::Transfer(Transfer::Return), || self.push(result))
                 }
                 _ => unreachable!("compiled code returns to a frame"),
             },
-            Instruction::Cal { def, tail } => {
+            Instruction::Cal { def, tail, span } => {
                 let arguments = self.pop_operands(program.defs[def].arity).into_iter();
                 let env = arguments.fold(Env::EMPTY, |env, argument| env.with(limits, argument));
-                self.enter(code.defs[def], env, tail)
+                self.enter((Some(program.defs[def].name.clone()), span), code.defs[def], env, tail)
             }
             Instruction::Con(ref constant) => self.push(constant.clone()),
-            Instruction::Bra { otherwise, span } => match self.pop() {
-                Value::Bool(true) => self.exec(),
-                Value::Bool(false) => {
+            Instruction::Bra { otherwise, span } => match self.pop().truth() {
+                Some(true) => self.exec(),
+                Some(false) => {
                     self.next = otherwise;
                     self.exec()
                 }
-                Value::Int(_)
-                | Value::Nil
-                | Value::Cons(_)
-                | Value::Pair(_)
-                | Value::Closure(..) => crash(Fault::Type, span),
+                None => crash(Fault::Type, span),
             },
-            Instruction::Op(primitive, span) => {
+            Instruction::Op(ref primitive, span) => {
                 let operands = self.pop_operands(primitive.arity());
                 primitive.perform(limits, &operands, span, |result| self.push(result))
             }
@@ -105,20 +101,48 @@ impl<'p> State<'p> {
                 defer(|| self.step())
             }
             Instruction::Alt { otherwise } => choose(self.next, otherwise, |side| self.jump(side)),
+            Instruction::Pat { patterns, otherwise } => {
+                attempt(program.fit(patterns, &self.env), |inner| match inner {
+                    Some(inner) => {
+                        self.env = inner;
+                        defer(|| self.step())
+                    }
+                    None => self.jump(otherwise),
+                })
+            }
+            Instruction::Guard { arm, variables, span } => match self.pop().truth() {
+                Some(true) => self.exec(),
+                Some(false) => {
+                    let Instruction::Pat { otherwise, .. } = code.instructions[arm] else {
+                        unreachable!("an arm starts with its patterns");
+                    };
+                    (0..variables).for_each(|_| self.env = self.env.rest());
+                    self.next = otherwise;
+                    self.exec()
+                }
+                None => crash(Fault::Type, span),
+            },
+            Instruction::NoMatch(span) => crash(Fault::NoMatch, span),
             Instruction::Else { after } => self.jump(after),
             Instruction::End => defer(|| self.step()),
         }
     }
 
     /// One step into a function's code, leaving a return frame unless this is a tail call.
-    fn enter(mut self: Box<Self>, body: Address, env: Env, tail: bool) -> Computation<'p> {
+    fn enter(
+        mut self: Box<Self>,
+        (name, span): (FunctionName, Span),
+        body: Address,
+        env: Env,
+        tail: bool,
+    ) -> Computation<'p> {
         later(move || {
             if !tail {
                 let frame = Element::Ret(self.next, self.env.clone());
                 self.code.program.limits.push(&mut self.stack, frame);
             }
             (self.next, self.env) = (body, env);
-            self.exec()
+            tell(call_of(name, span, tail), || self.exec())
         })
     }
 

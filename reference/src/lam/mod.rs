@@ -5,12 +5,15 @@ pub(crate) mod definitional;
 pub(crate) mod instrumented;
 mod listing;
 pub(crate) mod machine;
+mod pattern;
 mod term;
+mod translate;
 
 use ouro_compiler::Span;
 use ouro_compiler::lam::TailCalls;
 
-use crate::delay::{Delay, Request, attempt, later};
+use crate::calls::{FunctionName, Transfer};
+use crate::delay::{Delay, Event, Request, attempt, later};
 use crate::limits::Limits;
 use crate::outcome::Printed;
 use term::{Lambda, TermId, Value};
@@ -22,13 +25,21 @@ type Computation<'p> = Delay<'p, Value>;
 
 impl Lambda {
     /// The environment in which the body of the closure over `env` runs.
-    fn enter(self, limits: &Limits<'_>, env: &Env, argument: Value) -> Env {
+    fn enter(&self, limits: &Limits<'_>, env: &Env, argument: Value) -> Env {
         if self.recursive {
-            env.with(limits, Value::Closure(self, env.clone())).with(limits, argument)
+            env.with(limits, Value::Closure(self.clone(), env.clone())).with(limits, argument)
         } else {
             env.with(limits, argument)
         }
     }
+}
+
+/// What the driver is told of a call of `function` at `span`.
+fn call_of(function: FunctionName, span: Span, is_tail_call: bool) -> Event {
+    Event::Transfer(match is_tail_call {
+        true => Transfer::TailCall(function),
+        false => Transfer::Call(function, span),
+    })
 }
 
 impl<'p> Terms<'p> {
@@ -58,7 +69,7 @@ impl<'p> Terms<'p> {
             self.limits.expect(2 * arguments.len() * size_of::<Printed>());
             let printed = arguments.iter().map(|argument| argument.print(self.limits));
             attempt(printed.collect(), |arguments| {
-                let request = Box::new(Request { name: self.defs[def].name, arguments, span });
+                let request = Box::new(Request { name: &self.defs[def].name, arguments, span });
                 Delay::Ask(request, Box::new(|datum| rest(Value::from_datum(self.limits, datum))))
             })
         })

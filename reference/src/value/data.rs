@@ -6,6 +6,7 @@ use std::rc::Rc;
 use ouro_compiler::descend;
 use ouro_fallible::try_collect;
 
+use super::text::Text;
 use crate::datum::Datum;
 use crate::integer::Integer;
 use crate::limits::{Charge, Limits};
@@ -18,6 +19,24 @@ pub(crate) enum Value<C> {
     Cons(Rc<Cell<C>>),
     Pair(Rc<Cell<C>>),
     Closure(C, Env<C>),
+    String(Text),
+    /// A constructor with its fields, or a tuple that is no pair.
+    Data(Rc<Data<C>>),
+}
+
+/// All that tells one constructor, or one length of tuple, from another at run time.
+#[derive(Clone, PartialEq, Eq)]
+pub(crate) struct Shape {
+    /// A tuple has none.
+    pub name: Option<Rc<str>>,
+    pub fields: usize,
+}
+
+pub(crate) struct Data<C> {
+    pub shape: Shape,
+    pub fields: Vec<Value<C>>,
+    holds_function: bool,
+    _charge: Charge,
 }
 
 /// The two parts of a pair, or the head and the tail of a list.
@@ -38,6 +57,17 @@ impl<C> Value<C> {
         Value::Cons(Cell::new(limits, head, tail))
     }
 
+    pub fn data(limits: &Limits<'_>, shape: Shape, fields: Vec<Self>) -> Self {
+        let holds_function = fields.iter().any(Self::holds_function);
+        let bytes = size_of::<Data<C>>() + size_of_val(&fields[..]) + 2 * Limits::PER_ALLOCATION;
+        Value::Data(Rc::new(Data { shape, fields, holds_function, _charge: limits.charge(bytes) }))
+    }
+
+    /// The truth of a test, if it is a boolean.
+    pub fn truth(&self) -> Option<bool> {
+        if let Value::Bool(truth) = *self { Some(truth) } else { None }
+    }
+
     pub fn from_datum(limits: &Limits<'_>, datum: Datum) -> Self {
         let convert = |part| descend(|| Self::from_datum(limits, part));
         match datum {
@@ -52,7 +82,8 @@ impl<C> Value<C> {
 
     pub fn holds_function(&self) -> bool {
         match self {
-            Value::Int(_) | Value::Bool(_) | Value::Nil => false,
+            Value::Int(_) | Value::Bool(_) | Value::Nil | Value::String(_) => false,
+            Value::Data(data) => data.holds_function,
             Value::Cons(cell) | Value::Pair(cell) => cell.holds_function,
             Value::Closure(..) => true,
         }
@@ -132,12 +163,13 @@ impl<C: Clone> Env<C> {
 /// Objects whose last reference is gone, freed in a loop however deeply they nest.
 struct Garbage<C> {
     cells: Vec<Cell<C>>,
+    data: Vec<Data<C>>,
     bindings: Vec<Binding<C>>,
 }
 
 impl<C> Garbage<C> {
     fn new() -> Self {
-        Garbage { cells: Vec::new(), bindings: Vec::new() }
+        Garbage { cells: Vec::new(), data: Vec::new(), bindings: Vec::new() }
     }
 
     fn take_value(&mut self, value: &mut Value<C>) {
@@ -146,7 +178,8 @@ impl<C> Garbage<C> {
                 set_aside(&mut self.cells, Rc::into_inner(cell))
             }
             Value::Closure(_, mut env) => self.take_env(&mut env),
-            Value::Int(_) | Value::Bool(_) | Value::Nil => {}
+            Value::Data(data) => set_aside(&mut self.data, Rc::into_inner(data)),
+            Value::Int(_) | Value::Bool(_) | Value::Nil | Value::String(_) => {}
         }
     }
 
@@ -159,6 +192,10 @@ impl<C> Garbage<C> {
         self.take_value(&mut cell.first);
     }
 
+    fn empty_data(&mut self, data: &mut Data<C>) {
+        data.fields.iter_mut().for_each(|field| self.take_value(field));
+    }
+
     fn empty_binding(&mut self, binding: &mut Binding<C>) {
         self.take_env(&mut binding.jump);
         self.take_env(&mut binding.rest);
@@ -169,6 +206,8 @@ impl<C> Garbage<C> {
         loop {
             if let Some(mut cell) = self.cells.pop() {
                 self.empty_cell(&mut cell);
+            } else if let Some(mut data) = self.data.pop() {
+                self.empty_data(&mut data);
             } else if let Some(mut binding) = self.bindings.pop() {
                 self.empty_binding(&mut binding);
             } else {
@@ -190,6 +229,14 @@ impl<C> Drop for Cell<C> {
     fn drop(&mut self) {
         let mut garbage = Garbage::new();
         garbage.empty_cell(self);
+        garbage.free();
+    }
+}
+
+impl<C> Drop for Data<C> {
+    fn drop(&mut self) {
+        let mut garbage = Garbage::new();
+        garbage.empty_data(self);
         garbage.free();
     }
 }

@@ -28,7 +28,14 @@ impl<C> Value<C> {
                         pending.try_extend([(&a.second, &b.second), (&a.first, &b.first)]);
                     }
                 }
+                (Value::String(a), Value::String(b)) if **a == **b => {}
+                (Value::Data(a), Value::Data(b)) if a.shape == b.shape => {
+                    if assumed.merge(Rc::as_ptr(a).addr(), Rc::as_ptr(b).addr()) {
+                        pending.try_extend(a.fields.iter().zip(&b.fields).rev());
+                    }
+                }
                 (Value::Int(_) | Value::Bool(_) | Value::Nil, _) => return Ok(false),
+                (Value::String(_) | Value::Data(_), _) => return Ok(false),
                 (Value::Cons(_) | Value::Pair(_) | Value::Closure(..), _) => return Ok(false),
             }
         }

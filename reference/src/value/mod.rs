@@ -4,6 +4,8 @@ mod data;
 mod equal;
 mod primitive;
 mod print;
+mod text;
 
-pub(crate) use data::{Env, Value};
+pub(crate) use data::{Env, Shape, Value};
 pub(crate) use primitive::Primitive;
+pub(crate) use print::escaped;
