@@ -52,14 +52,20 @@ impl CheckOptions {
 #[derive(Clone, Debug)]
 pub struct Findings<'s> {
     source: &'s Source,
+    is_library: bool,
     inferred_type: Option<String>,
     warnings: Vec<Diagnostic>,
 }
 
 impl Findings<'_> {
+    /// Whether it has declarations and no `main`. A library has no type of its own.
+    pub fn is_library(&self) -> bool {
+        self.is_library
+    }
+
     /// The type of a `.secd` program, or of a `.lam` program if it was asked for.
     pub fn inferred_type(&self) -> Option<&str> {
-        self.inferred_type.as_deref()
+        self.inferred_type.as_deref().filter(|_| !self.is_library)
     }
 
     /// What may be a mistake, though the program can run.
@@ -119,9 +125,10 @@ impl Source {
             let message = "a type system applies only to .lam programs";
             return Err(front::error(ErrorKind::Usage, message, None));
         }
-        drop(self.compile()?);
+        let is_library = self.compile()?.is_library();
         fallible::catch(|| {
-            findings(self, options).map_err(|fault| refusal(&fault, self.name(), self.text()))
+            let found = findings(self, options).map(|found| Findings { is_library, ..found });
+            found.map_err(|fault| refusal(&fault, self.name(), self.text()))
         })?
     }
 }
@@ -150,5 +157,5 @@ fn findings<'s>(source: &'s Source, options: &CheckOptions) -> Result<Findings<'
         }
         Language::Alloc => {}
     }
-    Ok(Findings { source, inferred_type, warnings })
+    Ok(Findings { source, is_library: false, inferred_type, warnings })
 }

@@ -18,16 +18,18 @@
 pub mod analysis;
 mod check;
 mod compiler;
+mod crash;
 mod listing;
 mod source;
 mod trace;
 
 pub use check::{CheckOptions, Findings, TypeSystem, Warning};
 pub use compiler::Compiler;
+pub use crash::CrashExplanation;
 pub use listing::disassemble;
 pub use ouro_runtime::{
-    Choice, Crash, Error, ErrorKind, Interrupter, Limit, Machine, Module, Printed, Status, Value,
-    ValueKind,
+    BacktraceFrame, Choice, Crash, Error, ErrorKind, Interrupter, Limit, Machine, Module, Printed,
+    Status, Value, ValueKind,
 };
 pub use source::{Language, Source, TailCalls, compile};
 pub use trace::{TraceEvent, Tracer};

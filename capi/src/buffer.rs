@@ -37,6 +37,14 @@ impl Out<ouro_buffer> {
     }
 }
 
+/// A text's bytes, with room for a buffer's final NUL.
+pub(crate) fn copy_of(text: &str) -> Outcome<Vec<u8>> {
+    let mut bytes = Vec::new();
+    bytes.try_reserve_exact(text.len() + 1).map_err(|_| Failure::NO_MEMORY)?;
+    bytes.extend_from_slice(text.as_bytes());
+    Ok(bytes)
+}
+
 /// Frees the bytes of a buffer whose fields are as the library set them, and zeroes the fields.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ouro_buffer_free(buffer: *mut ouro_buffer) {

@@ -2,7 +2,7 @@
 
 use crate::allocation::{boxed, c_string, free};
 use crate::status::{self, *};
-use ouro::{Machine, Status};
+use ouro::{Crash, Machine, Status};
 use ouro_compiler::{Level, Span, source::line_and_column};
 use ouro_fallible as fallible;
 use std::any::Any;
@@ -86,9 +86,16 @@ impl Failure {
     /// The crash or the limit that the machine has just stopped on.
     #[cold]
     pub fn of_stop(machine: &Machine, stop: Status) -> Failure {
-        let (colon, reason) = machine.failure().map_or(("", ""), |reason| (": ", reason));
+        /// A program can `fail` with a string as large as its memory.
+        const MAX_REASON_BYTES: usize = 1024;
+        let failed =
+            (stop == Crash::Failed.into()).then(|| machine.crash_message().ok()?).flatten();
+        let failed =
+            failed.as_deref().map(|text| &text[..text.floor_char_boundary(MAX_REASON_BYTES)]);
+        let (colon, reason) = machine.failure().or(failed).map_or(("", ""), |it| (": ", it));
         let (outcome, kind) = (stop.outcome(), stop.error().unwrap_or_default());
-        let span = Span { start: machine.span().start as u32, end: machine.span().end as u32 };
+        let span = machine.span();
+        let span = Span { start: span.start as u32, end: span.end as u32 };
         Failure::with(
             status::of_run(stop),
             format_args!("{outcome}: {kind}{colon}{reason}"),
@@ -147,8 +154,8 @@ impl ouro_error {
             let located = AssertUnwindSafe(|| fallible::catch(|| self.place.get_or_init(locate)));
             catch_unwind(located).ok()?.ok()
         };
-        // Bytecode need not carry its source.
-        self.place.get().or_else(|| (!text.is_empty()).then(find)?)
+        // The prelude and stripped bytecode have no places.
+        self.place.get().or_else(|| (span.start < span.end).then(find)?)
     }
 }
 

@@ -13,6 +13,8 @@ mod allocation;
 mod boundary;
 mod buffer;
 mod compiler;
+mod crash;
+mod data;
 mod error;
 mod host;
 mod machine;
@@ -24,6 +26,8 @@ mod value;
 
 pub use buffer::*;
 pub use compiler::*;
+pub use crash::*;
+pub use data::*;
 pub use error::*;
 pub use host::*;
 pub use machine::*;

@@ -7,7 +7,7 @@ use crate::error::ouro_error;
 use crate::status::*;
 use ouro::Module;
 use ouro_fallible::try_collect;
-use std::ffi::{CString, c_char, c_void};
+use std::ffi::{CString, c_char, c_int, c_void};
 
 /// A verified program. It never changes, so any number of threads may use it at once.
 pub struct ouro_module {
@@ -56,6 +56,34 @@ pub unsafe extern "C" fn ouro_module_save(
         bytecode.fill(module.as_ref().ok_or_else(|| null("module"))?.module.try_to_bytes()?)
     });
     saved.unwrap_or_else(|failure| failure.status())
+}
+
+/// Makes the same module without its source text and comments. Its crashes have no lines.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn ouro_module_strip(
+    module: *const ouro_module,
+    stripped: *mut *mut ouro_module,
+    error: *mut *mut ouro_error,
+) -> ouro_status {
+    // SAFETY: each pointer is null or valid.
+    unsafe {
+        create((stripped, "stripped"), error, || {
+            Ok(module.as_ref().ok_or_else(|| null("module"))?.module.stripped()?.into())
+        })
+    }
+}
+
+/// Gives 1 if the module has no `main`, and only declares functions for `ouro_call`; else 0.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn ouro_module_is_library(
+    module: *const ouro_module,
+    truth: *mut c_int,
+) -> ouro_status {
+    // SAFETY: each pointer is null or valid.
+    match unsafe { (module.as_ref(), Out::new(truth, "truth")) } {
+        (Some(module), Ok(truth)) => truth.put(module.module.is_library()),
+        _ => OURO_ERROR_USAGE,
+    }
 }
 
 /// Gives the name and the number of parameters of the `def` at `index`, from 0, or returns

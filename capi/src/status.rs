@@ -43,6 +43,10 @@ pub const OURO_CRASH_UNINITIALISED: ouro_status = 70;
 pub const OURO_CRASH_HEAP_FULL: ouro_status = 71;
 /// The host failed a call.
 pub const OURO_CRASH_HOST: ouro_status = 72;
+/// No arm of a `match` fits.
+pub const OURO_CRASH_NO_MATCH: ouro_status = 73;
+/// The program called `fail`. `ouro_crash_message` gives its string.
+pub const OURO_CRASH_FAILED: ouro_status = 74;
 
 /// An argument is null, invalid or another machine's, or the machine is in the wrong state.
 pub const OURO_ERROR_USAGE: ouro_status = -1;
@@ -86,6 +90,8 @@ pub extern "C" fn ouro_status_name(status: ouro_status) -> *const c_char {
         OURO_CRASH_UNINITIALISED => c"crash-uninitialised",
         OURO_CRASH_HEAP_FULL => c"crash-heap-full",
         OURO_CRASH_HOST => c"crash-host",
+        OURO_CRASH_NO_MATCH => c"crash-no-match",
+        OURO_CRASH_FAILED => c"crash-failed",
         OURO_ERROR_USAGE => c"error-usage",
         OURO_ERROR_MEMORY => c"error-memory",
         OURO_ERROR_SYNTAX => c"error-syntax",
@@ -119,6 +125,8 @@ pub(crate) fn of_run(status: Status) -> ouro_status {
         Status::Crashed(Crash::Uninitialised) => OURO_CRASH_UNINITIALISED,
         Status::Crashed(Crash::HeapFull) => OURO_CRASH_HEAP_FULL,
         Status::Crashed(Crash::Host) => OURO_CRASH_HOST,
+        Status::Crashed(Crash::NoMatch) => OURO_CRASH_NO_MATCH,
+        Status::Crashed(Crash::Failed) => OURO_CRASH_FAILED,
         _ => OURO_ERROR_INTERNAL,
     }
 }

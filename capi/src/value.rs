@@ -13,8 +13,8 @@ use std::mem::transmute;
 ///
 /// It belongs to the machine that gave it, and stays valid across runs and collections until
 /// `ouro_release`. Every use is checked, so one that is released or another machine's is an error.
-/// Booleans, `[]` and integers of up to 63 bits are whole in the struct: they work on any machine,
-/// and need no release.
+/// Booleans, `[]`, `()` and integers of up to 63 bits are whole in the struct: they work on any
+/// machine, and need no release.
 #[derive(Clone, Copy, Debug)]
 #[repr(C)]
 pub struct ouro_value {
@@ -51,6 +51,12 @@ pub const OURO_KIND_PAIR: ouro_kind = 3;
 pub const OURO_KIND_LIST: ouro_kind = 4;
 /// A function, for `ouro_apply`.
 pub const OURO_KIND_FUNCTION: ouro_kind = 5;
+/// A string.
+pub const OURO_KIND_STRING: ouro_kind = 6;
+/// `()`, or a tuple of three or more.
+pub const OURO_KIND_TUPLE: ouro_kind = 7;
+/// What a constructor made.
+pub const OURO_KIND_DATA: ouro_kind = 8;
 
 /// Stores what `make` gives, having first made sure that there is a place for it.
 ///
@@ -152,6 +158,9 @@ pub unsafe extern "C" fn ouro_kind_of(
         ValueKind::Pair => Ok(OURO_KIND_PAIR),
         ValueKind::List => Ok(OURO_KIND_LIST),
         ValueKind::Function => Ok(OURO_KIND_FUNCTION),
+        ValueKind::String => Ok(OURO_KIND_STRING),
+        ValueKind::Tuple => Ok(OURO_KIND_TUPLE),
+        ValueKind::Data => Ok(OURO_KIND_DATA),
         _ => Err(Failure::usage("value", "is of a kind that has no code")),
     };
     // SAFETY: each pointer is null or valid.

@@ -13,7 +13,9 @@ mod status;
 mod tiers;
 
 pub use error::{Error, ErrorKind};
-pub use machine::{Interrupter, Machine, ValueKind, front, inspect, stepping, testing};
+pub use machine::{
+    BacktraceFrame, Interrupter, Machine, ValueKind, front, inspect, stepping, testing,
+};
 pub use module::Module;
 pub use state::{Printed, Value};
 pub use status::{Choice, Crash, Limit, Status};

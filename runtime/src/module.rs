@@ -3,7 +3,7 @@
 use crate::code::{Code, Constants};
 use crate::error::{Error, ErrorKind};
 use crate::tiers::threaded::{self, Linking, ThreadedCode};
-use ouro_bytecode::{Liveness, MAX_FILE_BYTES, Program, Verified};
+use ouro_bytecode::{Liveness, MAX_FILE_BYTES, Malformed, Program, Verified};
 use ouro_fallible::{self as fallible, OutOfMemory};
 use std::fmt;
 use std::fs::File;
@@ -85,17 +85,39 @@ impl Module {
         Ok(fallible::catch(|| self.to_bytes())?)
     }
 
+    /// The same program without its source text, comments included. Names stay, and crashes have
+    /// no lines.
+    ///
+    /// # Errors
+    ///
+    /// [`ErrorKind::Memory`] if the system has no room for it.
+    pub fn stripped(&self) -> Result<Module, Error> {
+        // Decoding is the one way to copy a program that can be refused memory.
+        let strip = || {
+            let mut program = Program::decode(&self.to_bytes())?;
+            program.strip();
+            let verified = fallible::try_arc(Verified::new(program)?);
+            Ok(Module::from_verified(verified, self.shared.linking))
+        };
+        fallible::catch(strip)?.map_err(|Malformed(cause)| Error::new(ErrorKind::Bytecode, cause))
+    }
+
+    /// Whether it only declares functions for a host to call. Its own run gives `()` at once.
+    pub fn is_library(&self) -> bool {
+        self.program().is_library
+    }
+
     /// The name that the source was compiled under.
     pub fn name(&self) -> &str {
         &self.program().name
     }
 
-    /// The source text.
+    /// The source text, which is empty if it was stripped.
     pub fn source(&self) -> &str {
         &self.program().source
     }
 
-    /// The name and the number of parameters of each `def`.
+    /// The name and the number of parameters of each of the program's own `def`s.
     pub fn functions(&self) -> impl Iterator<Item = (&str, usize)> {
         let exported = self.program().functions.iter().filter(|function| function.exported);
         exported.map(|function| (function.name.as_str(), function.parameters as usize))

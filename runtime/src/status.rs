@@ -48,6 +48,23 @@ pub enum Crash {
     Failed,
 }
 
+impl Crash {
+    /// What any crash of this kind means, in a few words.
+    pub fn description(self) -> &'static str {
+        match self {
+            Self::NotAFunction => "this applies a value that is not a function",
+            Self::Type => "an operand is of the wrong kind",
+            Self::DivisionByZero => "division by zero",
+            Self::EmptyList => "the list is empty",
+            Self::Uninitialised => "this variable has no value yet",
+            Self::HeapFull => "the heap is full",
+            Self::Host => "the host failed this call",
+            Self::NoMatch => "no pattern fits the value",
+            Self::Failed => "the program called `fail`",
+        }
+    }
+}
+
 /// A limit that a program reached.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]

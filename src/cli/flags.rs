@@ -2,6 +2,7 @@
 
 use crate::cli::failure::{Failure, Result};
 use crate::cli::numbers;
+use crate::cli::program::require_main;
 use crate::cli::terminal::stop;
 use bumpalo::Bump;
 use clap::Args;
@@ -51,6 +52,7 @@ impl MachineFlags {
 
     /// A [machine](Self::machine) for each program. Each flag must apply to one of them at least.
     pub fn machines(&self, modules: &[Module]) -> Result<Vec<Machine>> {
+        modules.iter().try_for_each(require_main)?;
         self.check(&modules.iter().map(language_of).collect::<Vec<_>>())?;
         let machine = |module| {
             let mut machine = Machine::new(module)?;

@@ -4,6 +4,7 @@
 //! [`program`], makes a machine from its [`flags`], calls the library, and writes to the terminal or
 //! a [`target`]. An `Err` becomes a refusal here.
 
+mod backtrace;
 mod commands;
 mod ending;
 mod exit;
@@ -13,6 +14,7 @@ mod json;
 mod listing;
 mod loading;
 mod numbers;
+mod printer;
 mod program;
 mod reference;
 mod target;

@@ -7,7 +7,7 @@ use clap::{ArgGroup, Args, ValueHint};
 use ouro::{ErrorKind, Language, Module, Source, TailCalls};
 use ouro_bytecode::BYTECODE;
 use ouro_compiler::source::MAX_BYTES;
-use ouro_compiler::{Diagnostic, neutralise};
+use ouro_compiler::{Diagnostic, DiagnosticKind, Span, neutralise};
 use ouro_runtime::front;
 use std::ffi::OsString;
 use std::fs::{self, File};
@@ -217,6 +217,40 @@ impl Program {
             Form::Compiled(_, module) | Form::Bytecode(module) => Ok(module.clone()),
         }
     }
+}
+
+/// Refuses a library, which has nothing to run.
+pub fn require_main(module: &Module) -> Result<()> {
+    const MESSAGE: &str = "the program has no `main`";
+    if !module.is_library() {
+        return Ok(());
+    }
+    let (name, text) = (module.name(), module.source());
+    if text.is_empty() {
+        return Err(Failure::new(
+            ErrorKind::Syntax,
+            format_args!("{}: {MESSAGE}", neutralise(name)),
+        ));
+    }
+    let end = end_of_code(text) as u32;
+    let fault = Diagnostic::new(DiagnosticKind::Syntax, Span { start: end, end }, MESSAGE)
+        .with_hint("beside `def`s, the expression to run is written `main = …`");
+    Err(ouro::internal::refusal(&fault, name, text).into())
+}
+
+/// Where the last token of a `.lam` text ends, before any comments and space.
+fn end_of_code(text: &str) -> usize {
+    let (mut characters, mut end) = (text.char_indices(), 0);
+    let mut is_quoted = false;
+    while let Some((at, character)) = characters.next() {
+        match character {
+            '#' if !is_quoted => _ = characters.find(|&(_, it)| it == '\n'),
+            '\\' if is_quoted => _ = characters.next(),
+            _ if character.is_whitespace() => {}
+            _ => (end, is_quoted) = (at + character.len_utf8(), is_quoted ^ (character == '"')),
+        }
+    }
+    end
 }
 
 /// Turns a diagnostic about `source` into a refusal.

@@ -76,6 +76,7 @@ pub fn run<'a>(
         source: (source.name(), source.text()),
         span: report.outcome.span().unwrap_or_default(),
         waiting_for: None,
+        crash: Default::default(),
     };
     Ok((ending, report))
 }

@@ -104,6 +104,7 @@ impl Machine {
         self.state.at = Position { phase: Phase::Running, frame: BOTTOM, base: 0, ..self.state.at };
         self.state.last = Word::ZERO;
         self.failure.clear();
+        self.calls.clear();
     }
 
     /// After [`Status::NeedsHost`], the index in [`Module::externs`](crate::Module::externs) of the

@@ -7,10 +7,29 @@ use crate::error::Error;
 use crate::state::{Printed, Printer, Value};
 use dashu_int::IBig;
 use ouro_bytecode::Constructor;
+use std::borrow::Cow;
 
 /// The result, or the output that the machine has just stopped on.
 pub fn last(machine: &Machine) -> Ref<'_> {
     machine.state.live(machine.state.last)
+}
+
+/// The value that the machine crashed on, if the crash is about one and it is known.
+pub fn culprit(machine: &Machine) -> Option<Ref<'_>> {
+    machine.culprit()
+}
+
+/// As [`Machine::crash_message`], with the source's own name for the operation if there is one.
+pub fn crash_message<'m>(
+    machine: &'m Machine,
+    operation: Option<&str>,
+) -> Result<Option<Cow<'m, str>>, Error> {
+    machine.describe_crash(operation)
+}
+
+/// For a function value, its function and the number of arguments that it still lacks.
+pub fn callable(value: Ref) -> Option<(u32, u32)> {
+    value.callable().map(|(info, missing)| (info.function, missing))
 }
 
 /// The values of the variables that the program names, in its order.

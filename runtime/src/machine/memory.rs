@@ -33,6 +33,9 @@ impl Machine {
         let state = self.state.try_clone()?;
         let names = self.other_variables.keys().map(|name| name.len() + OTHER_VARIABLE_BYTES);
         let integers = State::bytes_to_clone(self.other_variables.values());
+        let mut calls = Vec::new();
+        calls.try_reserve_exact(self.calls.len())?;
+        calls.extend(&self.calls);
         probe(names.sum::<usize>() + integers + self.failure.len())?;
         Ok(Machine {
             module: self.module.clone(),
@@ -40,6 +43,7 @@ impl Machine {
             state,
             other_variables: self.other_variables.clone(),
             failure: self.failure.clone(),
+            calls,
         })
     }
 }

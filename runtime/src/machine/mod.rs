@@ -1,5 +1,9 @@
 //! What hosts and analyses can do with a running program.
 
+mod calls;
+mod complaint;
+mod crash;
+mod data;
 pub mod front;
 mod host;
 pub mod inspect;
@@ -11,5 +15,6 @@ mod store;
 pub mod testing;
 mod values;
 
+pub use crash::BacktraceFrame;
 pub use run::{Interrupter, Machine};
 pub use values::ValueKind;

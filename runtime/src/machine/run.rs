@@ -1,11 +1,13 @@
 //! A running program, and the loop that shares its work between the tiers.
 
+use super::calls::{self, Entry};
+use super::complaint::Demand;
 use crate::code::Pc;
 use crate::error::Error;
 use crate::memory::{BOTTOM, Word};
 use crate::module::{Linked, Module};
 use crate::state::{DEFAULT_MAX_INTEGER_BITS, DEFAULT_MAX_MEMORY, Phase, Position, State};
-use crate::status::{Choice, Status};
+use crate::status::{Choice, Crash, Status};
 use crate::tiers::threaded::{Exit, ThreadedCode};
 use dashu_int::IBig;
 use ouro_bytecode::{Instruction, Shape};
@@ -28,6 +30,8 @@ pub struct Machine {
     pub(super) other_variables: BTreeMap<String, IBig>,
     /// What the host said when it failed a call.
     pub(super) failure: String,
+    /// The stack of a run that ended badly.
+    pub(super) calls: Vec<Entry>,
 }
 
 /// Pauses a machine from another thread or a signal handler.
@@ -61,6 +65,7 @@ impl Machine {
             state: State::new(code.clone())?,
             other_variables: BTreeMap::new(),
             failure: String::new(),
+            calls: Vec::new(),
         };
         machine.reset();
         Ok(machine)
@@ -76,6 +81,7 @@ impl Machine {
         self.state.interrupt.store(false, Ordering::Relaxed);
         self.other_variables.clear();
         self.failure.clear();
+        self.calls.clear();
         let program = self.state.code.program();
         let blank = if program.shape == Shape::PartialStore { Word::UNSET } else { Word::ZERO };
         self.state.stack.words_mut()[BOTTOM..][..program.store.len()].fill(blank);
@@ -132,6 +138,9 @@ impl Machine {
 
     #[inline]
     pub(super) fn finish(&mut self, status: Status) {
+        if status != Status::Done {
+            self.record_bad_ending(status);
+        }
         self.state.at.phase = Phase::Finished(status);
         self.state.at.frame = BOTTOM;
         if status == Status::Done {
@@ -140,6 +149,17 @@ impl Machine {
         }
         self.state.stack.unwind();
         self.state.review_at_end();
+    }
+
+    /// Keeps what a report needs, while the stack is still there.
+    #[cold]
+    fn record_bad_ending(&mut self, status: Status) {
+        use Crash::{Failed, NoMatch, NotAFunction, Type};
+        let blames_a_value =
+            matches!(status, Status::Crashed(NotAFunction | Type | NoMatch | Failed));
+        let demand = Demand::of(self.state.instruction()).filter(|_| blames_a_value);
+        self.state.last = demand.map_or(Word::UNSET, |demand| demand.culprit(&self.state));
+        self.calls = calls::fold(calls::sites(&self.state)).unwrap_or_default();
     }
 
     /// The fuel that the last [`Machine::run`] did not spend.
@@ -174,9 +194,16 @@ impl Machine {
         }
     }
 
-    /// The bytes of [`Module::source`] where the machine stands or crashed.
+    /// The bytes of [`Module::source`] where the machine stands or crashed. In the prelude, they
+    /// are those of the innermost waiting call that has any.
     pub fn span(&self) -> Range<usize> {
-        self.state.code.program().notes[self.state.at.pc.index()].span.range()
+        let program = self.state.code.program();
+        if program.source.is_empty() {
+            return 0..0;
+        }
+        let sites = self.calls.iter().map(|entry| entry.site).chain(calls::sites(&self.state));
+        let placed = sites.map(|site| site.span).find(|span| span.length > 0);
+        placed.unwrap_or(program.notes[self.state.at.pc.index()].span).range()
     }
 
     /// The module that it runs.

@@ -98,10 +98,7 @@ impl<'m, GivesUp: FnMut() -> bool> Printer<'m, GivesUp> {
             View::Pair(&[left, _]) => return self.enter("(", left, value),
             View::Cons(&[head, _]) => return self.enter("[", head, value),
             View::Data(constructor, fields) => {
-                let name = &self.state.constructor(constructor).name;
-                let name = &name[..name.ceil_char_boundary(self.limit.saturating_add(1))];
-                self.reserve(name.len())?;
-                self.text.push_str(name);
+                self.name(&self.state.constructor(constructor).name)?;
                 if !fields.is_empty() {
                     return self.field(value, 0);
                 }
@@ -189,6 +186,23 @@ impl<'m, GivesUp: FnMut() -> bool> Printer<'m, GivesUp> {
         let start = self.text.len();
         _ = write!(self.text, "{}", value.integer().unwrap_or_default());
         self.last_big = (value.identity(), start..self.text.len());
+        Ok(())
+    }
+
+    /// Bytecode and hosts can give a constructor any name, which must still print as text.
+    fn name(&mut self, name: &str) -> Result<(), OutOfMemory> {
+        for character in name.chars() {
+            self.reserve(0)?;
+            if character.is_control() {
+                self.text.extend(character.escape_unicode());
+            } else {
+                self.text.push(character);
+            }
+            self.check_length();
+            if self.cut {
+                break;
+            }
+        }
         Ok(())
     }
 

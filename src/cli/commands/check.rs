@@ -59,15 +59,21 @@ impl Check {
         };
         let inferred = findings.as_ref().and_then(Findings::inferred_type);
         let warnings = findings.as_ref().map_or(0, |findings| findings.warnings().len());
+        let is_library = match &findings {
+            Some(findings) => findings.is_library(),
+            None => program.module()?.is_library(),
+        };
         if json {
             json::object(|object| {
                 object.field("ok", true)?;
                 object.optional("type", inferred)?;
+                object.optional("library", is_library.then_some(true))?;
                 Ok(object.field("warnings", warnings)?)
             })?;
         } else {
             match inferred {
                 Some(inferred) => writeln!(Out, "ok: {inferred}")?,
+                None if is_library => Out::line("ok, a library: it has no `main`")?,
                 None => Out::line("ok")?,
             }
         }

@@ -3,7 +3,7 @@
 use crate::cli::exit::Exit;
 use crate::cli::failure::{Failure, Result};
 use crate::cli::listing::{deliver, output_file, write_file};
-use crate::cli::program::{Program, ProgramArgs, refusal};
+use crate::cli::program::{Program, ProgramArgs, refusal, require_main};
 use crate::cli::terminal::out::Out;
 use clap::{Args, ValueEnum, ValueHint};
 use ouro::internal::compiler_tail_calls;
@@ -14,6 +14,7 @@ use std::path::PathBuf;
 
 const EXAMPLES: &str = "Examples:
   ouro compile sort.lam -o sort.obc
+  ouro compile rules.lam --strip -o rules.obc
   ouro compile factorial.lam --emit secd
   ouro compile go.lam --emit model --tail-calls none";
 
@@ -28,6 +29,9 @@ pub struct Compile {
     /// What to compile to
     #[arg(long, value_enum, value_name = "FORM", default_value_t, ignore_case = true)]
     emit: Emit,
+    /// Leave the source text and its comments out of the bytecode; crashes then have no lines
+    #[arg(long)]
+    strip: bool,
 }
 
 #[derive(Clone, Copy, Default, PartialEq, ValueEnum)]
@@ -47,9 +51,13 @@ impl Compile {
         let output = self.output.as_deref();
         let file = output_file(output, &program)?;
         if self.emit != Emit::Bytecode {
+            if self.strip {
+                return Err(Failure::usage("--strip applies only to bytecode"));
+            }
             return deliver(&self.listing(&program)?, file, json);
         }
-        let bytes = program.compile()?.try_to_bytes()?;
+        let module = program.compile()?;
+        let bytes = if self.strip { module.stripped()? } else { module }.try_to_bytes()?;
         if bytes.len() > MAX_FILE_BYTES {
             let message = "the bytecode would be larger than the limit of 64 MiB";
             return Err(Failure::new(ErrorKind::TooLarge, message));
@@ -72,6 +80,7 @@ impl Compile {
         if source.language() != Language::Lam {
             return Err(Failure::usage(format!("{flag} applies only to .lam programs")));
         }
+        require_main(&program.module()?)?;
         if self.emit == Emit::Secd {
             return Ok(source.to_secd()?);
         }

@@ -1,11 +1,12 @@
 //! `run` and `resume`.
 
-use crate::cli::ending::{Ending, Printer, write_store};
+use crate::cli::ending::Ending;
 use crate::cli::exit::Exit;
 use crate::cli::failure::{Failure, NO_MEMORY, Result, about, catch_out_of_memory, say, shown};
 use crate::cli::flags::{Budget, MachineFlags, language_of};
 use crate::cli::json::{self, Object};
 use crate::cli::loading::{self, LastWords};
+use crate::cli::printer::{Printer, write_store};
 use crate::cli::program::{self, Program, ProgramArgs};
 use crate::cli::reference::{self, Observer};
 use crate::cli::target::Target;
@@ -18,7 +19,7 @@ use ouro::{ErrorKind, Machine, Status};
 use ouro_bytecode::Shape;
 use ouro_runtime::front;
 use std::fmt::Display;
-use std::io::Read;
+use std::io::{self, IsTerminal, Read};
 use std::path::{Path, PathBuf};
 
 const RUN_EXAMPLES: &str = r#"Examples:
@@ -259,7 +260,7 @@ fn drive(
         match status {
             Status::Output => {
                 progress.hide_for_output();
-                let text = results.printer.last(machine)?;
+                let text = results.printer.output(machine)?;
                 results.emit(text)?;
             }
             Status::NeedsInput => {
@@ -293,6 +294,7 @@ fn save(machine: &mut Machine, input: &mut Input, target: Target) -> Result<Stri
 struct Results<'a> {
     object: Option<&'a mut Object>,
     printer: Printer,
+    is_terminal: bool,
 }
 
 impl<'a> Results<'a> {
@@ -300,12 +302,13 @@ impl<'a> Results<'a> {
         if let Some(object) = &mut object {
             object.name("outputs")?.begin_array();
         }
-        Ok(Results { object, printer: Printer::default() })
+        Ok(Results { object, printer: Printer::default(), is_terminal: io::stdout().is_terminal() })
     }
 
     fn emit(&mut self, output: String) -> Result<()> {
         Ok(match &mut self.object {
             Some(object) => object.item(output),
+            None if self.is_terminal => Out::line_with_escapes(&output),
             None => Out::line(&output),
         }?)
     }
@@ -331,6 +334,7 @@ impl<'a> Results<'a> {
 
     fn value(&mut self, value: Option<String>, size: Option<(&str, u64)>) -> Result<()> {
         let Some(object) = &mut self.object else {
+            let value = value.filter(|value| value != "()");
             return Ok(value.map_or(Ok(()), |value| Out::line(&value))?);
         };
         object.optional("value", value)?;

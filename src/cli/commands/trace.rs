@@ -1,12 +1,13 @@
 //! `trace`.
 
-use crate::cli::ending::{Ending, Printer, write_store};
+use crate::cli::ending::Ending;
 use crate::cli::exit::Exit;
 use crate::cli::failure::{Failure, Result};
 use crate::cli::flags::{Budget, MachineFlags};
 use crate::cli::json::{self, Object};
 use crate::cli::loading::{self, LastWords};
 use crate::cli::numbers;
+use crate::cli::printer::{Printer, write_store};
 use crate::cli::program::ProgramArgs;
 use crate::cli::reference::{self, Observer};
 use crate::cli::terminal::input::Input;

@@ -50,6 +50,18 @@ impl Out {
         state.settle()
     }
 
+    /// Writes a line with its control characters escaped as in a string, but for newline and tab.
+    pub fn line_with_escapes(text: &str) -> io::Result<()> {
+        let is_escaped = |it: char| it.is_control() && !matches!(it, '\n' | '\t');
+        let escaped = fmt::from_fn(|out| {
+            text.split_inclusive(is_escaped).try_for_each(|piece| {
+                let plain = piece.strip_suffix(is_escaped).unwrap_or(piece);
+                write!(out, "{plain}{}", piece[plain.len()..].escape_default())
+            })
+        });
+        writeln!(Out, "{escaped}")
+    }
+
     /// Writes a line that may hold names, so that a terminal obeys nothing in it.
     pub fn line_of_text(text: impl Display) -> io::Result<()> {
         let mut state = state();

@@ -4,6 +4,7 @@
 //! independent of the process and of the linker. Which registers a frame holds follows from its
 //! position, so that a reader can check every one.
 
+mod backtrace;
 mod format;
 mod restore;
 mod save;

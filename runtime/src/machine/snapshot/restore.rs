@@ -1,5 +1,6 @@
 //! Reading a snapshot, and proving that it is a state which threaded code may trust.
 
+use super::backtrace::read_backtrace;
 use super::format::{PHASES, SNAPSHOT, object, value};
 use crate::code::{FunctionId, Pc, Register};
 use crate::error::{Error, ErrorKind};
@@ -9,7 +10,7 @@ use crate::machine::store::OTHER_VARIABLE_BYTES;
 use crate::memory::{BOTTOM, Object, PARTIAL_WORDS, Region, View, WORD, Word, tag};
 use crate::module::Module;
 use crate::state::{MAX_SIZE, Phase, Position, Settings, State, least_stack};
-use crate::status::Choice;
+use crate::status::{Choice, Status};
 use ouro_bytecode::codec::Reader;
 use ouro_bytecode::{CallFrame, Instruction, Malformed};
 use ouro_fallible::{self as fallible, OutOfMemory, try_repeat};
@@ -88,7 +89,15 @@ fn restore(bytes: &[u8], max_memory: u64) -> Result<Machine, Failure> {
     restorer.machine.state.heap.make_all_old();
     restorer.read_roots()?;
 
-    let Restorer { input, mut machine, at, .. } = restorer;
+    let Restorer { mut input, mut machine, at, .. } = restorer;
+    match at.phase {
+        Phase::Finished(Status::Done) => {}
+        Phase::Finished(_) if version < 2 => machine.state.last = Word::UNSET,
+        Phase::Finished(_) => {
+            machine.calls = read_backtrace(&mut input, machine.state.code.program())?
+        }
+        Phase::Fresh | Phase::Running | Phase::Emitted | Phase::WaitingForHost => {}
+    }
     input.finish()?;
     machine.state.at = at;
     // The format does not say what was sampled, but a sampler never pauses at a step without

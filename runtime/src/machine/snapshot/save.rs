@@ -1,5 +1,6 @@
 //! Writing a snapshot.
 
+use super::backtrace::write_backtrace;
 use super::format::{PHASES, SNAPSHOT, object, value};
 use crate::code::Constants;
 use crate::error::{Error, ErrorKind};
@@ -8,7 +9,7 @@ use crate::machine::{inspect, stepping};
 use crate::memory::{Ref, View, WorkList};
 use crate::state::probe_working_space;
 use crate::state::{Position, Settings};
-use crate::status::Choice;
+use crate::status::{Choice, Status};
 use hashbrown::HashMap;
 use ouro_bytecode::codec::Writer;
 use ouro_bytecode::{Constructor, MAX_FILE_BYTES};
@@ -56,6 +57,9 @@ impl Machine {
         drop(bytecode);
         saver.write_settings();
         saver.write_state()?;
+        if self.ending().is_some_and(|status| status != Status::Done) {
+            write_backtrace(&mut saver.out, &self.calls);
+        }
         Ok(saver.out.seal())
     }
 }
