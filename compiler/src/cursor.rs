@@ -31,7 +31,16 @@ impl<'t> Cursor<'t> {
             let kind = DiagnosticKind::TooLarge;
             return Err(Diagnostic::new(kind, Span::default(), "the source is too large").into());
         }
-        let (lexer, start) = (Lexer::new(text, keywords), Span::default());
+        Ok(Cursor::over(text, Lexer::new(text, keywords)))
+    }
+
+    /// For text that is not the user's: every span is `Span::default()`.
+    pub fn without_places(text: &'t str, keywords: Keywords) -> Self {
+        Cursor::over(text, Lexer::new(text, keywords).without_places())
+    }
+
+    fn over(text: &'t str, lexer: Lexer<'t>) -> Self {
+        let start = Span::default();
         let mut cursor = Cursor {
             token: Token::EndOfText,
             span: start,
@@ -41,7 +50,7 @@ impl<'t> Cursor<'t> {
             nesting: 0,
         };
         cursor.advance();
-        Ok(cursor)
+        cursor
     }
 
     /// Consumes the token and returns its place.
@@ -73,13 +82,14 @@ impl<'t> Cursor<'t> {
     /// The text of the token.
     #[inline]
     pub fn word(&self) -> &'t str {
-        self.slice(self.span)
+        self.lexer.slice()
     }
 
     /// Consumes an integer token.
     pub fn integer<'a>(&mut self, arena: &'a Bump, negative: bool) -> Integer<'a> {
-        let digits = self.advance();
-        Integer::from_digits(arena, negative, self.slice(digits))
+        let digits = self.word();
+        self.advance();
+        Integer::from_digits(arena, negative, digits)
     }
 
     /// Consumes a name and returns its place.
@@ -137,6 +147,11 @@ impl<'t> Cursor<'t> {
                 format!("{found} is not an integer"),
                 Some("an integer is decimal digits, with `_` allowed between them"),
             ),
+            Token::UnclosedString => (
+                "this string is not closed on its line".to_owned(),
+                Some(r#"end it with `"`; inside it, a line break is `\n` and a quote is `\"`"#),
+            ),
+            Token::String => (format!("expected {expected}, found a string"), hint),
             Token::BadCharacter => {
                 let character = self.word().chars().next().unwrap_or_default();
                 let code = u32::from(character);

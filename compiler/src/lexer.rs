@@ -55,6 +55,8 @@ pub(crate) enum Token {
     Not,
     #[token("+")]
     Plus,
+    #[token("++")]
+    DoublePlus,
     #[token("-")]
     Minus,
     #[token("*")]
@@ -78,8 +80,9 @@ pub(crate) enum Token {
     #[token(">=")]
     GreaterOrEqual,
     #[token("->")]
-    #[token("=>")]
     Arrow,
+    #[token("=>")]
+    FatArrow,
     #[token("--")]
     #[token("//")]
     #[token("(*")]
@@ -89,17 +92,20 @@ pub(crate) enum Token {
     Comment,
 
     // Names that a language's `Keywords` picks out.
+    Data,
     Def,
     Do,
     Else,
     End,
     Extern,
     False,
+    Fun,
     If,
     In,
     Input,
     Let,
     Main,
+    Match,
     Output,
     Rec,
     Repeat,
@@ -107,8 +113,13 @@ pub(crate) enum Token {
     Then,
     True,
     Until,
+    When,
     While,
+    With,
 
+    /// With its quotes. Its escapes are not yet checked.
+    String,
+    UnclosedString,
     BadNumber,
     BadCharacter,
     EndOfText,
@@ -141,17 +152,31 @@ impl Token {
     }
 }
 
-/// A language's keywords: the token for a word, [`Token::Name`] if it is not reserved.
+/// A language's keywords: the token for a word, [`Token::Name`] if it is not reserved. A
+/// language that has strings gives [`Token::String`] for `"`.
 pub(crate) type Keywords = fn(&str) -> Token;
 
 pub(crate) struct Lexer<'t> {
     automaton: logos::Lexer<'t, Token>,
     keywords: Keywords,
+    /// All ones, or zero for a text whose tokens have no place.
+    place_mask: u32,
 }
 
 impl<'t> Lexer<'t> {
     pub fn new(text: &'t str, keywords: Keywords) -> Self {
-        Lexer { automaton: Token::lexer(text), keywords }
+        Lexer { automaton: Token::lexer(text), keywords, place_mask: u32::MAX }
+    }
+
+    /// Gives every token `Span::default()`.
+    pub fn without_places(self) -> Self {
+        Lexer { place_mask: 0, ..self }
+    }
+
+    /// The text of the last token.
+    #[inline]
+    pub fn slice(&self) -> &'t str {
+        self.automaton.slice()
     }
 
     /// The next token and its place; at the end, [`Token::EndOfText`] for ever.
@@ -173,6 +198,7 @@ impl<'t> Lexer<'t> {
                 Some(Ok(token)) => break token,
                 Some(Err(())) => match self.automaton.slice().chars().next() {
                     Some('λ') => break Token::Lambda,
+                    Some('"') if (self.keywords)("\"") == Token::String => break self.string(),
                     Some(c) if c.is_alphabetic() => break self.word(),
                     Some(c) if is_space(c) => {}
                     _ => break Token::BadCharacter,
@@ -180,7 +206,25 @@ impl<'t> Lexer<'t> {
             }
         };
         let range = self.automaton.span();
-        (token, Span { start: range.start as u32, end: range.end as u32 })
+        let [start, end] =
+            [range.start as u32 & self.place_mask, range.end as u32 & self.place_mask];
+        (token, Span { start, end })
+    }
+
+    /// Extends an opening quote to the closing one, or else to the end of the line.
+    #[inline(never)]
+    fn string(&mut self) -> Token {
+        let rest = self.automaton.remainder().as_bytes();
+        let mut is_escaped = false;
+        let end = rest.iter().position(|&byte| {
+            let ends = byte == b'\n' || (byte == b'"' && !is_escaped);
+            is_escaped = byte == b'\\' && !is_escaped;
+            ends
+        });
+        let length = end.unwrap_or(rest.len());
+        let is_closed = rest.get(length) == Some(&b'"');
+        self.automaton.bump(length + usize::from(is_closed));
+        if is_closed { Token::String } else { Token::UnclosedString }
     }
 
     fn word(&mut self) -> Token {

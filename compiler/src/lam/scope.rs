@@ -1,47 +1,99 @@
 //! What each name means at the point the parser has reached.
 
 use bumpalo::Bump;
+use hashbrown::HashMap;
 
 use super::ast::{Name, Operator, VarId, Variable};
+use super::outline::{Heading, Outline};
+use super::prelude::Prelude;
 use crate::Span;
 use crate::names::{Interner, did_you_mean};
-use ouro_fallible::TryPush;
+use ouro_fallible::{TryGrow, TryPush};
 
-pub(super) struct Scope<'a> {
+/// An interned name.
+#[derive(Clone, Copy)]
+pub(super) struct Symbol(u32);
+
+/// How many variables were in scope at some point.
+#[derive(Clone, Copy)]
+pub(super) struct Mark(u32);
+
+pub(super) struct Scope<'a, 't> {
     interner: Interner<'a>,
-    /// The innermost meaning of each interned name.
+    /// The innermost meaning of each symbol.
     meanings: Vec<Option<Name>>,
-    /// For each variable in scope, its interned name and the meaning that it hides.
-    hidden: Vec<(u32, Option<Name>)>,
+    /// For each variable in scope, its symbol and the meaning that it hides.
+    hidden: Vec<(Symbol, Option<Name>)>,
+    /// The index and the arity of each of the file's constructors. No variable hides one from a
+    /// pattern.
+    constructors: HashMap<&'t str, (u32, u32)>,
+    /// Likewise its types.
+    types: HashMap<&'t str, (u32, u32)>,
+    pub prelude: Prelude,
     pub variables: Vec<Variable<'a>>,
 }
 
-impl<'a> Scope<'a> {
-    pub fn new(arena: &'a Bump) -> Self {
-        let interner = Interner::new(arena);
-        let mut scope = Scope { interner, meanings: vec![], hidden: vec![], variables: vec![] };
-        for operator in Operator::ALL {
-            let symbol = scope.symbol(operator.name());
-            scope.meanings[symbol] = Some(Name::Operator(operator));
+impl<'a, 't> Scope<'a, 't> {
+    /// Of two declarations of one name, the earlier counts.
+    pub fn new(arena: &'a Bump, outline: &Outline<'t>) -> Self {
+        let mut scope = Scope {
+            interner: Interner::new(arena),
+            meanings: Vec::new(),
+            hidden: Vec::new(),
+            constructors: by_name(&outline.constructors),
+            types: by_name(&outline.types),
+            prelude: Prelude::behind(outline),
+            variables: Vec::new(),
+        };
+        scope.define_operators();
+        for (index, def) in outline.defs.iter().enumerate().rev() {
+            scope.define(def.name, Name::Def(index as u32));
+        }
+        for (index, constructor) in outline.constructors.iter().enumerate().rev() {
+            let is_second = matches!(scope.meaning(constructor.name), Some(Name::Def(def))
+                if outline.defs[def as usize].span.start < constructor.span.start);
+            if !is_second {
+                scope.define(constructor.name, Name::Constructor(index as u32));
+            }
         }
         scope
     }
 
-    #[inline]
-    fn symbol(&mut self, name: &str) -> usize {
-        let symbol = self.interner.intern(name) as usize;
-        if symbol == self.meanings.len() {
-            self.meanings.try_push(None);
-        }
-        symbol
+    /// Forgets the program's names, which the prelude does not see.
+    pub fn enter_prelude(&mut self) {
+        self.meanings.fill(None);
+        self.constructors.clear();
+        self.types.clear();
+        self.define_operators();
     }
 
-    /// Makes a `def` visible everywhere, unless an earlier one has its name.
-    pub fn declare(&mut self, name: &str, index: u32) {
-        let symbol = self.symbol(name);
-        if !matches!(self.meanings[symbol], Some(Name::Def(_))) {
-            self.meanings[symbol] = Some(Name::Def(index));
+    fn define_operators(&mut self) {
+        for operator in Operator::ALL {
+            self.define(operator.name(), Name::Operator(operator));
         }
+    }
+
+    fn define(&mut self, name: &str, meaning: Name) {
+        let symbol = self.symbol(name);
+        self.meanings[symbol.0 as usize] = Some(meaning);
+    }
+
+    #[inline]
+    pub fn symbol(&mut self, name: &str) -> Symbol {
+        let number = self.interner.intern(name);
+        if number as usize == self.meanings.len() {
+            self.meanings.try_push(None);
+        }
+        Symbol(number)
+    }
+
+    pub fn spelling(&self, symbol: Symbol) -> &'a str {
+        self.interner.names[symbol.0 as usize]
+    }
+
+    /// The number that the next variable gets.
+    pub fn next_variable(&self) -> VarId {
+        VarId(self.variables.len() as u32)
     }
 
     /// A variable that no name refers to.
@@ -50,11 +102,20 @@ impl<'a> Scope<'a> {
     }
 
     /// Brings a new variable into scope, until it is [unbound](Self::unbind).
-    pub fn bind(&mut self, name: &str, span: Span, is_rec: bool) -> VarId {
-        let symbol = self.symbol(name);
-        let id = self.add(Variable { name: self.interner.names[symbol], span, is_rec });
-        self.hidden.try_push((symbol as u32, self.meanings[symbol].replace(Name::Local(id))));
+    pub fn bind(&mut self, symbol: Symbol, span: Span, is_rec: bool) -> VarId {
+        let id = self.add(Variable { name: self.spelling(symbol), span, is_rec });
+        self.reveal(symbol, id);
         id
+    }
+
+    /// Brings a variable back into scope.
+    pub fn rebind(&mut self, id: VarId) {
+        let symbol = self.symbol(self.variables[id.index()].name);
+        self.reveal(symbol, id);
+    }
+
+    fn reveal(&mut self, symbol: Symbol, id: VarId) {
+        self.hidden.try_push((symbol, self.meanings[symbol.0 as usize].replace(Name::Local(id))));
     }
 
     fn add(&mut self, variable: Variable<'a>) -> VarId {
@@ -62,35 +123,71 @@ impl<'a> Scope<'a> {
         VarId(self.variables.len() as u32 - 1)
     }
 
-    /// Ends the scope of the innermost `count` variables.
-    pub fn unbind(&mut self, count: usize) {
-        for (symbol, meaning) in self.hidden.drain(self.hidden.len() - count..).rev() {
-            self.meanings[symbol as usize] = meaning;
+    pub fn mark(&self) -> Mark {
+        Mark(self.hidden.len() as u32)
+    }
+
+    /// Ends the scope of the variables bound since `mark`.
+    pub fn unbind(&mut self, mark: Mark) {
+        for (symbol, meaning) in self.hidden.drain(mark.0 as usize..).rev() {
+            self.meanings[symbol.0 as usize] = meaning;
         }
+    }
+
+    /// What `name` means so far, without looking in the prelude.
+    pub fn meaning(&mut self, name: &str) -> Option<Name> {
+        let symbol = self.symbol(name);
+        self.meanings[symbol.0 as usize]
+    }
+
+    /// The variable that `symbol` names, if that is `first` or a later one.
+    pub fn bound_since(&self, symbol: Symbol, first: VarId) -> Option<VarId> {
+        let Some(Name::Local(id)) = self.meanings[symbol.0 as usize] else { return None };
+        (id >= first).then_some(id)
     }
 
     #[inline]
     pub fn resolve(&mut self, name: &str) -> Option<Name> {
         let symbol = self.symbol(name);
-        self.meanings[symbol]
+        let meaning = &mut self.meanings[symbol.0 as usize];
+        if meaning.is_none() {
+            *meaning = self.prelude.use_name(name);
+        }
+        *meaning
     }
 
-    /// Advice about a name that means nothing here.
-    pub fn hint(&self, name: &str) -> String {
+    /// The index and the arity of the constructor that a pattern means by `name`.
+    pub fn constructor(&mut self, name: &str) -> Option<(u32, u32)> {
+        if let Some(&own) = self.constructors.get(name) {
+            return Some(own);
+        }
+        let is_hidden = matches!(self.meaning(name), Some(Name::Def(_)));
+        if is_hidden { None } else { self.prelude.use_constructor(name) }
+    }
+
+    pub fn is_constructor(&mut self, name: &str) -> bool {
+        self.constructors.contains_key(name) || self.prelude.has_constructor(name)
+    }
+
+    /// The index and the arity of one of the file's own types.
+    pub fn own_type(&self, name: &str) -> Option<(u32, u32)> {
+        self.types.get(name).copied()
+    }
+
+    /// A hint naming the visible name that `name` may be a typo for.
+    pub fn guess(&mut self, name: &str) -> Option<String> {
         let names = self.interner.names.iter().zip(&self.meanings);
         let visible = names.filter(|(_, meaning)| meaning.is_some()).map(|(&name, _)| name);
-        let known = match name {
-            "fun" | "fn" | "lambda" | "function" => Some("a function is written `\\x. body`"),
-            "print" => Some("`output v` emits a value"),
-            "nil" => Some("the empty list is written `[]`"),
-            "and" | "or" => Some("the boolean operators are `&&` and `||`"),
-            "mod" | "div" => Some("division is `/`, and the remainder `%`"),
-            "end" | "fi" => Some("an `if` or a `let` needs no closing word"),
-            _ => None,
-        };
-        let guess = || did_you_mean(name, visible.rev().chain(["true", "false", "input"]));
-        known.map(str::to_owned).or_else(guess).unwrap_or_else(|| {
-            "a name is bound by `\\`, `rec`, `let`, `def` or `extern`".to_owned()
-        })
+        let prelude = self.prelude.outline();
+        let behind = prelude.defs.iter().chain(&prelude.constructors).map(|it| it.name);
+        did_you_mean(name, visible.rev().chain(["true", "false", "input"]).chain(behind))
     }
+}
+
+fn by_name<'t>(headings: &[Heading<'t>]) -> HashMap<&'t str, (u32, u32)> {
+    let mut table = HashMap::new();
+    for (index, heading) in (0..).zip(headings) {
+        table.try_grow(1).entry(heading.name).or_insert((index, heading.arity));
+    }
+    table
 }

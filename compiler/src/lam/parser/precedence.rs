@@ -12,6 +12,7 @@ pub(super) enum Infix {
     And,
     Compare(Comparison),
     Cons,
+    Append,
 }
 
 /// What a token does to the operand before it.
@@ -27,14 +28,14 @@ impl Next {
     pub fn of(token: Token) -> Next {
         use Token::*;
         match token {
-            Name | Integer | True | False | Input | OpenParen | OpenBracket | Lambda | Rec => {
-                Next::Argument
-            }
+            Name | Integer | String | True | False | Input | OpenParen | OpenBracket | Lambda
+            | Fun | Rec => Next::Argument,
             Semicolon => Next::Infix(Infix::Sequence),
             Bar => Next::Infix(Infix::Choice),
             Or => Next::Infix(Infix::Or),
             And => Next::Infix(Infix::And),
             Cons => Next::Infix(Infix::Cons),
+            DoublePlus => Next::Infix(Infix::Append),
             _ => match (token.arithmetic(), token.comparison()) {
                 (Some(operator), _) => Next::Arithmetic(operator),
                 (_, Some(comparison)) => Next::Infix(Infix::Compare(comparison)),
@@ -51,7 +52,7 @@ impl Next {
             Next::Infix(Infix::Or) => 3,
             Next::Infix(Infix::And) => 4,
             Next::Infix(Infix::Compare(_)) => 5,
-            Next::Infix(Infix::Cons) => 6,
+            Next::Infix(Infix::Cons | Infix::Append) => 6,
             Next::Arithmetic(operator) if operator.is_additive() => 7,
             Next::Arithmetic(_) => 8,
             Next::Argument => 9,

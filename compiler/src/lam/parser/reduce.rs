@@ -3,9 +3,10 @@
 use super::pending::{Form, Pending};
 use super::precedence::{Infix, Next};
 use super::state::Parser;
+use super::warnings::Slip;
 use crate::arena::Keep;
 use crate::cursor::{Parsed, chained_comparison, seal};
-use crate::lam::ast::{Expr, ExprKind, Function, Operation};
+use crate::lam::ast::{Expr, ExprKind, Function, Name, Operation};
 use crate::lexer::Token;
 use crate::{Span, interrupt};
 use ouro_fallible::TryPush;
@@ -16,11 +17,12 @@ impl<'a> Parser<'a, '_> {
     pub(super) fn reduce(&mut self, mut value: Expr<'a>) -> Parsed<Option<Expr<'a>>> {
         loop {
             interrupt::poll();
-            let next = Next::of(self.cursor.token);
+            let ends_arm = self.cursor.token == Token::Bar && self.in_arm();
+            let next = if ends_arm { Next::Ends } else { Next::of(self.cursor.token) };
             if self.pending.last().is_none_or(|innermost| innermost.form.yields_to(next)) {
                 return Ok(self.extend(value, next));
             }
-            let Some(Pending { mut start, form }) = self.pending.pop() else { unreachable!() };
+            let Some(Pending { mut start, form, .. }) = self.pending.pop() else { unreachable!() };
             match self.supply(&mut start, form, value, next)? {
                 Some(kind) => value = Expr { kind, span: start.to(self.cursor.previous) },
                 None => return Ok(None),
@@ -34,6 +36,11 @@ impl<'a> Parser<'a, '_> {
         let form = match next {
             Next::Ends => return Some(value),
             Next::Infix(infix) => {
+                if let (Infix::Sequence, [.., Pending { form: Form::List { .. }, .. }]) =
+                    (infix, &self.pending[..])
+                {
+                    self.slips.note(Slip::SemicolonInList, self.cursor.span);
+                }
                 Form::Infix { infix, span: self.cursor.advance(), left: arena.keep(value) }
             }
             Next::Arithmetic(operator) => {
@@ -63,13 +70,23 @@ impl<'a> Parser<'a, '_> {
                 self.close_bracket(Token::CloseParen, "`)`", *start)?;
                 return Ok(Some(value.kind));
             }
+            Form::Pair { first } if self.cursor.eat(Token::Comma) => {
+                let base = self.items.len();
+                self.items.try_push(*first);
+                self.items.try_push(value);
+                Form::Tuple { base }
+            }
             Form::Pair { first } => {
-                if self.cursor.token == Token::Comma {
-                    let hint = "a pair has two parts; nest them for more: `(a, (b, c))`";
-                    return Err(self.cursor.unexpected("`)`", Some(hint)));
-                }
                 self.close_bracket(Token::CloseParen, "`)`", *start)?;
                 return Ok(Some(ExprKind::Pair(first, stored())));
+            }
+            Form::Tuple { base } => {
+                self.items.try_push(value);
+                if !self.cursor.eat(Token::Comma) {
+                    self.close_bracket(Token::CloseParen, "`)`", *start)?;
+                    return Ok(Some(ExprKind::Tuple(seal(arena, &mut self.items, base))));
+                }
+                form
             }
             Form::List { base } => {
                 self.items.try_push(value);
@@ -79,14 +96,31 @@ impl<'a> Parser<'a, '_> {
                 }
                 form
             }
-            Form::LetValue { name } => {
-                self.close(Token::In, "`in`", *start)?;
-                let variable = self.scope.bind(self.cursor.slice(name), name, false);
-                Form::LetBody { variable, value: stored() }
+            Form::LetValue { name, span } => {
+                self.close_let(*start)?;
+                let mark = self.scope.mark();
+                Form::LetBody {
+                    variable: self.scope.bind(name, span, false),
+                    value: stored(),
+                    mark,
+                }
             }
-            Form::LetBody { variable, value } => {
-                self.scope.unbind(1);
+            Form::LetBody { variable, value, mark } => {
+                self.scope.unbind(mark);
                 return Ok(Some(ExprKind::Let { variable, value, body: stored() }));
+            }
+            Form::LetPattern { head } => {
+                self.close_let(*start)?;
+                self.let_pattern_body(*head, stored())
+            }
+            Form::MatchValue => self.first_arm(*start, stored())?,
+            Form::Guard => self.after_guard(stored())?,
+            Form::Arm | Form::OnlyArm => {
+                self.close_arm(value);
+                if !(matches!(form, Form::Arm) && self.cursor.eat(Token::Bar)) {
+                    return Ok(Some(self.close_match()));
+                }
+                self.next_arm()?
             }
             Form::IfTest => {
                 self.close(Token::Then, "`then`", *start)?;
@@ -99,8 +133,8 @@ impl<'a> Parser<'a, '_> {
             Form::IfElse { test, then } => {
                 return Ok(Some(ExprKind::If { test, then, otherwise: stored() }));
             }
-            Form::Function { rec, parameters } => {
-                self.scope.unbind(parameters.len() + usize::from(rec.is_some()));
+            Form::Function { rec, parameters, mark } => {
+                self.scope.unbind(mark);
                 self.cursor.leave();
                 let function = Function { rec, parameters, body: value };
                 return Ok(Some(ExprKind::Function(arena.keep(function))));
@@ -129,6 +163,11 @@ impl<'a> Parser<'a, '_> {
                 self.shed_parentheses(start);
                 if !matches!(Next::of(self.cursor.token), Next::Argument) {
                     let arguments = seal(arena, &mut self.items, base);
+                    if let (Some(Name::Constructor(index)), [only]) =
+                        (function.as_name(), arguments)
+                    {
+                        self.note_tuple_for_fields(index, only);
+                    }
                     return Ok(Some(ExprKind::Apply { function, arguments }));
                 }
                 form
@@ -144,7 +183,7 @@ impl<'a> Parser<'a, '_> {
         while self.cursor.token == Token::CloseParen {
             match self.pending[..] {
                 [.., Pending { form: Form::Apply { .. }, .. }, _] => return,
-                [.., Pending { form: Form::Paren, start: opener }] => *start = opener,
+                [.., Pending { form: Form::Paren, start: opener, .. }] => *start = opener,
                 _ => return,
             }
             self.pending.pop();
@@ -171,14 +210,29 @@ impl<'a> Parser<'a, '_> {
             Infix::And => ExprKind::If { test: left, then: right, otherwise: constant(false) },
             Infix::Compare(comparison) => ExprKind::Compare(comparison, left, right),
             Infix::Cons => ExprKind::Cons(left, right),
+            Infix::Append => ExprKind::Append(left, right),
+        }
+    }
+
+    /// Warns of `Node (l, x, r)`, if `Node` has three fields.
+    fn note_tuple_for_fields(&mut self, constructor: u32, argument: &Expr<'a>) {
+        let length = match argument.kind {
+            ExprKind::Pair(..) => 2,
+            ExprKind::Tuple(items @ [_, ..]) => items.len(),
+            _ => return,
+        };
+        let heading = self.outline.constructors.get(constructor as usize);
+        if heading.is_some_and(|heading| heading.arity as usize == length) {
+            self.slips.note(Slip::TupleForFields { constructor, length }, argument.span);
         }
     }
 
     fn close(&mut self, token: Token, expected: &str, opener: Span) -> Parsed<()> {
-        match self.foreign_syntax_hint() {
-            Some(hint) => Err(self.cursor.unexpected(expected, Some(hint))),
-            None => self.cursor.close(token, expected, opener).map(drop),
-        }
+        if self.cursor.eat(token) { Ok(()) } else { Err(self.unclosed(expected, opener)) }
+    }
+
+    fn close_let(&mut self, opener: Span) -> Parsed<()> {
+        if self.cursor.eat(Token::In) { Ok(()) } else { Err(self.unclosed_let(opener)) }
     }
 
     fn close_bracket(&mut self, token: Token, expected: &str, opener: Span) -> Parsed<()> {
