@@ -2,6 +2,8 @@
 //!
 //! `OURO_CASES` multiplies the number of programs.
 
+mod curried;
+
 use ouro::Machine;
 use ouro_reference::generate::Entropy;
 use ouro_runtime::front;

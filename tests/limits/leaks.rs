@@ -121,4 +121,9 @@ fn secd_drops_dead_arguments_and_stack_entries() {
     assert_frugal(Secd, &turns(argument), "200000");
     assert_frugal(Secd, &turns(format!("{list} ldr 0 ldc -1 ld 0 add ap rtn")), "0");
     assert_frugal(Secd, &turns(format!("{list} ldr 0 ldc -1 ld 0 add rap")), "0");
+    // The partial closure waits through the recursion, and has no use for its list.
+    let second = format!("ldf {{ ldf {{ ld 0 rtn }} rtn }} {list} ap");
+    assert_frugal(Secd, &turns(format!("{second} ldr 0 ldc -1 ld 0 add ap ap")), "0");
+    let curried = "ldf { ldf { ld 1 head ldr 2 ldc -1 ld 0 add ap add rtn } rtn }";
+    assert_frugal(Secd, &turns(format!("{curried} {list} ap ld 0 ap")), "200000");
 }

@@ -99,6 +99,11 @@ fn secd_stacks_and_nesting() {
     let (open, close) = ("ldf { ".repeat(DEEP), "} ".repeat(DEEP));
     let arguments = each(DEEP, |i| format!("ldc {} ap ", i + 7));
     assert_gives(Secd, &format!("{open} ld {} {close} {arguments}", DEEP - 1), 7);
+    let first = "ldf { ldf { ld 1 ld 0 pair snd rtn } rtn }";
+    let (open, close) = (format!("{first} ldc 7 ap ").repeat(N), "ap ".repeat(N));
+    assert_gives(Secd, &format!("{open} ldc 0 {close}"), 7);
+    let (flips, nots) = ("flp ".repeat(2 * N), "not ".repeat(2 * N));
+    assert_gives(Secd, &format!("{first} ldc 7 ap ldc true {flips} {nots} ap"), 7);
 }
 
 fn imperative_chains_and_nesting(language: Language) {
