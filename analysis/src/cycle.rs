@@ -5,14 +5,12 @@
 //! what happened since will happen again. Only a step can start a frame, so an activation that
 //! returns is always seen at a lower level when the next step is due.
 
-use crate::interner::{Exhausted, Interner, same_layer, try_push};
+use crate::interner::{Exhausted, Interner};
+use crate::likeness::OpenPairs;
 use ouro_bytecode::Instruction;
 use ouro_runtime::inspect::{self, Ref};
 use ouro_runtime::stepping;
 use ouro_runtime::{Choice, Limit, Machine, Status, Value};
-
-/// The pairs of objects that are compared directly, before the interner takes over.
-const DIRECT_COMPARISONS: usize = 32;
 
 /// Enough to read a few million objects, which takes about a second.
 const DEFAULT_WORK: u64 = 1 << 25;
@@ -96,8 +94,18 @@ impl Effect {
             | I::TailApply { .. }
             | I::Return { .. }
             | I::Output { .. }
-            | I::Require { .. } => Effect::Local,
-            _ => todo!(),
+            | I::Require { .. }
+            | I::Construct { .. }
+            | I::Field { .. }
+            | I::BranchForm { .. }
+            | I::Append { .. }
+            | I::Concat { .. }
+            | I::Show { .. }
+            | I::Explode { .. }
+            | I::Implode { .. }
+            | I::Order { .. }
+            | I::Fail { .. }
+            | I::NoMatch { .. } => Effect::Local,
         }
     }
 }
@@ -251,21 +259,14 @@ impl Detector {
     /// Whether the running frame, at the checkpoint's position, surely has its values.
     fn has_kept_values(&mut self, machine: &Machine) -> bool {
         let Some(frame) = stepping::frames(machine).next() else { return false };
-        let (mut kept, mut open, mut alike) = (self.kept.iter(), Vec::new(), true);
+        let (mut kept, mut open, mut alike) = (self.kept.iter(), OpenPairs::default(), true);
         frame.values(|now| {
             let then = kept.next().and_then(|&then| inspect::held(machine, then).ok());
-            alike = alike && then.is_some_and(|then| may_be_equal(then, now, &mut open));
+            alike = alike && then.is_some_and(|then| open.may_be_equal(then, now));
         });
-        // Breadth first, since most frames differ near the top of their values.
-        let mut done = 0;
-        while alike && done < open.len().min(DIRECT_COMPARISONS) {
-            let (then, now) = open[done];
-            let mut children = then.children().iter().zip(now.children());
-            alike = children.all(|(&then, &now)| may_be_equal(then, now, &mut open));
-            done += 1;
-        }
         alike
-            && self.all_equal(machine, &open[done..]).unwrap_or_else(|Exhausted| {
+            && open.narrow()
+            && self.all_equal(machine, open.rest()).unwrap_or_else(|Exhausted| {
                 self.interner.clear();
                 false
             })
@@ -273,28 +274,24 @@ impl Detector {
 
     /// The interner remembers objects from one step to the next, so a value that grows is not read
     /// again each time.
-    fn all_equal(&mut self, machine: &Machine, pairs: &[(Ref, Ref)]) -> Result<bool, Exhausted> {
+    fn all_equal<'m>(
+        &mut self,
+        machine: &'m Machine,
+        pairs: impl Iterator<Item = (Ref<'m>, Ref<'m>)>,
+    ) -> Result<bool, Exhausted> {
         if std::mem::replace(&mut self.collections, machine.collections()) != machine.collections()
         {
             self.interner.forget_addresses();
         }
-        for &(then, now) in pairs {
-            if self.interner.unmoved_value(then)? != self.interner.unmoved_value(now)? {
+        for (then, now) in pairs {
+            if self.interner.unmoved_value(machine, then)?
+                != self.interner.unmoved_value(machine, now)?
+            {
                 return Ok(false);
             }
         }
         Ok(true)
     }
-}
-
-/// Compares outer layers, and adds the pair to `open` if its children are still in question.
-/// Without memory for that, the two count as different.
-#[inline]
-fn may_be_equal<'m>(then: Ref<'m>, now: Ref<'m>, open: &mut Vec<(Ref<'m>, Ref<'m>)>) -> bool {
-    if then.identity() == now.identity() {
-        return true;
-    }
-    same_layer(then, now) && (then.children().is_empty() || try_push(open, (then, now)).is_ok())
 }
 
 impl Checkpoint {

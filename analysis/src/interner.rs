@@ -5,12 +5,13 @@
 
 use hashbrown::{DefaultHashBuilder, HashMap, HashTable};
 use ouro_runtime::Machine;
-use ouro_runtime::inspect::{Ref, View};
+use ouro_runtime::inspect::{self, Ref, View};
 use ouro_runtime::stepping;
 use std::hash::BuildHasher;
 
 /// Two `Id`s from one [`Interner`] are equal exactly if what they stand for is. A closure is its
-/// function's number and its captures, so closures compare only within one module.
+/// function's number and its captures, so closures compare only within one module. A
+/// constructor is its name and its number of fields, whatever number a machine gives it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) struct Id(u64);
 
@@ -34,6 +35,9 @@ enum KeyKind {
     Tuple,
     Plain,
     Function,
+    Unit,
+    String,
+    Data,
 }
 
 impl KeyKind {
@@ -42,19 +46,25 @@ impl KeyKind {
     }
 }
 
-/// What a value's outer layer holds besides other values: a label and some plain words.
-fn layer(view: View<'_>) -> (u64, &[u64]) {
+/// What a value's outer layer holds besides other values: a label, some plain words and a text.
+fn layer<'m>(machine: &'m Machine, view: View<'m>) -> (u64, &'m [u64], &'m str) {
+    let bare = |label| (label, &[][..], "");
     match view {
-        View::Small(_) => (u64::MAX, &[]),
-        View::Big(negative, limbs) => (KeyKind::Big.with(negative.into()), limbs),
-        View::Bool(truth) => (KeyKind::Bool.with(truth.into()), &[]),
-        View::Unset => (KeyKind::Unset.with(0), &[]),
-        View::Nil => (KeyKind::Nil.with(0), &[]),
-        View::Cons(_) => (KeyKind::Cons.with(0), &[]),
-        View::Pair(_) => (KeyKind::Pair.with(0), &[]),
-        View::Closure(function, _) => (KeyKind::Closure.with(function), &[]),
-        View::Partial(_) => (KeyKind::Partial.with(0), &[]),
-        View::Unit | View::String(_) | View::Data(_, _) => todo!(),
+        View::Small(_) => bare(u64::MAX),
+        View::Big(negative, limbs) => (KeyKind::Big.with(negative.into()), limbs, ""),
+        View::Bool(truth) => bare(KeyKind::Bool.with(truth.into())),
+        View::Unset => bare(KeyKind::Unset.with(0)),
+        View::Nil => bare(KeyKind::Nil.with(0)),
+        View::Unit => bare(KeyKind::Unit.with(0)),
+        View::Cons(_) => bare(KeyKind::Cons.with(0)),
+        View::Pair(_) => bare(KeyKind::Pair.with(0)),
+        View::Closure(function, _) => bare(KeyKind::Closure.with(function)),
+        View::Partial(_) => bare(KeyKind::Partial.with(0)),
+        View::String(text) => (KeyKind::String.with(0), &[], text),
+        View::Data(number, _) => {
+            let constructor = inspect::constructor(machine, number);
+            (KeyKind::Data.with(constructor.arity), &[], &constructor.name)
+        }
     }
 }
 
@@ -69,16 +79,10 @@ fn function_of(view: View<'_>) -> Option<u32> {
         | View::Nil
         | View::Cons(_)
         | View::Pair(_)
-        | View::Partial(_) => None,
-        View::Unit | View::String(_) | View::Data(_, _) => todo!(),
-    }
-}
-
-/// Whether two values are equal in all but their children, of which they then have equally many.
-pub(crate) fn same_layer(left: Ref, right: Ref) -> bool {
-    match (left.view(), right.view()) {
-        (View::Small(left), View::Small(right)) => left == right,
-        (left, right) => layer(left) == layer(right),
+        | View::Partial(_)
+        | View::Unit
+        | View::String(_)
+        | View::Data(..) => None,
     }
 }
 
@@ -141,14 +145,19 @@ impl Interner {
 
     /// The identity of a text.
     pub fn text(&mut self, text: &str) -> Result<Id, Exhausted> {
-        self.plain(text.chars().map(u64::from))
+        self.intern_with_text(&[&[KeyKind::String.with(0)]], text)
     }
 
     /// An identity of a value that compares across modules, since `naming` stands in for the
     /// numbers of its functions.
-    pub fn value_naming(&mut self, value: Ref, naming: &mut Naming) -> Result<Id, Exhausted> {
+    pub fn value_naming(
+        &mut self,
+        machine: &Machine,
+        value: Ref,
+        naming: &mut Naming,
+    ) -> Result<Id, Exhausted> {
         self.forget_addresses();
-        let id = self.walk(value, Some(naming));
+        let id = self.walk(machine, value, Some(naming));
         self.forget_addresses();
         id
     }
@@ -158,13 +167,14 @@ impl Interner {
     pub fn machine(&mut self, machine: &Machine) -> Result<Id, Exhausted> {
         self.forget_addresses();
         let mut above =
-            self.row(&[KeyKind::Machine.with(0), stepping::base(machine) as u64], [])?;
+            self.row(machine, &[KeyKind::Machine.with(0), stepping::base(machine) as u64], [])?;
         let mut values = Vec::new();
         for frame in stepping::frames(machine) {
             let mut pushed = Ok(());
             frame.values(|value| pushed = pushed.and_then(|()| try_push(&mut values, value)));
             pushed?;
-            above = self.row(&[KeyKind::Frame.with(frame.pc), above.0], values.drain(..))?;
+            above =
+                self.row(machine, &[KeyKind::Frame.with(frame.pc), above.0], values.drain(..))?;
         }
         Ok(above)
     }
@@ -180,11 +190,16 @@ impl Interner {
 
     /// The identity of a value within its module. It skips the objects met since [`Interner::forget_addresses`]. They
     /// must all be of one machine, which has not collected since.
-    pub fn unmoved_value(&mut self, value: Ref) -> Result<Id, Exhausted> {
-        self.walk(value, None)
+    pub fn unmoved_value(&mut self, machine: &Machine, value: Ref) -> Result<Id, Exhausted> {
+        self.walk(machine, value, None)
     }
 
-    fn walk(&mut self, value: Ref, mut naming: Option<&mut Naming>) -> Result<Id, Exhausted> {
+    fn walk(
+        &mut self,
+        machine: &Machine,
+        value: Ref,
+        mut naming: Option<&mut Naming>,
+    ) -> Result<Id, Exhausted> {
         if let Some(id) = self.recall(value) {
             return Ok(id);
         }
@@ -207,7 +222,7 @@ impl Interner {
                 }
                 continue;
             }
-            let (label, plain) = layer(object.view());
+            let (label, plain, text) = layer(machine, object.view());
             let any_function = [KeyKind::Function.with(0)];
             let id = match (name, object.view()) {
                 (Some(None), _) => self.intern(&[&any_function])?,
@@ -216,7 +231,7 @@ impl Interner {
                 }
                 // Any function with one more argument is still any function.
                 (_, View::Partial(_)) if self.key(Id(ids[first])) == any_function => Id(ids[first]),
-                _ => self.intern(&[&[label], plain, &ids[first..]])?,
+                _ => self.intern_with_text(&[&[label], plain, &ids[first..]], text)?,
             };
             self.known.try_reserve(1).map_err(|_| Exhausted)?;
             self.known.insert(object.identity(), id);
@@ -241,10 +256,11 @@ impl Interner {
 
     fn row<'m>(
         &mut self,
+        machine: &'m Machine,
         head: &[u64],
         values: impl IntoIterator<Item = Ref<'m>>,
     ) -> Result<Id, Exhausted> {
-        let ids = values.into_iter().map(|value| Ok(self.unmoved_value(value)?.0));
+        let ids = values.into_iter().map(|value| Ok(self.unmoved_value(machine, value)?.0));
         let ids = try_gather(ids)?;
         self.intern(&[head, &ids])
     }
@@ -254,9 +270,18 @@ impl Interner {
         if self.bytes() + more_bytes > self.max_bytes { Err(Exhausted) } else { Ok(()) }
     }
 
-    /// The `Id` of the key that `parts` make up. It is odd, and a small integer's is even.
     fn intern(&mut self, parts: &[&[u64]]) -> Result<Id, Exhausted> {
-        let length: usize = parts.iter().map(|part| part.len()).sum();
+        self.intern_with_text(parts, "")
+    }
+
+    /// The `Id` of the key that `parts` and `text` make up. It is odd, and a small integer's is even.
+    /// If there is a text, the first word must tell where the parts end.
+    fn intern_with_text(&mut self, parts: &[&[u64]], text: &str) -> Result<Id, Exhausted> {
+        let packed = text.as_bytes().chunks(size_of::<u64>()).map(|bytes| {
+            // UTF-8 never has the byte 0xff, so a short word is like no full one.
+            bytes.iter().fold(u64::MAX, |word, &byte| word << 8 | u64::from(byte))
+        });
+        let length = packed.len() + parts.iter().map(|part| part.len()).sum::<usize>();
         self.spend(length, length * size_of::<u64>())?;
         let Interner { keys, table, hasher, .. } = self;
         keys.try_reserve(length + 1).map_err(|_| Exhausted)?;
@@ -265,6 +290,7 @@ impl Interner {
         let end = keys.len();
         keys.push(length as u64);
         parts.iter().for_each(|part| keys.extend_from_slice(part));
+        keys.extend(packed);
         let key = key_at(keys, end);
         let entry = table.entry(
             hasher.hash_one(key),

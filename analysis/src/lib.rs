@@ -13,6 +13,7 @@ mod explore;
 mod headroom;
 mod interner;
 mod judge;
+mod likeness;
 mod outline;
 mod sample;
 mod search;

@@ -123,12 +123,14 @@ impl Program {
         Ok(())
     }
 
-    /// Whether it has an instruction or an argument that version 1 lacks.
-    fn needs_version_2(&self) -> bool {
+    /// Whether its code has to do with strings, tuples, data or patterns, which version 1 lacks.
+    pub fn has_data(&self) -> bool {
         let mut found = false;
         for instruction in &self.code {
             found |= instruction.info().opcode >= OPCODES_IN_VERSION_1;
-            instruction.inputs(&self.arguments, |arg| found |= arg == Arg::Unit);
+            instruction.inputs(&self.arguments, |arg| {
+                found |= matches!(arg, Arg::Unit | Arg::Nullary(_) | Arg::String(_));
+            });
         }
         found
     }
@@ -177,7 +179,7 @@ impl Program {
         program.source = input.text()?;
         if version >= 2 {
             program.decode_version_2(&mut input)?;
-        } else if program.needs_version_2() {
+        } else if program.has_data() {
             return Err(input.fault("the code uses what version 1 does not have"));
         }
         input.finish()?;

@@ -174,7 +174,7 @@ impl Walk<'_> {
                 );
             }
             Operand::Constructor(index) | Operand::Form(Form::Data(index)) => {
-                drop(self.arity(*index)?)
+                self.arity(*index)?;
             }
             Operand::Count(count) => ensure!(*count <= MAX_SIZE, "a count is too large"),
             Operand::Form(Form::Pair | Form::Cons)

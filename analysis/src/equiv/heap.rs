@@ -90,8 +90,18 @@ impl Summary {
                 | I::Choose { .. }
                 | I::Input { .. }
                 | I::Host { .. }
-                | I::Size { .. } => return None,
-                _ => todo!(),
+                | I::Size { .. }
+                | I::Construct { .. }
+                | I::Field { .. }
+                | I::BranchForm { .. }
+                | I::Append { .. }
+                | I::Concat { .. }
+                | I::Show { .. }
+                | I::Explode { .. }
+                | I::Implode { .. }
+                | I::Order { .. }
+                | I::Fail { .. }
+                | I::NoMatch { .. } => return None,
             };
             // The first turn of a loop can end higher than it starts, but no later one does.
             return Some(Summary { fate, capacity: 2 * allocations });

@@ -3,8 +3,10 @@
 mod answer;
 mod compare;
 mod contest;
+mod dice;
 mod heap;
 mod trials;
+mod vocabulary;
 mod witness;
 
 pub use answer::{Equivalence, Proof};

@@ -1,10 +1,11 @@
 //! Makes up inputs, answers and arguments: the plainest first, and then mixtures.
 
+use super::dice::Dice;
+use super::vocabulary::Vocabulary;
 use crate::search::script::{Probe, Script, Tape};
 use crate::search::specimen::{FUNCTIONS, Specimen};
 use dashu_int::IBig;
 use ouro_bytecode::{Arg, Program};
-use ouro_runtime::{Choice, stepping};
 
 /// The most literals that are taken from one program.
 const LITERALS: usize = 48;
@@ -18,6 +19,8 @@ pub(super) struct Trials {
     integers: Vec<IBig>,
     /// A value of every other kind.
     others: Vec<Specimen>,
+    /// Programs that use no strings, tuples or constructors are not given any.
+    vocabulary: Option<Vocabulary>,
     given_inputs: Option<Vec<IBig>>,
 }
 
@@ -46,12 +49,14 @@ impl Trials {
             Specimen::Pair(Box::new([1, 2].map(integer))),
         ];
         others.extend((0..FUNCTIONS.len()).map(Specimen::Function));
-        Trials { integers, others, given_inputs }
+        let vocabulary = Vocabulary::of(programs);
+        others.extend(vocabulary.iter().flat_map(Vocabulary::plain_specimens));
+        Trials { integers, others, vocabulary, given_inputs }
     }
 
     /// The script of a trial. That of the first applies no function, so it alone can give a proof.
     pub fn script(&self, trial: usize) -> Script {
-        let mut dice = Dice(Choice::Seeded(trial as u64));
+        let mut dice = Dice::seeded(trial as u64);
         let singles_from = PAIRED * PAIRED;
         let others_from = singles_from + self.integers.len();
         let (inputs, arguments) = match trial.checked_sub(1) {
@@ -80,10 +85,16 @@ impl Trials {
         let inputs = (0..=dice.below(length)).map(|_| self.integer(dice)).collect();
         // Most functions want integers only, and many want one other kind first.
         let mixed = [0, 1, 2, PROBES][dice.below(4)];
+        let vocabulary = self.vocabulary.as_ref().filter(|_| dice.below(4) > 0);
+        let theme = vocabulary.map(|vocabulary| vocabulary.theme(dice));
+        let mixed = mixed + usize::from(theme.is_some());
         let arguments: Vec<_> = (0..PROBES)
-            .map(|index| match index < mixed && dice.below(4) > 0 {
-                true => self.specimen(dice),
-                false => Specimen::Integer(self.integer(dice)),
+            .map(|index| match (index < mixed && dice.below(4) > 0, &theme) {
+                (true, Some(theme)) if dice.below(6) > 0 => {
+                    theme.specimen(dice, &|dice| self.integer(dice))
+                }
+                (true, _) => self.specimen(dice),
+                (false, _) => Specimen::Integer(self.integer(dice)),
             })
             .collect();
         let probe = |argument| {
@@ -158,10 +169,14 @@ fn literals(program: &Program) -> Vec<IBig> {
                 _ if found.len() == LITERALS => return,
                 Arg::Int(integer) => &integer.into(),
                 Arg::Constant(index) => &program.constants[index as usize],
-                Arg::Register(_) | Arg::Capture(_) | Arg::Bool(_) | Arg::Nil | Arg::Function(_) => {
-                    return;
-                }
-                Arg::Unit | Arg::Nullary(_) | Arg::String(_) => todo!(),
+                Arg::Register(_)
+                | Arg::Capture(_)
+                | Arg::Bool(_)
+                | Arg::Nil
+                | Arg::Function(_)
+                | Arg::Unit
+                | Arg::Nullary(_)
+                | Arg::String(_) => return,
             };
             if !found.contains(literal) {
                 found.push(literal.clone());
@@ -169,13 +184,4 @@ fn literals(program: &Program) -> Vec<IBig> {
         });
     }
     found
-}
-
-/// The machine's own seeded choices, as numbers.
-struct Dice(Choice);
-
-impl Dice {
-    fn below(&mut self, bound: usize) -> usize {
-        (0..16).fold(0, |bits, _| bits << 1 | usize::from(stepping::draw(&mut self.0))) % bound
-    }
 }

@@ -2,7 +2,7 @@
 
 use crate::interner::{Exhausted, Id, Interner};
 use hashbrown::HashMap;
-use ouro_bytecode::{Arg, Operand, Program};
+use ouro_bytecode::{Arg, Constructor, Form, Operand, Program};
 use ouro_fallible::{TryGrow, TryPush};
 
 /// Numbers things in the order of their first mention.
@@ -27,6 +27,8 @@ struct Listing<'p> {
     functions: Mentions,
     constants: Mentions,
     externs: Mentions,
+    strings: Mentions,
+    constructors: Mentions,
 }
 
 /// The identity of a function and all that it can reach, whatever their names and positions.
@@ -35,8 +37,16 @@ pub(crate) fn identity(
     program: &Program,
     function: u32,
 ) -> Result<Id, Exhausted> {
-    let [functions, constants, externs] = Default::default();
-    let mut listing = Listing { program, words: Vec::new(), functions, constants, externs };
+    let [functions, constants, externs, strings, constructors] = Default::default();
+    let mut listing = Listing {
+        program,
+        words: Vec::new(),
+        functions,
+        constants,
+        externs,
+        strings,
+        constructors,
+    };
     listing.functions.place(function);
     let mut listed = 0;
     while let Some(&function) = listing.functions.order.get(listed) {
@@ -50,6 +60,13 @@ pub(crate) fn identity(
     }
     for import in listing.externs.order {
         parts.try_push(interner.text(&program.externs[import as usize].name)?);
+    }
+    for string in listing.strings.order {
+        parts.try_push(interner.text(&program.strings[string as usize])?);
+    }
+    for constructor in listing.constructors.order {
+        let Constructor { name, arity } = &program.constructors[constructor as usize];
+        parts.try_extend([interner.text(name)?, interner.plain([u64::from(*arity)])?]);
     }
     interner.tuple(&parts)
 }
@@ -75,7 +92,11 @@ impl Listing<'_> {
                 Operand::Import(import) => self.words.try_push(self.externs.place(*import)),
                 Operand::Test(test) => self.words.try_push(*test as u32),
                 Operand::Flag(flag) => self.words.try_push((*flag).into()),
-                Operand::Constructor(_) | Operand::Form(_) => todo!(),
+                Operand::Form(Form::Pair) => self.words.try_push(0),
+                Operand::Form(Form::Cons) => self.words.try_push(1),
+                Operand::Form(Form::Data(index)) | Operand::Constructor(index) => {
+                    self.words.try_extend([2, self.constructors.place(*index)]);
+                }
             });
         }
     }
@@ -89,7 +110,9 @@ impl Listing<'_> {
             Arg::Nil => self.words.try_push(4),
             Arg::Constant(index) => self.words.try_extend([5, self.constants.place(index)]),
             Arg::Function(index) => self.words.try_extend([6, self.functions.place(index)]),
-            Arg::Unit | Arg::Nullary(_) | Arg::String(_) => todo!(),
+            Arg::Unit => self.words.try_push(7),
+            Arg::Nullary(index) => self.words.try_extend([8, self.constructors.place(index)]),
+            Arg::String(index) => self.words.try_extend([9, self.strings.place(index)]),
         }
     }
 }

@@ -9,6 +9,7 @@ pub(crate) mod observation;
 mod observe;
 pub(crate) mod obstacle;
 mod path;
+mod route;
 pub(crate) mod schedule;
 pub(crate) mod script;
 pub(crate) mod settings;

@@ -27,8 +27,11 @@ pub enum Observation {
     /// A function in the value just seen is applied, and the observations go on with that run.
     #[non_exhaustive]
     Apply {
-        /// The `fst`, `snd`, `head` and `tail` that lead to the function, in the order of their use.
+        /// The `fst`, `snd`, `head`, `tail` and `field` that lead to the function, in the order of
+        /// their use.
         path: Vec<&'static str>,
+        /// For each `field` in the path, the pattern that names it `f`, such as `Node _ f _`.
+        patterns: Vec<String>,
         /// The argument, as a `.lam` expression.
         argument: String,
     },
@@ -64,7 +67,10 @@ impl Observation {
             + match self {
                 Self::Input(value) | Self::Output(value) | Self::Value(value) => text(value),
                 Self::Host { arguments, .. } => arguments.iter().map(text).sum(),
-                Self::Apply { path, .. } => size_of_val(&path[..]),
+                Self::Apply { path, patterns, argument } => {
+                    size_of_val(&path[..])
+                        + patterns.iter().chain([argument]).map(text).sum::<usize>()
+                }
                 Self::Store(store) => store.iter().map(|it| text(&it.0) + text(&it.1)).sum(),
                 Self::NeedsInput | Self::Crash(_) | Self::Diverge => 0,
             }
@@ -89,11 +95,18 @@ impl fmt::Display for Observation {
             Self::Host { name, arguments, answer } => {
                 write!(f, "calls {name}({}), which answers {answer}", arguments.join(", "))
             }
-            Self::Apply { path, argument } if path.is_empty() => {
+            Self::Apply { path, argument, .. } if path.is_empty() => {
                 write!(f, "is applied to {argument}")
             }
-            Self::Apply { path, argument } => {
-                write!(f, "has its {} applied to {argument}", path.join("'s "))
+            Self::Apply { path, patterns, argument } => {
+                let mut patterns = patterns.iter();
+                for (index, &part) in path.iter().enumerate() {
+                    write!(f, "{} {part}", if index == 0 { "has its" } else { "'s" })?;
+                    if let Some(pattern) = (part == "field").then(|| patterns.next()).flatten() {
+                        write!(f, " `{pattern}`")?;
+                    }
+                }
+                write!(f, " applied to {argument}")
             }
             Self::Value(value) => write!(f, "gives {value}"),
             Self::Store(store) if store.is_empty() => f.write_str("ends with an empty store"),

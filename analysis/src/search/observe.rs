@@ -5,10 +5,10 @@ use super::graph::{Label, Labels, Node};
 use super::observation::Observation;
 use super::obstacle::Obstacle;
 use super::path::ExecutionPath;
+use super::route::Route;
 use super::walk::{Flow, Purpose, Walk};
 use crate::interner::{Exhausted, Id, Interner};
 use dashu_int::ops::BitTest;
-use hashbrown::HashMap;
 use ouro_fallible::{self as fallible, TryGrow, TryPush, try_collect, try_to_owned};
 use ouro_runtime::inspect::{self, Ref, View};
 use ouro_runtime::{Crash, Machine, Value};
@@ -39,9 +39,9 @@ impl<'a> Walk<'a> {
     }
 
     /// A value's coarse and fine identities, and whether it holds a function.
-    fn identify(&mut self, value: Ref) -> Result<([Id; 2], bool), Obstacle> {
+    fn identify(&mut self, machine: &Machine, value: Ref) -> Result<([Id; 2], bool), Obstacle> {
         let mut has_function = false;
-        let coarse = self.interner.value_naming(value, &mut |_, _| {
+        let coarse = self.interner.value_naming(machine, value, &mut |_, _| {
             has_function = true;
             Ok(None)
         })?;
@@ -54,7 +54,7 @@ impl<'a> Walk<'a> {
         }
         let Walk { interner, code, plan, .. } = self;
         let mut interrupted = Ok(());
-        let fine = interner.value_naming(value, &mut |interner, function| {
+        let fine = interner.value_naming(machine, value, &mut |interner, function| {
             if !code.contains_key(&function) {
                 interrupted = plan.search.poll();
                 interrupted.map_err(|_| Exhausted)?;
@@ -74,7 +74,8 @@ impl<'a> Walk<'a> {
         label: fn(Id) -> Label,
         observation: fn(String) -> Observation,
     ) -> Result<bool, Obstacle> {
-        let ([coarse, fine], has_function) = self.identify(inspect::last(&path.machine))?;
+        let ([coarse, fine], has_function) =
+            self.identify(&path.machine, inspect::last(&path.machine))?;
         let mut print = self.printer();
         self.event(path, Labels { coarse: label(coarse), fine: label(fine) }, |path| {
             Ok(observation(print(&path.machine, inspect::last(&path.machine))?))
@@ -101,7 +102,8 @@ impl<'a> Walk<'a> {
             let Some(held) = path.machine.get(&name)? else { continue };
             let value = inspect::held(&path.machine, held)?;
             if !(self.plan.subject.zero_is_absent && matches!(value.view(), View::Small(0))) {
-                let (key, ids) = (self.interner.text(&name)?, self.identify(value)?.0);
+                let (key, ids) =
+                    (self.interner.text(&name)?, self.identify(&path.machine, value)?.0);
                 coarse.try_extend([key, ids[0]]);
                 fine.try_extend([key, ids[1]]);
             }
@@ -124,7 +126,9 @@ impl<'a> Walk<'a> {
         path: &mut ExecutionPath,
         crash: Crash,
     ) -> Result<Flow, Obstacle> {
-        if path.cursor.may_be_ill_typed && matches!(crash, Crash::Type | Crash::NotAFunction) {
+        if path.cursor.may_be_ill_typed
+            && matches!(crash, Crash::Type | Crash::NotAFunction | Crash::NoMatch)
+        {
             // The script is to blame, so this tells nothing about the program.
             return Ok(Flow::Over);
         }
@@ -154,30 +158,21 @@ impl<'a> Walk<'a> {
     }
 
     /// Leaves the run for an application of one of the value's functions.
-    fn probe(&mut self, path: &mut ExecutionPath, mut value: Value) -> Result<Flow, Obstacle> {
+    fn probe(&mut self, path: &mut ExecutionPath, value: Value) -> Result<Flow, Obstacle> {
         let probe = &self.plan.script.probes[path.cursor.probe as usize];
         path.start_stretch();
-        let route = route(inspect::held(&path.machine, value)?, probe.pick);
         let machine = &mut path.machine;
-        for &part in &route {
-            let (first, second) = match part {
-                "fst" | "snd" => machine.unpair(value)?,
-                _ => machine.uncons(value)?.unwrap_or((Value::NIL, Value::NIL)),
-            };
-            let is_first = matches!(part, "fst" | "head");
-            machine.release(value)?;
-            machine.release(if is_first { second } else { first })?;
-            value = if is_first { first } else { second };
-        }
+        let (route, function) = Route::follow(machine, value, probe.pick)?;
         machine.reset();
         let argument = probe.argument.build(machine)?;
-        machine.apply(value, argument)?;
-        machine.release(value)?;
+        machine.apply(function, argument)?;
+        machine.release(function)?;
         path.cursor.probe += 1;
         path.cursor.skipped = 0;
         path.cursor.may_be_ill_typed |= self.plan.subject.is_typed();
         self.event(path, Label::Apply, |_| {
-            Ok(Observation::Apply { path: route, argument: probe.argument.to_string() })
+            let Route { path, patterns } = route;
+            Ok(Observation::Apply { path, patterns, argument: probe.argument.to_string() })
         })?;
         Ok(Flow::Continue)
     }
@@ -230,7 +225,7 @@ impl<'a> Walk<'a> {
         let (mut arguments, mut coarse, mut fine) = (Vec::new(), vec![name], vec![name]);
         for index in 0..import.arity as usize {
             let argument = path.machine.host_argument(index)?;
-            let (ids, _) = self.identify(inspect::held(&path.machine, argument)?)?;
+            let (ids, _) = self.identify(&path.machine, inspect::held(&path.machine, argument)?)?;
             coarse.try_push(ids[0]);
             fine.try_push(ids[1]);
             arguments.try_push(argument);
@@ -266,47 +261,4 @@ fn labels(
     fine: &[Id],
 ) -> Result<Labels, Obstacle> {
     Ok(Labels { coarse: label(interner.tuple(coarse)?), fine: label(interner.tuple(fine)?) })
-}
-
-/// The way to the function at this place in a value, counting from the left and round again. It
-/// depends only on how the value prints, and not on what it shares.
-fn route(root: Ref, pick: u32) -> Vec<&'static str> {
-    let mut counts = HashMap::new();
-    let count = |counts: &HashMap<u64, u32>, value: Ref| match value.view() {
-        View::Closure(..) | View::Partial(_) => Some(1),
-        View::Cons(_) | View::Pair(_) => counts.get(&value.identity()).copied(),
-        View::Small(_) | View::Big(..) | View::Bool(_) | View::Unset | View::Nil => Some(0),
-        View::Unit | View::String(_) | View::Data(_, _) => todo!(),
-    };
-    let mut pending = vec![root];
-    while let Some(&value) = pending.last() {
-        if count(&counts, value).is_some() {
-            pending.pop();
-            continue;
-        }
-        match [0, 1].map(|side| count(&counts, value.children()[side])) {
-            [Some(first), Some(second)] => {
-                counts.try_grow(1).insert(value.identity(), first.saturating_add(second));
-            }
-            _ => pending.try_extend(value.children().iter().copied()),
-        }
-    }
-    let (mut value, mut route) = (root, Vec::new());
-    let mut pick = pick % count(&counts, root).unwrap_or(1).max(1);
-    loop {
-        let (names, parts) = match value.view() {
-            View::Pair(parts) => (["fst", "snd"], parts),
-            View::Cons(parts) => (["head", "tail"], parts),
-            View::Closure(..) | View::Partial(_) => return route,
-            View::Small(_) | View::Big(..) | View::Bool(_) | View::Unset | View::Nil => {
-                return route;
-            }
-            View::Unit | View::String(_) | View::Data(_, _) => todo!(),
-        };
-        let in_first = count(&counts, parts[0]).unwrap_or(0);
-        let side = usize::from(pick >= in_first);
-        pick -= in_first * side as u32;
-        route.try_push(names[side]);
-        value = parts[side];
-    }
 }

@@ -114,6 +114,10 @@ impl Search {
 
     /// A machine at the start of the program, with these settings.
     pub(crate) fn start(&self, module: &Module) -> Result<Machine, Error> {
+        // Two libraries would be alike in doing nothing, whatever they declare.
+        if stepping::verified(module).program().is_library {
+            return Err(stepping::error(ErrorKind::Usage, "a library has no `main` to follow"));
+        }
         let mut machine = Machine::new(module)?;
         machine.set_max_integer_bits(self.max_integer_bits);
         for (name, text) in &self.variables {

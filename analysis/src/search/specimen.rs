@@ -8,13 +8,16 @@ use ouro_fallible::{self as fallible, TryGrow, TryPush};
 use ouro_runtime::{Machine, Module, Status, Value, inspect, stepping};
 use std::fmt;
 
-/// A made-up value. It nests at most three deep whatever the program, so recursion on it is safe.
+/// A made-up value. It nests at most seven deep whatever the program, so recursion on it is safe.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Specimen {
     Integer(IBig),
     Bool(bool),
     List(Vec<Specimen>),
     Pair(Box<[Specimen; 2]>),
+    String(String),
+    /// A constructor's name and its fields. With no name it is `()`, or a tuple of three or more.
+    Data(String, Vec<Specimen>),
     /// One of [`FUNCTIONS`].
     Function(usize),
 }
@@ -61,11 +64,15 @@ fn copy(program: &Program) -> Program {
     const PER_NAME: usize = 64;
     let names = program.functions.iter().map(|function| &function.name);
     let names = names.chain(program.externs.iter().map(|import| &import.name));
+    let names = names.chain(program.constructors.iter().map(|constructor| &constructor.name));
+    let names = names.chain(&program.strings);
     let constants = program.constants.iter().map(|it| PER_NAME + size_of_val(it.as_sign_words().1));
     let bytes = size_of_val(&program.code[..])
         + size_of_val(&program.notes[..])
         + size_of_val(&program.arguments[..])
         + size_of_val(&program.functions[..])
+        + size_of_val(&program.inlined[..])
+        + size_of_val(&program.entries[..])
         + program.source.len()
         + names.map(|name| PER_NAME + name.len()).chain(constants).sum::<usize>();
     fallible::require(2 * bytes);
@@ -88,9 +95,17 @@ impl Specimen {
             Specimen::Integer(integer) => inspect::integer(machine, integer)?,
             Specimen::Bool(truth) => Value::from(*truth),
             Specimen::List(items) => {
-                let items = items.iter().map(|item| item.build(machine));
-                let items = items.collect::<Result<Vec<_>, _>>()?;
+                let items = build_all(items, machine)?;
                 machine.list(&items)?
+            }
+            Specimen::String(text) => machine.string(text)?,
+            Specimen::Data(name, fields) => {
+                let fields = build_all(fields, machine)?;
+                if name.is_empty() {
+                    machine.tuple(&fields)?
+                } else {
+                    machine.data(name, &fields)?
+                }
             }
             Specimen::Pair(parts) => {
                 let (left, right) = (parts[0].build(machine)?, parts[1].build(machine)?);
@@ -109,15 +124,50 @@ impl Specimen {
     }
 }
 
-/// As a `.lam` expression.
+fn build_all(specimens: &[Specimen], machine: &mut Machine) -> Result<Vec<Value>, Obstacle> {
+    specimens.iter().map(|specimen| specimen.build(machine)).collect()
+}
+
+fn with_commas(items: &[Specimen]) -> String {
+    items.iter().map(Specimen::to_string).collect::<Vec<_>>().join(", ")
+}
+
+fn write_string(f: &mut fmt::Formatter, text: &str) -> fmt::Result {
+    f.write_str("\"")?;
+    text.chars().try_for_each(|character| match character {
+        '"' | '\\' | '\n' | '\t' | '\r' => write!(f, "{}", character.escape_default()),
+        _ if character.is_control() => write!(f, "{}", character.escape_unicode()),
+        _ => write!(f, "{character}"),
+    })?;
+    f.write_str("\"")
+}
+
+/// As a `.lam` expression; but for a function, that is how its value prints.
 impl fmt::Display for Specimen {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         match self {
             Specimen::Integer(integer) => write!(f, "{integer}"),
             Specimen::Bool(truth) => write!(f, "{truth}"),
-            Specimen::List(items) => {
-                let items: Vec<_> = items.iter().map(Specimen::to_string).collect();
-                write!(f, "[{}]", items.join(", "))
+            Specimen::List(items) => write!(f, "[{}]", with_commas(items)),
+            Specimen::String(text) => write_string(f, text),
+            Specimen::Data(name, fields) if name.is_empty() => {
+                write!(f, "({})", with_commas(fields))
+            }
+            Specimen::Data(name, fields) => {
+                f.write_str(name)?;
+                fields.iter().try_for_each(|field| match field {
+                    Specimen::Integer(integer) if *integer < IBig::ZERO => write!(f, " ({field})"),
+                    Specimen::Data(name, inner) if !name.is_empty() && !inner.is_empty() => {
+                        write!(f, " ({field})")
+                    }
+                    Specimen::Function(_) => write!(f, " ({field})"),
+                    Specimen::Integer(_)
+                    | Specimen::Bool(_)
+                    | Specimen::List(_)
+                    | Specimen::Pair(_)
+                    | Specimen::String(_)
+                    | Specimen::Data(..) => write!(f, " {field}"),
+                })
             }
             Specimen::Pair(parts) => write!(f, "({}, {})", parts[0], parts[1]),
             Specimen::Function(index) => f.write_str(FUNCTIONS[*index].0),

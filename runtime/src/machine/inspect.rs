@@ -42,6 +42,16 @@ pub fn held(machine: &Machine, value: Value) -> Result<Ref<'_>, Error> {
     machine.held(value)
 }
 
+/// What lies in a host's value, at these indices among the children of each layer, as a host's value.
+///
+/// # Panics
+///
+/// If there is no such child.
+pub fn hold_part(machine: &mut Machine, value: Value, indices: &[usize]) -> Result<Value, Error> {
+    let part = indices.iter().fold(machine.held(value)?, |part, &index| part.children()[index]);
+    machine.hold(part.word())
+}
+
 /// An integer as a host's value.
 pub fn integer(machine: &mut Machine, integer: &IBig) -> Result<Value, Error> {
     machine.hold_integer(integer)

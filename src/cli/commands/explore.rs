@@ -126,7 +126,10 @@ impl Explore {
                 _ => Obstacle::NeedsInput,
             })
         })?;
-        if found.values.iter().any(|value| value.contains('…')) {
+        // A whole string ends in its quotation mark, whatever it holds.
+        let has_store = front::verified(&module).program().shape.has_store();
+        let is_cut = |text: &String| text.ends_with('…') || (has_store && text.contains("…, "));
+        if found.values.iter().any(is_cut) {
             say("warning: a value is too long to print in full, and ends in …");
         }
         if json { write_json(&found) } else { write_text(&found) }?;

@@ -1,9 +1,10 @@
 //! A witness's run as a line for a POSIX shell.
 
+use super::one_line::OneLine;
 use crate::cli::flags::MachineFlags;
 use crate::cli::program::Program;
 use ouro::analysis::{Observation, Run};
-use ouro::{Choice, Language};
+use ouro::{Choice, Language, Machine, Status};
 use ouro_compiler::neutralise;
 
 /// The longest command that is worth pasting, in bytes.
@@ -63,14 +64,20 @@ pub fn to_run(program: &Program, run: &Run, flags: &MachineFlags) -> Option<Stri
     (command.len() <= MAX_BYTES && neutralise(&command) == command).then_some(command)
 }
 
-/// The way to each function that is applied, and its argument. `run` has no host, and cannot take a
-/// function from an output.
-fn applications(run: &Run) -> Option<Vec<(&[&'static str], &str)>> {
+/// The way to a function, and its argument.
+struct Application<'r> {
+    path: &'r [&'static str],
+    patterns: &'r [String],
+    argument: &'r str,
+}
+
+/// There are none that `run` could repeat if it would need a host, or a function from an output.
+fn applications(run: &Run) -> Option<Vec<Application<'_>>> {
     let (mut found, mut has_result) = (Vec::new(), false);
     for observation in run.observations() {
         match observation {
-            Observation::Apply { path, argument, .. } if has_result => {
-                found.push((&path[..], argument.as_str()));
+            Observation::Apply { path, patterns, argument, .. } if has_result => {
+                found.push(Application { path, patterns, argument });
             }
             Observation::Apply { .. } | Observation::Host { .. } => return None,
             _ => {}
@@ -81,41 +88,53 @@ fn applications(run: &Run) -> Option<Vec<(&[&'static str], &str)>> {
 }
 
 /// A program on one line, with its result put through these applications.
-fn applied(language: Language, text: &str, applications: &[(&[&str], &str)]) -> Option<String> {
-    let code = text.lines().map(|line| line.split('#').next().unwrap_or_default());
-    let line = code.flat_map(str::split_whitespace).collect::<Vec<_>>().join(" ");
+fn applied(language: Language, text: &str, applications: &[Application]) -> Option<String> {
+    let line = OneLine::of(text);
     if applications.is_empty() {
-        return Some(line);
+        return Some(line.text);
     }
-    let is_in_name = |c: char| (c.is_alphanumeric() && c != 'λ') || matches!(c, '_' | '\'');
-    let find = |word: &str| {
-        line.match_indices(word).map(|(start, _)| start).find(|&start| {
-            !line[..start].ends_with(is_in_name)
-                && !line[start + word.len()..].starts_with(is_in_name)
-        })
-    };
-    let (mut applied, before) = match find("main") {
+    let (mut applied, before) = match line.find("main") {
         Some(start) => {
-            let name =
-                (1..).map(|count| format!("main{count}")).find(|name| find(name).is_none())?;
-            let (before, after) = (&line[..start], &line[start + "main".len()..]);
+            let mut names = (1..).map(|count| format!("main{count}"));
+            let name = names.find(|name| line.find(name).is_none())?;
+            let (before, after) = (&line.text[..start], &line.text[start + "main".len()..]);
             (format!("{name} 0"), format!("{before}def {name} _{after} main = "))
         }
-        None => (format!("({line})"), String::new()),
+        None => (format!("({})", line.text), String::new()),
     };
-    for &(path, argument) in applications {
-        for part in path {
-            let is_shadowed = find(&format!("def {part}")).or(find(&format!("extern {part}")));
-            if is_shadowed.is_some() || applied.len() > MAX_BYTES {
-                return None;
-            }
-            applied = format!("{part} ({applied})");
+    for &Application { path, patterns, argument } in applications {
+        let mut patterns = patterns.iter();
+        for &part in path {
+            let defines = |keyword| line.find(&format!("{keyword} {part}")).is_some();
+            applied = match part {
+                _ if applied.len() > MAX_BYTES => return None,
+                "field" => format!("(match {applied} with {} -> f)", patterns.next()?),
+                _ if defines("def") || defines("extern") => return None,
+                _ => format!("{part} ({applied})"),
+            };
         }
-        let needs_brackets = argument.starts_with(['-', '\\']);
+        let has_constructor = OneLine::of(argument).has_capital();
+        if has_constructor && !means_itself(&before, argument) {
+            return None;
+        }
+        let needs_brackets = argument.starts_with(['-', '\\'])
+            || (argument.starts_with(char::is_uppercase) && argument.contains(' '));
         applied += &if needs_brackets { format!(" ({argument})") } else { format!(" {argument}") };
     }
     let program = before + &applied;
     (language == Language::Lam && ouro::compile(language, &program).is_ok()).then_some(program)
+}
+
+/// Whether a printed value is that value as a program's `main`. Its constructors may be the other
+/// program's, and unknown or something else in this one.
+fn means_itself(before: &str, value: &str) -> bool {
+    let printed = || {
+        let module = ouro::compile(Language::Lam, &format!("{before}{value}")).ok()?;
+        let mut machine = Machine::new(&module).ok()?;
+        let result = (machine.run(0) == Status::Done).then(|| machine.result())?.ok()?;
+        machine.print(result, MAX_BYTES).ok()
+    };
+    printed().is_some_and(|printed| printed.text == value)
 }
 
 fn quoted(word: &str) -> String {

@@ -1,6 +1,7 @@
 //! `equiv`.
 
 mod command;
+mod one_line;
 
 use super::explore::{SearchFlags, explain};
 use crate::cli::exit::Exit;
@@ -220,7 +221,12 @@ fn write_observation(object: &mut json::Object, observation: &Observation) -> Re
             object.name("value")?.text(value)?;
         }
         Observation::Host { name, .. } => object.name("name")?.text(name)?,
-        Observation::Apply { path, .. } => object.texts("path", path)?,
+        Observation::Apply { path, patterns, .. } => {
+            object.texts("path", path)?;
+            if !patterns.is_empty() {
+                object.texts("patterns", patterns)?;
+            }
+        }
         Observation::Store(store) => {
             object.name("store")?.begin_object();
             store.iter().try_for_each(|(name, value)| object.name(name)?.text(value))?;
