@@ -2,6 +2,8 @@
 //!
 //! Each function panics on a fault, and gives the steps taken unless the file was refused.
 
+use crate::generate::EXTERN_OF_ANY_KIND;
+use dashu_int::ops::{BitTest, UnsignedAbs};
 use ouro::{Choice, ErrorKind, Limit, Machine, Module, Status, Value};
 use ouro_bytecode::codec::reseal;
 use ouro_bytecode::{Program, Verified, disassemble};
@@ -48,7 +50,7 @@ pub fn snapshot(bytes: &[u8]) -> Option<u64> {
         assert!(matches!(error.kind(), ErrorKind::Snapshot | ErrorKind::Memory), "{error}");
         return None;
     }
-    let host = || Host::new(restore().unwrap());
+    let host = || Host::new(restore().unwrap(), MAX_INTEGER_BITS);
     // A forged peak may be below sizes that the waiting frames must have reached.
     let mut race = Race { stepped: host(), threaded: vec![host()], exact_peak: false };
     Some(race.run(&mut entropy_of(&bytes)))
@@ -68,7 +70,7 @@ pub fn reseal_snapshot(bytes: &mut [u8]) {
 
 /// A snapshot of a module after some steps.
 pub fn snapshot_after(module: &Module, fuel: u64) -> Vec<u8> {
-    let mut host = Host::new(Machine::new(module).unwrap());
+    let mut host = Host::new(Machine::new(module).unwrap(), MAX_INTEGER_BITS);
     host.run(fuel, |machine| machine.run(machine.fuel()));
     host.machine.save().unwrap()
 }
@@ -82,10 +84,11 @@ fn entropy_of(bytes: &[u8]) -> Entropy<'static> {
 pub fn module(module: &Module, entropy: &mut Entropy) -> u64 {
     assert!(disassemble(front::verified(module)).to_string().starts_with("program"));
     let choice = entropy.pick(&[Choice::Left, Choice::Right, Choice::Seeded(5)]);
+    let max_integer_bits = integer_limit(module, entropy);
     let host = |module: &Module| {
         let mut machine = Machine::new(module).unwrap();
         machine.set_choice(choice);
-        Host::new(machine)
+        Host::new(machine, max_integer_bits)
     };
     let linked = |&dispatch: &Dispatch| host(&testing::with_dispatch(module, dispatch));
     let threaded: Vec<Host> = Dispatch::available().iter().map(linked).collect();
@@ -101,6 +104,17 @@ pub fn module(module: &Module, entropy: &mut Entropy) -> u64 {
         steps += race.run(entropy);
     }
     steps
+}
+
+/// Now and then, a limit that the program's largest constant only just fits in, or does not.
+fn integer_limit(module: &Module, entropy: &mut Entropy) -> u64 {
+    let constants = front::verified(module).program().constants.iter();
+    match constants.map(|constant| constant.unsigned_abs().bit_len() as u64).max() {
+        Some(bits) if entropy.one_in(3) => {
+            (bits + entropy.below(4) as u64).saturating_sub(1).min(MAX_INTEGER_BITS)
+        }
+        _ => MAX_INTEGER_BITS,
+    }
 }
 
 /// The same run on the stepper alone, and on threaded code.
@@ -120,7 +134,8 @@ impl Race {
         for _ in 0..SLICES {
             self.set_a_variable(entropy);
             self.threaded.iter_mut().for_each(|host| host.disturb(entropy));
-            if self.slice(entropy.pick(&[0, 1, 5, 13, 14, 30, 60, 300])) != Status::OutOfFuel {
+            if self.slice(entropy.pick(&[0, 1, 5, 13, 14, 30, 60, 300, 2000])) != Status::OutOfFuel
+            {
                 break;
             }
         }
@@ -182,9 +197,9 @@ struct Host {
 }
 
 impl Host {
-    fn new(mut machine: Machine) -> Host {
+    fn new(mut machine: Machine, max_integer_bits: u64) -> Host {
         machine.set_max_memory(MAX_MEMORY);
-        machine.set_max_integer_bits(MAX_INTEGER_BITS);
+        machine.set_max_integer_bits(max_integer_bits);
         Host { machine, pauses: 0 }
     }
 
@@ -217,7 +232,9 @@ impl Host {
                 Status::NeedsHost if *pauses % 40 == 39 => machine.fail("no answer").unwrap(),
                 Status::NeedsHost => {
                     shown.extend((0..4).map_while(|index| machine.host_argument(index).ok()));
-                    machine.answer(Value::from(*pauses)).unwrap();
+                    let answer = answer(machine, *pauses);
+                    machine.answer(answer).unwrap();
+                    machine.release(answer).unwrap();
                 }
                 status => break status,
             }
@@ -232,4 +249,20 @@ impl Host {
         assert!(machine.module().source().get(machine.span()).is_some());
         Seen { status, steps: machine.steps(), fuel: machine.fuel(), size: machine.size(), values }
     }
+}
+
+/// An integer; or for one `extern`, a string or data, of constructors that a program may not have.
+fn answer(machine: &mut Machine, turn: i32) -> Value {
+    let number = Value::from(turn);
+    if machine.host_function().unwrap() != EXTERN_OF_ANY_KIND {
+        return number;
+    }
+    let made = match turn % 4 {
+        0 => machine.data("Foreign", &[number]),
+        1 => machine.data("Foreign", &[]),
+        2 => machine.data("None", &[]),
+        _ => machine.string("from the host"),
+    };
+    // The machine may be full.
+    made.unwrap_or(number)
 }

@@ -2,29 +2,40 @@
 //! nothing here uses the compiler.
 
 use ouro::{Machine, Module, Status, Value};
-use ouro_bytecode::{INSTRUCTIONS, disassemble};
+use ouro_bytecode::{INSTRUCTIONS, Program, disassemble};
 use ouro_runtime::front;
 use ouro_runtime::inspect::{Ref, View};
 use ouro_runtime::stepping;
 use ouro_runtime::testing::{self, Dispatch};
 use std::collections::BTreeSet;
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-const DIRECTORY: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/v1");
+const DIRECTORY: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures");
+const VERSIONS: [u8; 1] = [1];
+/// Where both formats have the low byte of their version.
+const VERSION_BYTE: usize = 8;
 
-fn read(name: &str) -> Vec<u8> {
-    fs::read(Path::new(DIRECTORY).join(name)).unwrap()
+fn folder(version: u8) -> PathBuf {
+    Path::new(DIRECTORY).join(format!("v{version}"))
 }
 
-fn names(extension: &str) -> BTreeSet<String> {
-    let all = fs::read_dir(DIRECTORY).unwrap().map(|entry| entry.unwrap().file_name());
+fn read(version: u8, name: &str) -> Vec<u8> {
+    fs::read(folder(version).join(name)).unwrap()
+}
+
+fn names(version: u8, extension: &str) -> BTreeSet<String> {
+    let all = fs::read_dir(folder(version)).unwrap().map(|entry| entry.unwrap().file_name());
     all.map(|name| name.into_string().unwrap()).filter(|name| name.ends_with(extension)).collect()
+}
+
+fn files_of(version: u8, extension: &str) -> Vec<Vec<u8>> {
+    names(version, extension).iter().map(|name| read(version, name)).collect()
 }
 
 /// The contents of the fixtures with this extension.
 pub fn files(extension: &str) -> Vec<Vec<u8>> {
-    names(extension).iter().map(|name| read(name)).collect()
+    VERSIONS.iter().flat_map(|&version| files_of(version, extension)).collect()
 }
 
 /// Runs up to step 1,000. Every input is 7, and the host answers 5.
@@ -57,23 +68,38 @@ fn transcript(mut machine: Machine) -> String {
     format!("{}; steps {steps}, size {size}, peak {peak}", lines.join("; "))
 }
 
-/// Checks each fixture with this extension against its line of `results.txt`.
-fn check_results(extension: &str, machines: impl Fn(&[u8]) -> Vec<Machine>) {
-    let results = String::from_utf8(read("results.txt")).unwrap();
-    let stated = results.lines().filter_map(|line| line.split_once(": "));
-    let mut checked = BTreeSet::new();
-    for (name, result) in stated.filter(|(name, _)| name.ends_with(extension)) {
-        for machine in machines(&read(name)) {
-            assert_eq!(transcript(machine), result, "{name}");
+/// Checks each fixture with this extension against its line of `results.txt`: as it is, and after
+/// `save_again` has written it in the latest version.
+fn check_results(
+    extension: &str,
+    save_again: impl Fn(&[u8]) -> Vec<u8>,
+    machines: impl Fn(&[u8]) -> Vec<Machine>,
+) {
+    for version in VERSIONS {
+        let results = String::from_utf8(read(version, "results.txt")).unwrap();
+        let stated = results.lines().filter_map(|line| line.split_once(": "));
+        let mut checked = BTreeSet::new();
+        for (name, result) in stated.filter(|(name, _)| name.ends_with(extension)) {
+            let stored = read(version, name);
+            let latest = save_again(&stored);
+            assert_eq!((stored[VERSION_BYTE], latest[VERSION_BYTE]), (version, 2), "{name}");
+            for machine in [stored, latest].iter().flat_map(|bytes| machines(bytes)) {
+                assert_eq!(transcript(machine), result, "{name}");
+            }
+            checked.insert(name.to_owned());
         }
-        checked.insert(name.to_owned());
+        assert_eq!(checked, names(version, extension));
     }
-    assert_eq!(checked, names(extension));
 }
 
 #[test]
 fn bytecode_runs_to_its_stated_results() {
-    check_results("obc", |bytes| {
+    let save_again = |bytes: &[u8]| {
+        let saved = Module::load(bytes).unwrap().to_bytes();
+        assert_eq!(Program::decode(&saved), Program::decode(bytes));
+        saved
+    };
+    check_results("obc", save_again, |bytes| {
         let module = Module::load(bytes).unwrap();
         let machine = |&dispatch| Machine::new(&testing::with_dispatch(&module, dispatch)).unwrap();
         Dispatch::available().iter().map(machine).collect()
@@ -82,12 +108,16 @@ fn bytecode_runs_to_its_stated_results() {
 
 #[test]
 fn snapshots_run_to_their_stated_results() {
-    check_results("snapshot", |bytes| {
-        let restore = || Machine::restore(bytes, u64::MAX).unwrap();
-        let mut collecting = restore();
-        testing::collect_always(&mut collecting);
-        vec![restore(), collecting]
-    });
+    let restore = |bytes: &[u8]| Machine::restore(bytes, u64::MAX).unwrap();
+    check_results(
+        "snapshot",
+        |bytes| restore(bytes).save().unwrap(),
+        |bytes| {
+            let mut collecting = restore(bytes);
+            testing::collect_always(&mut collecting);
+            vec![restore(bytes), collecting]
+        },
+    );
 }
 
 #[test]
@@ -115,7 +145,10 @@ fn note_kinds(value: Ref, kinds: &mut BTreeSet<&str>) {
         View::Closure(_, []) => "function",
         View::Closure(..) => "closure",
         View::Partial(_) => "partial",
-        View::Unit | View::String(_) | View::Data(_, _) => todo!(),
+        View::Unit => "unit",
+        View::String(_) => "string",
+        View::Data(_, []) => "constant",
+        View::Data(..) => "data",
     });
     value.children().iter().for_each(|&child| note_kinds(child, kinds));
 }
@@ -140,7 +173,7 @@ fn the_snapshots_have_every_kind_of_value_and_deep_and_wide_frames() {
 #[test]
 fn listings() {
     for name in ["values", "host", "fold", "walk", "gcd", "grow"] {
-        let module = Module::load(&read(&format!("{name}.obc"))).unwrap();
+        let module = Module::load(&read(1, &format!("{name}.obc"))).unwrap();
         insta::assert_snapshot!(name, disassemble(front::verified(&module)));
     }
 }

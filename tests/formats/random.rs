@@ -27,7 +27,10 @@ fn assert_shares(runs: &[Option<u64>], accepted: std::ops::Range<usize>, steppin
 #[test]
 fn threaded_code_agrees_with_the_stepper_on_generated_bytecode() {
     let runs = seeded(600).map(|mut entropy| exercise::program(generate::program(&mut entropy)));
-    assert_shares(&runs.collect::<Vec<_>>(), 85..100, 25);
+    let runs: Vec<_> = runs.collect();
+    assert_shares(&runs, 85..100, 45);
+    let long = runs.iter().flatten().filter(|&&steps| steps >= 1000).count();
+    assert!(long >= runs.len() / 10, "{long} took a thousand steps");
 }
 
 #[test]
@@ -39,6 +42,26 @@ fn generated_bytecode_has_every_instruction_and_wide_frames() {
     }
     assert_eq!(opcodes.len(), INSTRUCTIONS.len());
     assert!(widest > 64);
+}
+
+#[test]
+fn generated_bytecode_reaches_the_operations_on_data() {
+    let mut missing = BTreeSet::from([
+        "SwitchData",
+        "SwitchInteger",
+        "ExpectData",
+        "IsData",
+        "IsPair",
+        "Construct1",
+        "Construct4",
+        "OnStrings",
+    ]);
+    for verified in seeded(40).flat_map(|mut it| Verified::new(generate::program(&mut it))) {
+        let listing =
+            testing::threaded_listing(&ouro::Machine::new(&front::module(verified)).unwrap());
+        missing.retain(|operation| !listing.contains(operation));
+    }
+    assert!(missing.is_empty(), "{missing:?}");
 }
 
 /// Changes a few bytes from `start` on.
