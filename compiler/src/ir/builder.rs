@@ -22,6 +22,10 @@ pub(super) struct OpenFunction {
     pub top: u32,
     /// What it captures, as its parent reads it.
     pub captures: Vec<Arg>,
+    /// The latest place in the source.
+    pub span: Span,
+    /// The [`Note::inlined`] of what is emitted next.
+    pub inlined: u32,
 }
 
 pub(crate) struct Builder {
@@ -37,8 +41,10 @@ pub(crate) struct Builder {
     pub(super) constants: HashMap<String, u32>,
     /// The index of each variable among the captures of each function.
     pub(super) captured: HashMap<(u32, u32), u32>,
-    /// The latest place in the source.
-    pub(super) span: Span,
+}
+
+pub(super) fn bytes_of(span: Span) -> List {
+    List { start: span.start, length: span.end.saturating_sub(span.start) }
 }
 
 impl Builder {
@@ -54,7 +60,6 @@ impl Builder {
             labels: Vec::new(),
             constants: HashMap::new(),
             captured: HashMap::new(),
-            span: Span::default(),
         };
         builder.declare("", store);
         builder
@@ -108,7 +113,7 @@ impl Builder {
 
     pub fn emit(&mut self, instruction: Instruction, span: Span) {
         interrupt::poll();
-        self.span = span;
+        self.current.span = span;
         if !self.current.reachable {
             return self.current.pending.clear();
         }
@@ -139,8 +144,8 @@ impl Builder {
         Note {
             entries: List::between(start, self.program.entries.len()),
             size: self.current.size,
-            span: List { start: span.start, length: span.end.saturating_sub(span.start) },
-            inlined: 0,
+            span: bytes_of(span),
+            inlined: self.current.inlined,
         }
     }
 

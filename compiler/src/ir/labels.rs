@@ -17,7 +17,7 @@ impl Builder {
     }
 
     pub fn jump(&mut self, label: Label) {
-        self.emit(Instruction::Jump { target: label.0 }, self.span);
+        self.emit(Instruction::Jump { target: label.0 }, self.current.span);
     }
 
     /// Emits a branch to `label`, which changes the size by each of `changes` when taken.
@@ -90,7 +90,7 @@ impl Builder {
     /// Entries that belong to one way in must not be left for an instruction that has several.
     fn flush(&mut self) {
         if !self.current.pending.is_empty() {
-            self.emit(Instruction::Nop, self.span);
+            self.emit(Instruction::Nop, self.current.span);
         }
     }
 
@@ -98,6 +98,7 @@ impl Builder {
     /// dropped if nothing does.
     pub fn start_loop(&mut self, span: Span) -> Label {
         let label = self.label();
+        self.current.span = span;
         if self.current.reachable {
             self.flush();
             let note = self.take_note(span);

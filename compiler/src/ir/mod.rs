@@ -13,10 +13,12 @@ mod item;
 mod labels;
 mod liveness;
 mod moves;
+mod places;
 mod select;
 mod unpack;
 
 pub(crate) use builder::Builder;
 pub(crate) use captures::Binding;
 pub(crate) use item::Label;
-pub(crate) use select::{arithmetic, branch_unless};
+pub(crate) use places::Place;
+pub(crate) use select::{arithmetic, branch_unless, field};

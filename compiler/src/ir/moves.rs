@@ -152,8 +152,9 @@ impl Builder {
                     | Operand::Import(_)
                     | Operand::Count(_)
                     | Operand::Test(_)
-                    | Operand::Flag(_) => {}
-                    Operand::Constructor(_) | Operand::Form(_) => todo!(),
+                    | Operand::Flag(_)
+                    | Operand::Constructor(_)
+                    | Operand::Form(_) => {}
                 });
             }
         }

@@ -1,7 +1,7 @@
 //! Instruction selection for the operators that the languages share.
 
 use crate::{Arithmetic, Comparison};
-use ouro_bytecode::{Arg, Instruction};
+use ouro_bytecode::{Arg, Form, Instruction};
 
 pub(crate) fn arithmetic(dst: u32, left: Arg, operator: Arithmetic, right: Arg) -> Instruction {
     match operator {
@@ -25,4 +25,15 @@ pub(crate) fn branch_unless(left: Arg, comparison: Comparison, right: Arg) -> In
         Comparison::GreaterOrEqual => Test::Less,
     };
     Instruction::Branch { left, test, right, target: 0 }
+}
+
+/// Reads a field of a value that has this form.
+pub(crate) fn field(dst: u32, value: Arg, form: Form, index: u32) -> Instruction {
+    match (form, index) {
+        (Form::Pair, 0) => Instruction::First { dst, value },
+        (Form::Pair, _) => Instruction::Second { dst, value },
+        (Form::Cons, 0) => Instruction::Head { dst, value },
+        (Form::Cons, _) => Instruction::Tail { dst, value },
+        (Form::Data(constructor), _) => Instruction::Field { dst, value, constructor, index },
+    }
 }

@@ -63,8 +63,10 @@ impl Builder {
                 | Arg::Constant(_)
                 | Arg::Function(_)
                 | Arg::Bool(_)
-                | Arg::Nil => {}
-                Arg::Unit | Arg::Nullary(_) | Arg::String(_) => todo!(),
+                | Arg::Nil
+                | Arg::Unit
+                | Arg::Nullary(_)
+                | Arg::String(_) => {}
             });
             live | if self.program.passed_registers(instruction).contains(&0) {
                 WHOLE_CLOSURE
@@ -104,8 +106,10 @@ impl Renaming {
             | Arg::Capture(_)
             | Arg::Function(_)
             | Arg::Bool(_)
-            | Arg::Nil => {}
-            Arg::Unit | Arg::Nullary(_) | Arg::String(_) => todo!(),
+            | Arg::Nil
+            | Arg::Unit
+            | Arg::Nullary(_)
+            | Arg::String(_) => {}
         }
     }
 
@@ -126,8 +130,9 @@ impl Renaming {
                 | Operand::Import(_)
                 | Operand::Count(_)
                 | Operand::Test(_)
-                | Operand::Flag(_) => {}
-                Operand::Constructor(_) | Operand::Form(_) => todo!(),
+                | Operand::Flag(_)
+                | Operand::Constructor(_)
+                | Operand::Form(_) => {}
             }),
         }
         item

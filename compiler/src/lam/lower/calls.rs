@@ -5,7 +5,7 @@ use super::state::{Activation, KnownFunction, Lowering};
 use crate::lam::ast::{Expr, Name};
 use crate::lam::tail_calls::TailCalls;
 use crate::{Span, descend};
-use ouro_bytecode::{Arg, Instruction};
+use ouro_bytecode::{Arg, Form, Instruction};
 use ouro_fallible::{TryPush, try_collect, try_repeat};
 
 /// A function that is called directly, with all its arguments.
@@ -53,18 +53,14 @@ impl<'a> Lowering<'a> {
         span: Span,
     ) {
         let name = function.as_name();
-        let call_arity = match name {
-            Some(Name::Def(index)) => Some(self.program.defs[index as usize].arity()),
-            Some(Name::Operator(_)) => Some(1),
-            Some(Name::Local(_)) | None => None,
-            Some(Name::Constructor(_)) => todo!(),
-        };
+        let call_arity = name.and_then(|name| self.arity(name));
         let is_named = match name {
             Some(Name::Local(id)) => {
                 id.index() < self.program.variables.len() && self.program.is_rec(id)
             }
-            Some(Name::Def(_) | Name::Operator(_)) | None => call_arity == Some(arguments.len()),
-            Some(Name::Constructor(_)) => todo!(),
+            Some(Name::Def(_) | Name::Constructor(_) | Name::Operator(_)) | None => {
+                call_arity == Some(arguments.len())
+            }
         };
         let is_tail_call =
             self.tail_calls == TailCalls::All || (self.tail_calls == TailCalls::Named && is_named);
@@ -74,20 +70,23 @@ impl<'a> Lowering<'a> {
 
         let (mut applied, mut taken) = (Arg::Register(site.top), 0);
         match (name, call_arity.filter(|&arity| arity <= arguments.len())) {
-            (Some(Name::Operator(operator)), Some(_)) => {
-                taken = 1;
-                self.lower_operator(
-                    operator,
-                    &arguments[0],
-                    site_for(taken).context.destination,
-                    span,
-                );
+            (Some(Name::Operator(operator)), Some(arity)) => {
+                taken = arity;
+                let destination = site_for(taken).context.destination;
+                self.lower_operator(operator, &arguments[..taken], destination, span);
+            }
+            (Some(Name::Constructor(index)), Some(arity @ 1..)) => {
+                taken = arity;
+                let form = Form::Data(self.constructor(index));
+                let destination = site_for(taken).context.destination;
+                self.lower_construction(form, &arguments[..taken], destination, span);
             }
             (Some(Name::Def(index)), Some(arity)) => {
                 taken = arity;
                 self.call_def(index, &arguments[..taken], site_for(taken));
             }
-            (Some(Name::Local(_)) | None, _) | (Some(Name::Def(_) | Name::Operator(_)), None) => {
+            (Some(Name::Local(_) | Name::Constructor(_)) | None, _)
+            | (Some(Name::Def(_) | Name::Operator(_)), None) => {
                 match self.lower_known_operand(function) {
                     (closure, Some(KnownFunction { function, arity }))
                         if arity <= arguments.len() =>
@@ -102,7 +101,6 @@ impl<'a> Lowering<'a> {
                     (closure, _) => applied = closure,
                 }
             }
-            (Some(Name::Constructor(_)), _) => todo!(),
         }
         for argument in &arguments[taken..] {
             taken += 1;
@@ -124,7 +122,12 @@ impl<'a> Lowering<'a> {
     fn emit_call(&mut self, call: impl FnOnce(u32) -> Instruction, site: CallSite) {
         self.ir.set_top(site.top);
         let dst = self.result_register(site.context.destination);
-        self.ir.emit(call(dst), site.span);
+        // The frame that an inlined function's tail call keeps is that of the inlined call.
+        let own = self.ir.here(site.span);
+        let place = site.context.tail_of.and(self.ir.waiting_call()).unwrap_or(own);
+        self.ir.move_to(place);
+        self.ir.emit(call(dst), place.span);
+        self.ir.move_to(own);
         // A tail call in an inlined function leaves the return to that function's own.
         match site.context.tail_of {
             Some(_) => self.ir.assume_size(site.size + 1),
@@ -193,12 +196,7 @@ impl<'a> Lowering<'a> {
             next += 1;
         }
         let (function, held) = (callee.function, site.held());
-        // The frame that an inlined function's tail call keeps is that of the inlined call.
-        let span = site.context.tail_of.and(self.inliner.site).unwrap_or(site.span);
-        self.emit_call(
-            |dst| Instruction::Call { dst, window, function, held },
-            CallSite { span, ..site },
-        );
+        self.emit_call(|dst| Instruction::Call { dst, window, function, held }, site);
     }
 
     /// Before each later argument of a curried function, the model applies it to the one before:

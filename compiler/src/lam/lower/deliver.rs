@@ -3,8 +3,9 @@
 use super::destination::Destination;
 use super::state::Lowering;
 use crate::Span;
-use crate::ir::Label;
+use crate::ir::{self, Label};
 use ouro_bytecode::{Arg, Instruction};
+use ouro_fallible::try_collect;
 
 impl Lowering<'_> {
     /// The register for an instruction to write when its result has this destination.
@@ -16,6 +17,15 @@ impl Lowering<'_> {
     pub(super) fn deliver(&mut self, value: Arg, destination: Destination, span: Span) {
         match (destination, value) {
             (Destination::Register(dst), _) => self.ir.emit(Instruction::Move { dst, value }, span),
+            (Destination::Fields { first, count, form }, _) => {
+                let spare = self.ir.top() + 1;
+                let mut fields = try_collect((0..count).map(|index| {
+                    self.ir.emit(ir::field(spare + index, value, form, index), span);
+                    Arg::Register(spare + index)
+                }));
+                self.ir.set_top(spare + count);
+                self.ir.move_all(first, &mut fields, span);
+            }
             (Destination::Return, _) => self.ir.emit(Instruction::Return { value }, span),
             (Destination::Condition(test), Arg::Bool(truth)) => {
                 self.jump_after(test.changes(), if truth { test.yes } else { test.no })
@@ -24,8 +34,11 @@ impl Lowering<'_> {
                 let (before, after) = test.changes().split_at(test.unchecked);
                 before.iter().for_each(|&change| self.ir.trace_change(change));
                 let branch = Instruction::BranchBool { value, when: false, target: 0 };
-                self.ir.branch(branch, test.no, after, span);
+                let place = test.checked_at.unwrap_or(self.ir.here(span));
+                let own = self.ir.move_to(place);
+                self.ir.branch(branch, test.no, after, place.span);
                 self.jump_after(after, test.yes);
+                self.ir.move_to(own);
             }
         }
     }
@@ -48,9 +61,22 @@ impl Lowering<'_> {
             self.ir.branch(branch, test.no, test.changes(), span);
             return self.jump_after(test.changes(), test.yes);
         }
-        let (no, end) = (self.ir.label(), self.ir.label());
+        let no = self.ir.label();
         self.ir.branch(branch, no, &[], span);
-        for (truth, next) in [(true, no), (false, end)] {
+        self.deliver_either(true, no, change, destination, span);
+    }
+
+    /// Delivers `truth` here, and its opposite at the label `other`.
+    pub(super) fn deliver_either(
+        &mut self,
+        truth: bool,
+        other: Label,
+        change: i32,
+        destination: Destination,
+        span: Span,
+    ) {
+        let end = self.ir.label();
+        for (truth, next) in [(truth, other), (!truth, end)] {
             self.ir.trace_change(change);
             self.deliver(Arg::Bool(truth), destination, span);
             self.ir.jump(end);

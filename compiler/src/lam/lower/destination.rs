@@ -1,6 +1,7 @@
 //! What is to become of an expression's value.
 
-use crate::ir::Label;
+use crate::ir::{Label, Place};
+use ouro_bytecode::Form;
 
 /// The most trace entries that can wait between a boolean and the branch on it.
 const MAX_CHANGES: usize = 4;
@@ -9,6 +10,8 @@ const MAX_CHANGES: usize = 4;
 pub(super) enum Destination {
     /// It is written to this register.
     Register(u32),
+    /// It is known to have this form, and its fields are written to the registers from `first` on.
+    Fields { first: u32, count: u32, form: Form },
     /// The function returns it.
     Return,
     /// It decides a branch.
@@ -26,11 +29,13 @@ pub(super) struct Condition {
     count: usize,
     /// How many of the changes come before the value is first checked to be a boolean.
     pub unchecked: usize,
+    /// The inlined call whose result is checked, if the value is returned before that.
+    pub checked_at: Option<Place>,
 }
 
 impl Condition {
     pub fn new(yes: Label, no: Label) -> Condition {
-        Condition { yes, no, changes: [0; MAX_CHANGES], count: 0, unchecked: 0 }
+        Condition { yes, no, changes: [0; MAX_CHANGES], count: 0, unchecked: 0, checked_at: None }
     }
 
     pub fn changes(&self) -> &[i32] {
@@ -54,14 +59,18 @@ impl Condition {
             yes: self.no,
             no: self.yes,
             unchecked: 0,
+            checked_at: None,
             ..self.preceded_by(0)
         })
     }
 
     /// The test of an inlined function's result.
-    pub fn before_return(self) -> Option<Condition> {
-        self.has_spare_change()
-            .then(|| Condition { unchecked: self.unchecked + 1, ..self.preceded_by(-1) })
+    pub fn before_return(self, call: Place) -> Option<Condition> {
+        self.has_spare_change().then(|| Condition {
+            unchecked: self.unchecked + 1,
+            checked_at: self.checked_at.or(Some(call)),
+            ..self.preceded_by(-1)
+        })
     }
 }
 

@@ -1,11 +1,13 @@
 //! Lowering an expression, by its form.
 
 use super::destination::{Condition, Context, Destination};
-use super::state::{Alternative, KnownFunction, Lowering};
-use crate::ir::{self, Label};
-use crate::lam::ast::{Expr, ExprKind, Name};
+use super::state::{Alternative, KnownFunction, Lowering, OtherSide, Variable};
+use super::value::MAX_PARTS;
+use crate::arena::Keep;
+use crate::ir::Label;
+use crate::lam::ast::{Expr, ExprKind, Name, VarId};
 use crate::{descend, interrupt};
-use ouro_bytecode::{Arg, Instruction};
+use ouro_bytecode::{Arg, Form, Instruction};
 use ouro_fallible::TryPush;
 
 /// The parts of an expression that share its destination, and are still to be lowered.
@@ -13,35 +15,28 @@ enum Rest<'a> {
     Nothing,
     /// The body of a `let`.
     Body(&'a Expr<'a>),
-    /// The two sides of an `if` or a choice. Control falls into `first`, or jumps to `label`.
+    /// Control falls into `first`, or jumps to the other side.
     Sides {
         first: &'a Expr<'a>,
-        second: &'a Expr<'a>,
-        label: Label,
-        pops_condition: bool,
+        other: OtherSide<'a>,
     },
 }
 
 impl<'a> Lowering<'a> {
-    /// Lowers an expression. `let`, `if` and `|` chain without limit, so this loops over them.
-    pub(super) fn lower_expression(&mut self, mut expr: &Expr<'a>, context: Context) {
+    /// Lowers an expression. `let`, `if`, `match` and `|` chain without limit, so this loops.
+    pub(super) fn lower_expression(&mut self, expr: &Expr<'a>, context: Context) {
         let outer_alternatives = self.alternatives.len();
         let (mut top, mut end) = (self.ir.top(), None);
+        let mut rest = self.lower_outermost(expr, context);
         loop {
             interrupt::poll();
-            match self.lower_outermost(expr, context) {
-                Rest::Body(body) => expr = body,
-                Rest::Sides { first, second, label, pops_condition } => {
+            rest = match rest {
+                Rest::Body(body) => self.lower_outermost(body, context),
+                Rest::Sides { first, other } => {
                     let end = end.take().unwrap_or_else(|| self.ir.label());
-                    self.alternatives.try_push(Alternative {
-                        expr: second,
-                        label,
-                        pops_condition,
-                        top,
-                        end,
-                    });
-                    self.pop_condition(pops_condition);
-                    (expr, top) = (first, self.ir.top());
+                    self.alternatives.try_push(Alternative { side: other, top, end });
+                    top = self.ir.top();
+                    Rest::Body(first)
                 }
                 Rest::Nothing => {
                     end.into_iter().for_each(|end| self.ir.place(end));
@@ -49,12 +44,47 @@ impl<'a> Lowering<'a> {
                     let is_own = self.alternatives.len() > outer_alternatives;
                     let Some(next) = self.alternatives.pop_if(|_| is_own) else { return };
                     self.ir.jump(next.end);
-                    self.ir.place(next.label);
-                    self.pop_condition(next.pops_condition);
-                    (expr, top, end) = (next.expr, next.top, Some(next.end));
+                    (top, end) = (next.top, Some(next.end));
+                    self.enter(next.side)
                 }
+            };
+        }
+    }
+
+    fn enter(&mut self, side: OtherSide<'a>) -> Rest<'a> {
+        match side {
+            OtherSide::Expr { expr, label, pops_condition } => {
+                self.ir.place(label);
+                if pops_condition {
+                    self.ir.trace_change(-1);
+                }
+                Rest::Body(expr)
+            }
+            OtherSide::Arms => {
+                self.next_arm().map_or(Rest::Nothing, |first| Rest::Sides { first, other: side })
             }
         }
+    }
+
+    /// Falls through if `test` holds, with the test taken off the model's stack.
+    pub(super) fn lower_test(&mut self, test: &Expr<'a>, no: Label) {
+        let yes = self.ir.label();
+        let context = Context::not_tail(Destination::Condition(Condition::new(yes, no)));
+        descend(|| self.lower_expression(test, context));
+        self.ir.place(yes);
+        self.ir.trace_change(-1);
+    }
+
+    /// Evaluates what `variable` is about to be bound to.
+    pub(super) fn lower_binding(&mut self, variable: VarId, expr: &Expr<'a>) -> Variable<'a> {
+        if !self.usage[variable.index()].needs_whole
+            && let Some(parts) = descend(|| self.lower_in_parts(expr, &mut { MAX_PARTS }))
+        {
+            let parts = Some(self.arena.keep(parts));
+            return Variable { binding: self.ir.bind(Arg::Nil), known: None, parts };
+        }
+        let (value, known) = self.lower_known_operand(expr);
+        Variable { binding: self.ir.bind(value), known, parts: None }
     }
 
     /// Lowers all of an expression but the parts that share its destination.
@@ -63,37 +93,40 @@ impl<'a> Lowering<'a> {
         let (destination, span) = (context.destination, expr.span);
         match expr.kind {
             ExprKind::Let { variable, value, body } => {
-                let (value, known) = self.lower_known_operand(value);
-                self.bind(variable, value, known);
+                let bound = self.lower_binding(variable, value);
+                if let (ExprKind::Function(_), Some(known)) = (value.kind, bound.known) {
+                    self.name_function(known.function, self.program.variable(variable).name);
+                }
+                self.variables[variable.index()] = bound;
                 self.ir.trace_change(-1);
                 return Rest::Body(body);
             }
             ExprKind::If { test, then, otherwise } => {
-                let (yes, no) = (self.ir.label(), self.ir.label());
-                descend(|| {
-                    self.lower_expression(
-                        test,
-                        Context::not_tail(Destination::Condition(Condition::new(yes, no))),
-                    )
-                });
-                self.ir.place(yes);
-                return Rest::Sides {
-                    first: then,
-                    second: otherwise,
-                    label: no,
-                    pops_condition: true,
-                };
+                let label = self.ir.label();
+                self.lower_test(test, label);
+                let other = OtherSide::Expr { expr: otherwise, label, pops_condition: true };
+                return Rest::Sides { first: then, other };
             }
-            ExprKind::Choice(first, second) => {
+            ExprKind::Choice(first, expr) => {
                 let label = self.ir.label();
                 self.ir.branch(Instruction::Choose { target: 0 }, label, &[], span);
-                return Rest::Sides { first, second, label, pops_condition: false };
+                let other = OtherSide::Expr { expr, label, pops_condition: false };
+                return Rest::Sides { first, other };
+            }
+            ExprKind::Match { value, arms } => {
+                self.start_match(value, arms, span);
+                return self.enter(OtherSide::Arms);
+            }
+            ExprKind::Name(name @ Name::Def(_)) if self.arity(name) == Some(0) => {
+                self.lower_application(expr, &[], context, span)
             }
             ExprKind::Integer(_)
             | ExprKind::Boolean(_)
             | ExprKind::Name(_)
             | ExprKind::Function(_)
             | ExprKind::List([])
+            | ExprKind::Tuple([])
+            | ExprKind::String(_)
             | ExprKind::Negate(Expr { kind: ExprKind::Integer(_), .. }) => {
                 let (value, _) = self
                     .lower_atom(expr, self.result_register(destination))
@@ -107,37 +140,21 @@ impl<'a> Lowering<'a> {
                 self.lower_application(function, arguments, context, span)
             }
             ExprKind::Compare(comparison, left, right) => {
-                let branch = ir::branch_unless(
-                    self.lower_operand(left),
-                    comparison,
-                    self.lower_operand(right),
-                );
-                self.deliver_unless(branch, -1, destination, span);
+                self.lower_comparison(comparison, [left, right], destination, span)
             }
             ExprKind::Pair(left, right) => {
-                let top = self.ir.top();
-                let (left, right) = (self.lower_operand(left), self.lower_operand(right));
-                self.ir.set_top(top);
-                self.deliver_result(
-                    |dst| Instruction::Pair { dst, left, right },
-                    -1,
-                    destination,
-                    span,
-                );
+                self.lower_construction(Form::Pair, [left, right], destination, span)
             }
+            ExprKind::Tuple(fields) => {
+                let form = self.tuple(fields.len());
+                self.lower_construction(form, fields, destination, span);
+            }
+            ExprKind::Append(..) => self.lower_append(expr, destination),
             ExprKind::Arithmetic { first, rest } => self.lower_arithmetic(first, rest, destination),
             ExprKind::Negate(operand) => self.lower_negation(operand, destination, span),
             ExprKind::Cons(..) | ExprKind::List([_, ..]) => self.lower_list(expr, destination),
-            _ => todo!(),
         }
         Rest::Nothing
-    }
-
-    /// Records that the model pops the condition, on entering a side of an `if`.
-    fn pop_condition(&mut self, pops_condition: bool) {
-        if pops_condition {
-            self.ir.trace_change(-1);
-        }
     }
 
     /// Evaluates to a constant, or to a register that later expressions do not overwrite.
@@ -170,10 +187,16 @@ impl<'a> Lowering<'a> {
                 let variable = self.variables[id.index()];
                 (self.ir.read(id.0, variable.binding), variable.known)
             }
-            ExprKind::Name(name @ (Name::Def(_) | Name::Operator(_))) => {
-                let known = self.curried(name, expr.span);
-                (Arg::Function(known.function), Some(known))
-            }
+            ExprKind::Tuple([]) => (Arg::Unit, None),
+            ExprKind::String(text) => (self.literals.string(text, &mut self.ir.program), None),
+            ExprKind::Name(name) => match (name, self.arity(name)?) {
+                (Name::Constructor(index), 0) => (Arg::Nullary(self.constructor(index)), None),
+                (_, 0) => return None,
+                (_, arity) => {
+                    let known = self.curried(name, arity, expr.span);
+                    (Arg::Function(known.function), Some(known))
+                }
+            },
             ExprKind::Function(function) => {
                 let (closure, known) = descend(|| self.lower_closure(function, dst, expr.span));
                 (closure, Some(known))
@@ -195,8 +218,10 @@ impl<'a> Lowering<'a> {
             | ExprKind::Arithmetic { .. }
             | ExprKind::Negate(_)
             | ExprKind::Pair(..)
+            | ExprKind::Tuple([_, ..])
+            | ExprKind::Append(..)
+            | ExprKind::Match { .. }
             | ExprKind::List([_, ..]) => return None,
-            _ => todo!(),
         };
         self.ir.trace_change(1);
         Some(atom)

@@ -6,7 +6,7 @@ use crate::Span;
 use crate::arena::Keep;
 use crate::lam::ast::{Expr, ExprKind, Function, Name, VarId};
 use ouro_bytecode::Arg;
-use ouro_fallible::{TryGrow, TryPush, try_collect};
+use ouro_fallible::{TryGrow, TryPush, try_collect, try_to_owned};
 
 impl<'a> Lowering<'a> {
     /// Opens a function and lowers its body. Its named parameters start at register `first`.
@@ -61,28 +61,46 @@ impl<'a> Lowering<'a> {
         (self.ir.close_as_closure(dst, span), known)
     }
 
-    /// The function `\x1 … xn. name x1 … xn`, for a `def`, an `extern` or an operator.
-    pub(super) fn curried(&mut self, name: Name, mut span: Span) -> KnownFunction {
-        let mut arity = 1;
-        if let Name::Def(index) = name {
-            if let Some(known) = self.curried[index as usize] {
-                return known;
-            }
-            let def = &self.program.defs[index as usize];
-            (arity, span) = (def.arity(), def.span);
+    /// Gives a function the name that backtraces show, unless it has one.
+    pub(super) fn name_function(&mut self, function: u32, name: &str) {
+        let own = &mut self.ir.program.functions[function as usize].name;
+        if own.is_empty() && name != "_" {
+            *own = try_to_owned(name);
         }
+    }
+
+    /// The function `\x1 … xn. name x1 … xn`, for a name that takes `arity` arguments.
+    pub(super) fn curried(&mut self, name: Name, arity: usize, span: Span) -> KnownFunction {
+        if let Some(&known) = self.curried.get(&name) {
+            return known;
+        }
+        let program = self.program;
+        let (text, declared) = match name {
+            Name::Local(id) => (program.variable(id).name, None),
+            Name::Operator(operator) => (operator.name(), None),
+            Name::Def(index) => {
+                let def = &program.defs[index as usize];
+                (def.name, Some(def.span))
+            }
+            Name::Constructor(index) => {
+                let constructor = &program.constructors[index as usize];
+                (constructor.name, Some(constructor.span))
+            }
+        };
+        let span = declared.unwrap_or(span);
         let first = self.variables.len();
-        self.variables
-            .try_grow(arity)
-            .resize(first + arity, Variable { binding: self.ir.bind(Arg::Nil), known: None });
+        let unbound = Variable { binding: self.ir.bind(Arg::Nil), known: None, parts: None };
+        self.variables.try_grow(arity).resize(first + arity, unbound);
         let parameters = self.arena.keep_each((first as u32..(first + arity) as u32).map(VarId));
         let use_of = |name| Expr { kind: ExprKind::Name(name), span };
         let arguments = self.arena.keep_each(parameters.iter().map(|&id| use_of(Name::Local(id))));
         let kind = ExprKind::Apply { function: self.arena.keep(use_of(name)), arguments };
         let function = Function { rec: None, parameters, body: Expr { kind, span } };
         let (_, known) = self.lower_closure(&function, 0, span);
-        if let Name::Def(index) = name {
-            self.curried[index as usize] = Some(known);
+        self.name_function(known.function, text);
+        // An operator's function is made at each use, so that a crash in it has that place.
+        if declared.is_some() {
+            self.curried.try_grow(1).insert(name, known);
         }
         known
     }

@@ -2,15 +2,20 @@
 
 use super::calls::CallSite;
 use super::destination::{Context, Destination};
-use super::state::{Activation, Inlining, Lowering};
+use super::state::{Activation, Inlining, Lowering, Variable};
+use super::subexpressions::for_each_subexpression;
 use crate::descend;
-use crate::lam::ast::{Expr, ExprKind, Name};
+use crate::ir::Place;
+use crate::lam::ast::{Expr, ExprKind, Name, Pattern, PatternKind};
 use crate::lam::tail_calls::TailCalls;
 use ouro_bytecode::{Arg, Instruction};
 use ouro_fallible::TryPush;
 
 /// The most expressions in a body that is inlined, counting those inlined into it.
 const MAX_INLINED_SIZE: u32 = 56;
+/// A string counts as an expression for each so many bytes, since every copy looks it up.
+const BYTES_PER_SIZE: usize = 64;
+
 /// The running measure of one `def`'s body.
 struct Cost {
     def: u32,
@@ -20,8 +25,28 @@ struct Cost {
     loops: bool,
 }
 
+/// Takes a pattern's parts from `room`, unless there are too many.
+fn count_parts(pattern: &Pattern, room: &mut usize) -> Option<()> {
+    *room = room.checked_sub(1)?;
+    match pattern.kind {
+        PatternKind::Cons(parts) => parts.iter().try_for_each(|part| count_parts(part, room)),
+        PatternKind::Tuple(parts) | PatternKind::Constructor(_, parts) => {
+            parts.iter().try_for_each(|part| count_parts(part, room))
+        }
+        PatternKind::String(text) => {
+            *room = room.checked_sub(text.len() / BYTES_PER_SIZE)?;
+            Some(())
+        }
+        PatternKind::Wildcard
+        | PatternKind::Variable(_)
+        | PatternKind::Integer { .. }
+        | PatternKind::Boolean(_)
+        | PatternKind::Nil => Some(()),
+    }
+}
+
 impl<'a> Lowering<'a> {
-    fn decide_inlining(&mut self, def: u32) -> Inlining {
+    pub(super) fn decide_inlining(&mut self, def: u32) -> Inlining {
         let index = def as usize;
         match (self.inliner.decisions[index], self.program.defs[index].body) {
             (Inlining::Unknown, Some(body)) => {
@@ -50,58 +75,45 @@ impl<'a> Lowering<'a> {
         if cost.size > MAX_INLINED_SIZE {
             return None;
         }
-        let mut visit = |parts: &[(&Expr<'a>, bool)]| {
-            parts.iter().try_for_each(|&(part, tail)| descend(|| self.measure(part, tail, cost)))
-        };
-        match expr.kind {
-            ExprKind::Integer(_)
-            | ExprKind::Boolean(_)
-            | ExprKind::Input
-            | ExprKind::Name(Name::Local(_)) => Some(()),
-            ExprKind::Name(Name::Def(_) | Name::Operator(_)) | ExprKind::Function(_) => None,
-            ExprKind::Let { value, body, .. } => visit(&[(value, false), (body, tail)]),
-            ExprKind::If { test, then, otherwise } => {
-                visit(&[(test, false), (then, tail), (otherwise, tail)])
-            }
-            ExprKind::Choice(left, right) => visit(&[(left, tail), (right, tail)]),
-            ExprKind::Compare(_, left, right)
-            | ExprKind::Cons(left, right)
-            | ExprKind::Pair(left, right) => visit(&[(left, false), (right, false)]),
-            ExprKind::Negate(operand) => visit(&[(operand, false)]),
-            ExprKind::List(items) => items.iter().try_for_each(|item| visit(&[(item, false)])),
-            ExprKind::Arithmetic { first, rest } => {
-                visit(&[(first, false)])?;
-                rest.iter().try_for_each(|link| visit(&[(&link.operand, false)]))
-            }
-            ExprKind::Apply { function, arguments } => {
-                arguments.iter().try_for_each(|argument| visit(&[(argument, false)]))?;
-                match function.as_name() {
-                    Some(Name::Operator(_)) => Some(()),
-                    Some(Name::Def(callee)) => {
-                        self.measure_call(callee, arguments.len(), tail, cost)
-                    }
-                    Some(Name::Local(_)) | None => visit(&[(function, false)]),
-                    Some(Name::Constructor(_)) => todo!(),
-                }
-            }
-            _ => todo!(),
+        let (mut function, mut given) = (expr, 0);
+        if let ExprKind::Apply { function: applied, arguments } = expr.kind {
+            (function, given) = (applied, arguments.len());
+        } else if let ExprKind::Function(_) = expr.kind {
+            return None;
+        } else if let ExprKind::String(text) = expr.kind {
+            cost.size += (text.len() / BYTES_PER_SIZE) as u32;
+        } else if let ExprKind::Match { arms, .. } = expr.kind {
+            // A part of a pattern makes about half the code that an expression does.
+            let mut room = 2 * MAX_INLINED_SIZE as usize;
+            let mut patterns = arms.iter().flat_map(|arm| arm.patterns);
+            patterns.try_for_each(|pattern| count_parts(pattern, &mut room))?;
+            cost.size += MAX_INLINED_SIZE - room as u32 / 2;
         }
+        let arity = function.as_name().and_then(|name| self.arity(name));
+        // An inlined tail application would need two places: its own, in case it crashes, and
+        // that of the call which waits for it.
+        let applies = given > arity.unwrap_or(0);
+        if given < arity.unwrap_or(0) || (applies && tail && self.tail_calls == TailCalls::All) {
+            return None;
+        }
+        let mut fits = true;
+        for_each_subexpression(expr, |part, is_result| {
+            if fits && !(arity.is_some() && std::ptr::eq(part, function)) {
+                fits = descend(|| self.measure(part, tail && is_result, cost)).is_some();
+            }
+        });
+        if fits && let Some(Name::Def(callee)) = function.as_name() {
+            self.measure_call(callee, tail && !applies, cost);
+        }
+        (fits && cost.size <= MAX_INLINED_SIZE).then_some(())
     }
 
-    fn measure_call(
-        &mut self,
-        callee: u32,
-        given: usize,
-        tail: bool,
-        cost: &mut Cost,
-    ) -> Option<()> {
-        let arity = self.program.defs[callee as usize].arity();
-        if callee == cost.def && tail && given == arity && self.tail_calls != TailCalls::None {
+    fn measure_call(&mut self, callee: u32, tail: bool, cost: &mut Cost) {
+        if callee == cost.def && tail && self.tail_calls != TailCalls::None {
             cost.loops = true;
         } else if let Inlining::Inline { size, .. } = self.decide_inlining(callee) {
             cost.size += size;
         }
-        (given >= arity && cost.size <= MAX_INLINED_SIZE).then_some(())
     }
 
     /// Lowers a call as the callee's body, if that is worthwhile.
@@ -124,59 +136,61 @@ impl<'a> Lowering<'a> {
         self.inliner.budget -= size;
 
         let mut values = Vec::new();
-        for argument in arguments {
-            let register = self.ir.top();
-            let mut value = self.lower_known_operand(argument);
-            // A loop overwrites its parameters, so they must be its own.
-            if loops {
-                self.ir.emit(Instruction::Move { dst: register, value: value.0 }, site.span);
-                self.ir.set_top(register + 1);
-                value = (Arg::Register(register), None);
+        for (&parameter, argument) in def.parameters.iter().zip(arguments) {
+            if !loops {
+                values.try_push(self.lower_binding(parameter, argument));
+                continue;
             }
-            values.try_push(value);
+            // A loop overwrites its parameters, so they must be its own.
+            let (dst, value) = (self.ir.top(), self.lower_operand(argument));
+            self.ir.emit(Instruction::Move { dst, value }, site.span);
+            self.ir.set_top(dst + 1);
+            let binding = self.ir.bind(Arg::Register(dst));
+            values.try_push(Variable { binding, known: None, parts: None });
         }
-        for (&parameter, (value, known)) in def.parameters.iter().zip(values) {
-            self.bind(parameter, value, known);
+        for (parameter, value) in def.parameters.iter().zip(values) {
+            self.variables[parameter.index()] = value;
         }
         self.ir.emit(Instruction::Step, site.span);
 
-        let own = self.activations.len();
-        let (function, start) = (self.indices[index as usize], self.ir.start_loop(body.span));
+        let (function, call) = (self.indices[index as usize], self.ir.here(site.span));
+        let is_tail_call = site.context.tail_of.is_some();
+        let caller = if is_tail_call { self.ir.waiting_call() } else { Some(call) };
+        self.ir.enter_inlined(function, caller);
+        let (own, start) = (self.activations.len(), self.ir.start_loop(body.span));
         self.activations.try_push(Activation { function, start, first_parameter: site.top });
         self.ir.trace_size(site.held());
-        if site.context.tail_of.is_some() {
+        if is_tail_call {
             descend(|| self.lower_expression(body, site.context));
         } else {
-            let outer_site = self.inliner.site.replace(site.span);
-            self.lower_returning(body, own, site);
-            self.inliner.site = outer_site;
+            self.lower_returning(body, own, site, call);
         }
+        self.ir.move_to(call);
         self.activations.pop();
         true
     }
 
     /// Lowers an inlined body, and then the model's return from it.
-    fn lower_returning(&mut self, body: &Expr<'a>, activation: usize, site: CallSite) {
-        let tail_of = Some(activation);
-        if let Destination::Condition(test) = site.context.destination
-            && let Some(test) = test.before_return()
-        {
-            return descend(|| {
-                self.lower_expression(
-                    body,
-                    Context { destination: Destination::Condition(test), tail_of },
-                )
-            });
+    fn lower_returning(&mut self, body: &Expr<'a>, activation: usize, site: CallSite, call: Place) {
+        let mut lower_to = |destination| {
+            let context = Context { destination, tail_of: Some(activation) };
+            descend(|| self.lower_expression(body, context));
+        };
+        let destination = site.context.destination;
+        match destination {
+            Destination::Condition(test) if let Some(test) = test.before_return(call) => {
+                lower_to(Destination::Condition(test));
+            }
+            Destination::Register(_) | Destination::Fields { .. } => {
+                lower_to(destination);
+                self.ir.trace_change(-1);
+            }
+            Destination::Condition(_) | Destination::Return => {
+                lower_to(Destination::Register(site.top));
+                self.ir.trace_change(-1);
+                self.ir.move_to(call);
+                self.deliver(Arg::Register(site.top), destination, site.span);
+            }
         }
-        let dst =
-            if let Destination::Register(dst) = site.context.destination { dst } else { site.top };
-        descend(|| {
-            self.lower_expression(
-                body,
-                Context { destination: Destination::Register(dst), tail_of },
-            )
-        });
-        self.ir.trace_change(-1);
-        self.deliver(Arg::Register(dst), site.context.destination, site.span);
     }
 }

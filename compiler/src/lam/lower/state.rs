@@ -1,10 +1,14 @@
 //! What lowering keeps track of as it walks the tree.
 
-use crate::Span;
+use super::literals::Literals;
+use super::matching::progress::Matching;
+use super::usage::Usage;
+use super::value::Value;
 use crate::ir::{Binding, Builder, Label};
-use crate::lam::ast::{Expr, Program, VarId};
+use crate::lam::ast::{Expr, Name, Program, VarId};
 use crate::lam::tail_calls::TailCalls;
 use bumpalo::Bump;
+use hashbrown::HashMap;
 use ouro_bytecode::Arg;
 use ouro_fallible::try_repeat;
 
@@ -16,9 +20,11 @@ pub(super) struct KnownFunction {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Variable {
+pub(super) struct Variable<'a> {
     pub binding: Binding,
     pub known: Option<KnownFunction>,
+    /// Its value, if that was never built.
+    pub parts: Option<&'a Value<'a>>,
 }
 
 /// A function whose body is being lowered, as itself or inlined. A tail call of it is a loop.
@@ -34,23 +40,37 @@ pub(super) struct Lowering<'a> {
     pub arena: &'a Bump,
     pub program: Program<'a>,
     pub tail_calls: TailCalls,
-    pub variables: Vec<Variable>,
+    pub variables: Vec<Variable<'a>>,
+    pub usage: Vec<Usage>,
+    pub literals: Literals<'a>,
     /// For each `def` its function, and for each `extern` its index among them.
     pub indices: Vec<u32>,
-    /// The curried function that a `def` or an `extern` means when it is short of arguments.
-    pub curried: Vec<Option<KnownFunction>>,
+    /// The curried function that a `def`, an `extern` or a constructor means when it is short of
+    /// arguments.
+    pub curried: HashMap<Name, KnownFunction>,
     pub inliner: Inliner,
     pub activations: Vec<Activation>,
-    /// The second sides of the `if`s and choices whose first side is being lowered.
+    /// What is left of the `if`s, choices and `match`es of which one side is being lowered.
     pub alternatives: Vec<Alternative<'a>>,
+    /// The `match`es among them.
+    pub matches: Vec<Matching<'a>>,
 }
 
-/// The side of an `if` or a choice that waits for the other to be lowered.
+/// What waits while one side of an expression is lowered.
+#[derive(Clone, Copy)]
+pub(super) enum OtherSide<'a> {
+    Expr {
+        expr: &'a Expr<'a>,
+        label: Label,
+        /// Whether it starts by taking a test off the model's stack.
+        pops_condition: bool,
+    },
+    /// The remaining arms of the innermost `match`.
+    Arms,
+}
+
 pub(super) struct Alternative<'a> {
-    pub expr: &'a Expr<'a>,
-    pub label: Label,
-    /// Whether it starts by taking a test off the model's stack.
-    pub pops_condition: bool,
+    pub side: OtherSide<'a>,
     /// The first free register where the enclosing chain of `let`s, `if`s and choices began.
     pub top: u32,
     /// Where all the sides of that chain meet.
@@ -77,22 +97,29 @@ pub(super) enum Inlining {
 pub(super) struct Inliner {
     pub decisions: Vec<Inlining>,
     pub budget: u32,
-    /// The innermost inlined call that is no tail call.
-    pub site: Option<Span>,
 }
 
 impl Inliner {
     pub fn new(defs: usize) -> Inliner {
-        Inliner {
-            decisions: try_repeat(Inlining::Unknown, defs),
-            budget: INLINING_BUDGET,
-            site: None,
-        }
+        Inliner { decisions: try_repeat(Inlining::Unknown, defs), budget: INLINING_BUDGET }
     }
 }
 
 impl Lowering<'_> {
     pub fn bind(&mut self, variable: VarId, value: Arg, known: Option<KnownFunction>) {
-        self.variables[variable.index()] = Variable { binding: self.ir.bind(value), known };
+        self.variables[variable.index()] =
+            Variable { binding: self.ir.bind(value), known, parts: None };
+    }
+
+    /// The number of arguments that make a call of `name`, or an operation.
+    pub fn arity(&self, name: Name) -> Option<usize> {
+        match name {
+            Name::Local(_) => None,
+            Name::Def(index) => Some(self.program.defs[index as usize].arity()),
+            Name::Constructor(index) => {
+                Some(self.program.constructors[index as usize].fields.len())
+            }
+            Name::Operator(operator) => Some(operator.arity()),
+        }
     }
 }
