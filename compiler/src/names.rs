@@ -53,3 +53,12 @@ pub(crate) fn did_you_mean<'c>(
         .min_by_key(|&(distance, _)| distance)?;
     Some(format!("did you mean {}?", quote(nearest)))
 }
+
+/// `name`, cut short if need be, for a message that may show it many times.
+pub(crate) fn shortened(name: &str) -> std::borrow::Cow<'_, str> {
+    const MAX_SHOWN: usize = 80;
+    match name.char_indices().nth(MAX_SHOWN) {
+        Some((end, _)) => format!("{}…", &name[..end]).into(),
+        None => name.into(),
+    }
+}

@@ -16,4 +16,4 @@ pub(crate) use lower::lower;
 pub use parser::{parse, parse_with_warnings};
 pub use tail_calls::TailCalls;
 pub use to_secd::to_secd;
-pub use types::infer;
+pub use types::{infer, match_warnings};

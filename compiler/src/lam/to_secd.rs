@@ -12,7 +12,7 @@ use ouro_fallible::{self as fallible, TryPush, try_repeat};
 /// Deeper blocks are indented no further, which keeps the listing's size linear.
 const MAX_INDENT: u32 = 16;
 
-const FRAGMENT: &str = "SECD code can express functions, `rec`, application, `if`, literals, `==`, `+`, `-`, `*`, pairs and lists";
+const FRAGMENT: &str = "SECD code can express functions, `rec`, application, `if`, integers, booleans, `==`, `+`, `-`, `*`, pairs and lists";
 
 /// The program as `.secd` source, which parses and has the program's type.
 ///
@@ -21,11 +21,17 @@ const FRAGMENT: &str = "SECD code can express functions, `rec`, application, `if
 /// `Usage` at a form that SECD code cannot express, `Type` if the program has no simple type, and
 /// `TooLarge` if the listing would be past the limits on a source file.
 pub fn to_secd(program: &Program<'_>) -> Result<String, Diagnostic> {
-    if let Some(def) = program.defs.first() {
+    if let Some(def) = program.defs.iter().find(|def| !def.in_prelude) {
         return Err(match def.body {
+            Some(_) if def.arity() == 0 => {
+                unsupported(def.span, "`def`", "write the constant's value in its place")
+            }
             Some(_) => unsupported(def.span, "`def`", "write the function as `rec f x. …`"),
             None => unsupported(def.span, "`extern`", FRAGMENT),
         });
+    }
+    if let Some(data) = program.types.iter().find(|data| data.span != Span::default()) {
+        return Err(unsupported(data.span, "`data`", FRAGMENT));
     }
     let translation = Translation {
         program,
@@ -186,8 +192,24 @@ impl<'a> Translation<'_, 'a> {
             }
             ExprKind::Choice(..) => return refuse("a choice", FRAGMENT),
             ExprKind::Input => return refuse("`input`", FRAGMENT),
-            ExprKind::Name(Name::Def(_)) => return refuse("`def`", FRAGMENT),
-            _ => todo!(),
+            ExprKind::Name(Name::Def(def)) => {
+                let name = self.program.defs[def as usize].name;
+                return refuse(
+                    &format!("the prelude's `{name}`"),
+                    "write the function as `rec f x. …`",
+                );
+            }
+            ExprKind::Name(Name::Constructor(_)) => return refuse("a constructor", FRAGMENT),
+            ExprKind::String(_) => return refuse("a string", FRAGMENT),
+            ExprKind::Append(..) => return refuse("`++`", FRAGMENT),
+            ExprKind::Tuple([]) => return refuse("`()`", FRAGMENT),
+            ExprKind::Tuple(_) => {
+                return refuse("a tuple of more than two", "nest pairs, as in `(a, (b, c))`");
+            }
+            ExprKind::Match { arms, .. } => {
+                let hint = "take values apart with `if`, `null`, `head`, `tail`, `fst` and `snd`";
+                return Err(unsupported(arms[0].patterns[0].span, "a pattern", hint));
+            }
         }
         Ok(())
     }
@@ -277,11 +299,16 @@ fn arithmetic_instruction(operator: Arithmetic, span: Span) -> Result<&'static s
 
 fn operator_instruction(operator: Operator, span: Span) -> Result<&'static str, Diagnostic> {
     match operator {
-        Operator::Output => Err(unsupported(span, "`output`", FRAGMENT)),
+        Operator::Output
+        | Operator::Concat
+        | Operator::Show
+        | Operator::Explode
+        | Operator::Implode
+        | Operator::Compare
+        | Operator::Fail => Err(unsupported(span, &format!("`{}`", operator.name()), FRAGMENT)),
         Operator::Null => Ok("nil?"),
         Operator::Not | Operator::Fst | Operator::Snd | Operator::Head | Operator::Tail => {
             Ok(operator.name())
         }
-        _ => todo!(),
     }
 }

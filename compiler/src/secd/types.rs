@@ -57,6 +57,10 @@ impl Inference {
             Constructor::Variable
             | Constructor::Int
             | Constructor::Bool
+            | Constructor::String
+            | Constructor::Unit
+            | Constructor::Tuple(..)
+            | Constructor::Data(..)
             | Constructor::List(_)
             | Constructor::Pair(..)
             | Constructor::Function(..)
@@ -148,7 +152,7 @@ impl Inference {
         let demand = Demand { span: place(at), rule: Rule::Operands(taken) };
         operands.iter().try_fold(stack, |rest, &operand| match self.solver.constructor(rest) {
             Constructor::Stack(top, below) => self.solver.unify(operand, top, demand).map(|()| below),
-            Constructor::Variable | Constructor::Int | Constructor::Bool | Constructor::List(_) | Constructor::Pair(..) | Constructor::Function(..) | Constructor::EmptyStack => {
+            Constructor::Variable | Constructor::Int | Constructor::Bool | Constructor::String | Constructor::Unit | Constructor::Tuple(..) | Constructor::Data(..) | Constructor::List(_) | Constructor::Pair(..) | Constructor::Function(..) | Constructor::EmptyStack => {
                 let message = taken.show(&mut self.solver.printer());
                 let hint = "too few values are on the stack; a function's code starts on an empty one, and `ld 0` pushes its argument";
                 Err(refusal(demand.span, message, hint))

@@ -12,6 +12,8 @@ impl Type {
     pub(crate) const BOOL: Type = Type(1);
     /// The SECD stack that holds nothing.
     pub(crate) const EMPTY_STACK: Type = Type(2);
+    pub(crate) const STRING: Type = Type(3);
+    pub(crate) const UNIT: Type = Type(4);
 
     pub(super) fn index(self) -> usize {
         self.0 as usize
@@ -24,8 +26,14 @@ pub(crate) enum Constructor {
     Variable,
     Int,
     Bool,
+    String,
+    Unit,
     List(Type),
     Pair(Type, Type),
+    /// Three or more parts: how many, and a stack of them with the first on top.
+    Tuple(u32, Type),
+    /// A declared type: its number, and a stack of its arguments.
+    Data(u32, Type),
     Function(Type, Type),
     EmptyStack,
     /// An SECD stack: its top, and the rest. As types, stacks share their tails, and comparing
@@ -39,8 +47,12 @@ impl Constructor {
             Constructor::Variable
             | Constructor::Int
             | Constructor::Bool
+            | Constructor::String
+            | Constructor::Unit
             | Constructor::EmptyStack => [None, None],
-            Constructor::List(a) => [Some(a), None],
+            Constructor::List(a) | Constructor::Tuple(_, a) | Constructor::Data(_, a) => {
+                [Some(a), None]
+            }
             Constructor::Pair(a, b) | Constructor::Function(a, b) | Constructor::Stack(a, b) => {
                 [Some(a), Some(b)]
             }
@@ -48,13 +60,22 @@ impl Constructor {
         parts.into_iter().flatten()
     }
 
+    /// Whether the two differ in their parts at most.
+    pub(super) fn is_like(self, other: Constructor) -> bool {
+        self.map(|_| Type::INT) == other.map(|_| Type::INT)
+    }
+
     pub(super) fn map(self, mut change: impl FnMut(Type) -> Type) -> Constructor {
         match self {
             Constructor::Variable
             | Constructor::Int
             | Constructor::Bool
+            | Constructor::String
+            | Constructor::Unit
             | Constructor::EmptyStack => self,
             Constructor::List(a) => Constructor::List(change(a)),
+            Constructor::Tuple(length, parts) => Constructor::Tuple(length, change(parts)),
+            Constructor::Data(id, arguments) => Constructor::Data(id, change(arguments)),
             Constructor::Pair(a, b) => Constructor::Pair(change(a), change(b)),
             Constructor::Function(a, b) => Constructor::Function(change(a), change(b)),
             Constructor::Stack(a, b) => Constructor::Stack(change(a), change(b)),
@@ -87,7 +108,13 @@ pub(super) struct Graph {
 impl Graph {
     pub(super) fn new() -> Self {
         let mut graph = Graph { nodes: Vec::new(), merges: Vec::new() };
-        for constant in [Constructor::Int, Constructor::Bool, Constructor::EmptyStack] {
+        for constant in [
+            Constructor::Int,
+            Constructor::Bool,
+            Constructor::EmptyStack,
+            Constructor::String,
+            Constructor::Unit,
+        ] {
             graph.add(constant, 0);
         }
         graph

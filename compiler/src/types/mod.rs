@@ -6,6 +6,7 @@
 
 mod conflict;
 mod cycles;
+mod declared;
 mod graph;
 mod minimise;
 mod print;
@@ -14,6 +15,7 @@ mod solver;
 mod system;
 
 pub(crate) use conflict::{Conflict, Reason};
+pub(crate) use declared::Origin;
 pub(crate) use graph::{Constructor, Type};
 pub(crate) use print::Printer;
 pub(crate) use solver::{Provenance, Solver, TypeError};

@@ -1,6 +1,7 @@
 //! Unification, the work budget, and finding the equation to blame.
 
 use super::conflict::{Conflict, Reason};
+use super::declared::DeclaredTypes;
 use super::graph::{Constructor, Graph, Time, Type};
 use super::print::Printer;
 use super::system::TypeSystem;
@@ -36,6 +37,7 @@ struct Equation<S> {
 /// Solves the equations of one program, in order.
 pub(crate) struct Solver<S> {
     pub(super) graph: Graph,
+    pub(crate) declared: DeclaredTypes,
     /// The number of `let` values being inferred.
     pub(super) level: u32,
     system: TypeSystem,
@@ -51,6 +53,7 @@ impl<S: Provenance> Solver<S> {
     pub(crate) fn new(system: TypeSystem) -> Self {
         Solver {
             graph: Graph::new(),
+            declared: DeclaredTypes::default(),
             level: 0,
             system,
             work_done: 0,
@@ -65,10 +68,41 @@ impl<S: Provenance> Solver<S> {
         self.graph.add(Constructor::Variable, self.level)
     }
 
-    /// A list, pair, function or stack type.
+    /// A type made of others.
     pub(crate) fn build(&mut self, constructor: Constructor) -> Type {
         let level = self.level_of_parts(constructor);
         self.graph.add(constructor, level)
+    }
+
+    /// The type of a tuple of any length but one.
+    pub(crate) fn tuple(&mut self, parts: &[Type]) -> Type {
+        match *parts {
+            [] => Type::UNIT,
+            [first, second] => self.build(Constructor::Pair(first, second)),
+            _ => {
+                let stack = self.stack(parts);
+                self.build(Constructor::Tuple(parts.len() as u32, stack))
+            }
+        }
+    }
+
+    /// A declared type with all its arguments.
+    pub(crate) fn data(&mut self, id: u32, arguments: &[Type]) -> Type {
+        let stack = self.stack(arguments);
+        self.build(Constructor::Data(id, stack))
+    }
+
+    /// The type of a function that takes its parameters one at a time.
+    pub(crate) fn curried(&mut self, parameters: &[Type], result: Type) -> Type {
+        parameters
+            .iter()
+            .rfold(result, |rest, &first| self.build(Constructor::Function(first, rest)))
+    }
+
+    fn stack(&mut self, items: &[Type]) -> Type {
+        items
+            .iter()
+            .rfold(Type::EMPTY_STACK, |rest, &top| self.build(Constructor::Stack(top, rest)))
     }
 
     /// What is known of `ty` so far.
@@ -78,7 +112,7 @@ impl<S: Provenance> Solver<S> {
 
     /// A printer for a message about the types as they are now.
     pub(crate) fn printer(&mut self) -> Printer<'_> {
-        Printer::brief(&mut self.graph)
+        Printer::brief(&mut self.graph, &self.declared)
     }
 
     /// Makes two types equal, or explains why they cannot be.
@@ -105,7 +139,7 @@ impl<S: Provenance> Solver<S> {
                 (_, Constructor::Variable) => self.bind(right, left, level),
                 (Constructor::Variable, _) => self.bind(left, right, level),
                 // Merging before the parts are compared is what ends the walk round a cycle.
-                (a, b) if std::mem::discriminant(&a) == std::mem::discriminant(&b) => {
+                (a, b) if a.is_like(b) => {
                     self.graph.merge(right, left);
                     self.graph.node(left).level = level;
                     self.pending.try_extend(a.parts().rev().zip(b.parts().rev()));
@@ -121,7 +155,7 @@ impl<S: Provenance> Solver<S> {
 
     /// Ends inference with the printed `result`, or with the program's first fault.
     pub(crate) fn finish(mut self, result: Result<Type, TypeError>) -> Result<String, Diagnostic> {
-        self.conclude(result).map(|ty| Printer::full(&mut self.graph).show(ty))
+        self.conclude(result).map(|ty| Printer::full(&mut self.graph, &self.declared).show(ty))
     }
 
     /// Ends inference with `result`, or with the program's first fault.

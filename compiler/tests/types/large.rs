@@ -3,7 +3,7 @@
 
 use ouro_compiler::{DiagnosticKind, MAX_NESTING};
 
-use crate::{recursive, refused, secd_type, simple, translate};
+use crate::{recursive, refused, secd_type, simple, translate, warnings};
 
 const LONG: usize = 200_000;
 const DEEP: usize = MAX_NESTING as usize - 1;
@@ -33,9 +33,44 @@ fn long_chains() {
             ("", "if true then [] else ", "[1]", "list int"),
             ("", "true && ", "true", "bool"),
             ("", "- ", "1 | 2", "int"),
+            ("", r#""a" ++ "#, "show 1", "string"),
+            ("let x = 1 in ", "let (_, x) = (x, [x]) in ", "null x", "bool"),
         ] {
             let source = format!("{start}{}{end}", link.repeat(LONG));
             assert_eq!(simple(&source).as_deref(), Ok(expected), "{link}");
+        }
+    });
+}
+
+#[test]
+fn long_matches_are_settled() {
+    on_small_stack(|| {
+        const COUNT: usize = LONG / 10;
+        let each = |item: fn(usize) -> String| (0..COUNT).map(item).collect::<String>();
+        let data = format!("data t a = Last {}", each(|n| format!("| C{n} a ")));
+        for (source, example) in [
+            (format!(r"\v. match v with {}", each(|n| format!("| {n} -> 0 "))), "`20000`"),
+            (
+                format!(r"\v. match v with {}", each(|n| format!("| (_, {n}) when true -> 0 "))),
+                "`(_, 20000)`",
+            ),
+            (
+                format!("{data} def f v = match v with {}", each(|n| format!("| C{n} _ -> 0 "))),
+                "`Last`",
+            ),
+            (format!(r"\v. match v with {} _ -> 0", "_ :: ".repeat(LONG)), "`[]`"),
+            (format!(r"\v. match v with ({} true) -> 0", "_, ".repeat(LONG)), "_, _, …)`"),
+            (
+                format!(r"\v. {} match v with 1 -> 1", "match v with 0 -> 0 | _ -> ".repeat(COUNT)),
+                "`0`",
+            ),
+        ] {
+            let found = warnings(&source);
+            assert!(
+                matches!(&found[..], [only] if only.message.ends_with(example)),
+                "{:?}",
+                found.first()
+            );
         }
     });
 }
@@ -59,6 +94,9 @@ fn deep_types_are_inferred_and_cut_short() {
             nested("([], ", "1", ")"),
             nested("(", "1", ", 1)"),
             nested("[", "", "]"),
+            nested("Some (", "1", ")"),
+            format!("({}1)", "1, ".repeat(LONG)),
+            format!("data t = T ({}int) main = T", "int -> ".repeat(LONG)),
             nested(r"\x. ", "x", ""),
             format!(r"let wrap = \x. (x, 1) in {}", nested("wrap (", "[]", ")")),
             format!("let x = 1 in {} x", "let x = (x, x) in ".repeat(100)),

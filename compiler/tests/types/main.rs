@@ -1,5 +1,8 @@
 //! The type checkers, and the translation from `.lam` to `.secd`.
 
+mod coverage;
+mod data;
+mod enumeration;
 mod lam;
 mod large;
 mod oracle;
@@ -20,6 +23,14 @@ fn simple(source: &str) -> Result<String, Diagnostic> {
 
 fn recursive(source: &str) -> Result<String, Diagnostic> {
     with_lam(source, |program| ouro_compiler::lam::infer(program, TypeSystem::Recursive))
+}
+
+/// The warnings about a program that has a type.
+fn warnings(source: &str) -> Vec<Diagnostic> {
+    with_lam(source, |program| {
+        ouro_compiler::lam::infer(program, TypeSystem::Simple).expect("the source has a type");
+        ouro_compiler::lam::match_warnings(program)
+    })
 }
 
 fn translate(source: &str) -> Result<String, Diagnostic> {

@@ -69,6 +69,16 @@ fn forms_outside_the_fragment_are_refused_in_place() {
         ("«1 | 2»", "a choice"),
         ("1 + «input»", "`input`"),
         ("«output» 1", "`output`"),
+        ("«show» 1", "`show`"),
+        ("def «c» = 1 main = c", "`def`"),
+        ("data «t» = A main = 1", "`data`"),
+        ("«abs» 1", "the prelude's `abs`"),
+        ("«Some» 1", "a constructor"),
+        (r#"[«"a"»]"#, "a string"),
+        (r"\x. «x ++ x»", "`++`"),
+        ("«()»", "`()`"),
+        ("«(1, 2, 3)»", "a tuple"),
+        ("match 1 with «x» -> x", "a pattern"),
     ] {
         let error = refused(translate, example);
         assert_eq!(error.kind, DiagnosticKind::Usage);

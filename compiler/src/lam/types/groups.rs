@@ -1,9 +1,11 @@
 //! The order in which `def`s are inferred: each group of mutually recursive ones after all it uses.
 
-use crate::lam::ast::{Def, Expr, ExprKind, Name};
+use super::walk::expressions;
+use crate::lam::ast::{Def, Expr, Name};
 use ouro_fallible::{TryPush, try_collect, try_repeat};
 
-/// The strongly connected components of the `def`s, users last, each in source order.
+/// The strongly connected components of the `def`s, users last, each in source order. The
+/// prelude's come first, so that none of them meets a budget that the program has spent.
 ///
 /// This is Tarjan's algorithm with its own stack, since a chain of `def`s may be of any length.
 pub(super) fn in_dependency_order(defs: &[Def<'_>]) -> Vec<Vec<usize>> {
@@ -14,7 +16,7 @@ pub(super) fn in_dependency_order(defs: &[Def<'_>]) -> Vec<Vec<usize>> {
     let mut groups = Vec::new();
     // The `def`s being searched: each with its place in `open` and the uses yet to follow.
     let mut path: Vec<(usize, usize, Vec<usize>)> = Vec::new();
-    for start in 0..defs.len() {
+    for start in (0..defs.len()).filter(|&def| defs[def].in_prelude).chain(0..defs.len()) {
         let mut entering = lowest[start].is_none().then_some(start);
         loop {
             if let Some(def) = entering.take() {
@@ -46,34 +48,9 @@ pub(super) fn in_dependency_order(defs: &[Def<'_>]) -> Vec<Vec<usize>> {
 
 /// The `def`s and `extern`s that `body` names.
 fn uses(body: Option<&Expr<'_>>) -> Vec<usize> {
-    let mut found = Vec::new();
-    let mut pending = Vec::from_iter(body);
-    while let Some(expr) = pending.pop() {
-        match expr.kind {
-            ExprKind::Name(Name::Def(def)) => found.try_push(def as usize),
-            ExprKind::Name(Name::Local(_) | Name::Operator(_))
-            | ExprKind::Integer(_)
-            | ExprKind::Boolean(_)
-            | ExprKind::Input => {}
-            ExprKind::Function(function) => pending.try_push(&function.body),
-            ExprKind::Apply { function, arguments } => {
-                pending.try_push(function);
-                pending.try_extend(arguments);
-            }
-            ExprKind::If { test, then, otherwise } => pending.try_extend([test, then, otherwise]),
-            ExprKind::Let { value: a, body: b, .. }
-            | ExprKind::Choice(a, b)
-            | ExprKind::Compare(_, a, b)
-            | ExprKind::Cons(a, b)
-            | ExprKind::Pair(a, b) => pending.try_extend([a, b]),
-            ExprKind::Arithmetic { first, rest } => {
-                pending.try_push(first);
-                pending.try_extend(rest.iter().map(|operation| &operation.operand));
-            }
-            ExprKind::Negate(operand) => pending.try_push(operand),
-            ExprKind::List(items) => pending.try_extend(items),
-            _ => todo!(),
-        }
-    }
-    found
+    let names = body.into_iter().flat_map(expressions).filter_map(Expr::as_name);
+    try_collect(names.filter_map(|name| match name {
+        Name::Def(def) => Some(def as usize),
+        Name::Local(_) | Name::Constructor(_) | Name::Operator(_) => None,
+    }))
 }
