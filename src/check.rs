@@ -1,6 +1,6 @@
 //! What can be known of a source without running it: its type, and reads of unset variables.
 
-use crate::source::{Language, Source, refusal};
+use crate::source::{Language, Source, compile_with_warnings, refusal};
 use crate::{Error, ErrorKind};
 use bumpalo::Bump;
 use ouro_compiler::source::line_and_column;
@@ -125,17 +125,23 @@ impl Source {
             let message = "a type system applies only to .lam programs";
             return Err(front::error(ErrorKind::Usage, message, None));
         }
-        let is_library = self.compile()?.is_library();
+        let (is_library, warnings) = compile_with_warnings(self)
+            .map(|(module, warnings)| (module.is_library(), warnings))?;
         fallible::catch(|| {
-            let found = findings(self, options).map(|found| Findings { is_library, ..found });
+            let found =
+                findings(self, options, warnings).map(|found| Findings { is_library, ..found });
             found.map_err(|fault| refusal(&fault, self.name(), self.text()))
         })?
     }
 }
 
-fn findings<'s>(source: &'s Source, options: &CheckOptions) -> Result<Findings<'s>, Diagnostic> {
+fn findings<'s>(
+    source: &'s Source,
+    options: &CheckOptions,
+    mut warnings: Vec<Diagnostic>,
+) -> Result<Findings<'s>, Diagnostic> {
     let (arena, text) = (Bump::new(), source.text());
-    let (mut inferred_type, mut warnings) = (None, Vec::new());
+    let mut inferred_type = None;
     match source.language() {
         Language::Lam => {
             if let Some(system) = options.types {

@@ -126,14 +126,20 @@ impl Source {
     /// The first syntax or scope error, a type error in `.secd`, or [`ErrorKind::TooLarge`].
     /// [`ErrorKind::Memory`] if the system has no memory for the work.
     pub fn compile(&self) -> Result<Module, Error> {
-        let (language, policy) =
-            (compiler_language(self.language), compiler_tail_calls(self.tail_calls));
-        fallible::catch(|| {
-            compiler::compile(language, &self.name, &self.text, policy)
-                .map(front::module)
-                .map_err(|fault| refusal(&fault, &self.name, &self.text))
-        })?
+        compile_with_warnings(self).map(|(module, _)| module)
     }
+}
+
+/// [`Source::compile`], with the likely mistakes that parsing came across.
+pub fn compile_with_warnings(source: &Source) -> Result<(Module, Vec<Diagnostic>), Error> {
+    let Source { name, text, .. } = source;
+    let (language, policy) =
+        (compiler_language(source.language), compiler_tail_calls(source.tail_calls));
+    fallible::catch(|| {
+        compiler::compile_with_warnings(language, name, text, policy)
+            .map(|(program, warnings)| (front::module(program), warnings))
+            .map_err(|fault| refusal(&fault, name, text))
+    })?
 }
 
 /// Compiles a text with the default settings.

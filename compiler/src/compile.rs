@@ -19,7 +19,23 @@ pub fn compile(
     text: &str,
     tail_calls: TailCalls,
 ) -> Result<Verified, Diagnostic> {
-    with_stack_for(text.len(), || to_ir(language, name, text, tail_calls))?.finish()
+    compile_with_warnings(language, name, text, tail_calls).map(|(program, _)| program)
+}
+
+/// Like [`compile`], and also gives the likely mistakes that parsing came across.
+///
+/// # Errors
+/// Those of [`compile`].
+pub fn compile_with_warnings(
+    language: Language,
+    name: &str,
+    text: &str,
+    tail_calls: TailCalls,
+) -> Result<(Verified, Vec<Diagnostic>), Diagnostic> {
+    let mut warnings = Vec::new();
+    let builder =
+        with_stack_for(text.len(), || to_ir(language, name, text, tail_calls, &mut warnings))?;
+    Ok((builder.finish()?, warnings))
 }
 
 /// Parses, checks and lowers. The syntax tree is freed on return, before assembling begins.
@@ -28,6 +44,7 @@ fn to_ir(
     name: &str,
     text: &str,
     tail_calls: TailCalls,
+    warnings: &mut Vec<Diagnostic>,
 ) -> Result<Builder, Diagnostic> {
     let arena = Bump::new();
     let start = |shape, store: &[&str]| {
@@ -47,7 +64,9 @@ fn to_ir(
     };
     Ok(match language {
         Language::Lam => {
-            lam::lower(start(Shape::Value, &[]), &arena, lam::parse(&arena, text)?, tail_calls)
+            let program;
+            (program, *warnings) = lam::parse_with_warnings(&arena, text)?;
+            lam::lower(start(Shape::Value, &[]), &arena, program, tail_calls)
         }
         Language::Secd => {
             let program = secd::parse(&arena, text)?;

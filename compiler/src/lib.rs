@@ -25,7 +25,7 @@ pub mod secd;
 pub mod source;
 mod types;
 
-pub use compile::compile;
+pub use compile::{compile, compile_with_warnings};
 pub use cursor::MAX_NESTING;
 pub use diagnostic::{Diagnostic, DiagnosticKind, Span};
 pub use integer::Integer;

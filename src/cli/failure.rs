@@ -139,3 +139,11 @@ pub fn say(message: impl Display) {
     });
     out::to_stderr(&text);
 }
+
+/// Shows the first few `reports` about the file `name`, and counts the rest.
+pub fn warn(name: &str, mut reports: impl ExactSizeIterator<Item = String>) {
+    reports.by_ref().take(MAX_WARNINGS).for_each(say);
+    if reports.len() > 0 {
+        say(format_args!("warning: {} more in {}", reports.len(), neutralise(name)));
+    }
+}

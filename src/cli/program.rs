@@ -1,13 +1,13 @@
 //! Loading a file, standard input or a text, as source or as bytecode.
 
-use crate::cli::failure::{Failure, Result, about, shown};
+use crate::cli::failure::{Failure, Result, about, shown, warn};
 use crate::cli::loading;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{ArgGroup, Args, ValueHint};
 use ouro::{ErrorKind, Language, Module, Source, TailCalls};
 use ouro_bytecode::BYTECODE;
 use ouro_compiler::source::MAX_BYTES;
-use ouro_compiler::{Diagnostic, DiagnosticKind, Span, neutralise};
+use ouro_compiler::{Diagnostic, DiagnosticKind, Level, Span, neutralise};
 use ouro_runtime::front;
 use std::ffi::OsString;
 use std::fs::{self, File};
@@ -201,12 +201,13 @@ impl Program {
         }
     }
 
-    /// Its [module](Program::module), after which it has no [source](Program::source).
+    /// Its [module](Program::module), after which it has no [source](Program::source). The parser's
+    /// warnings are shown.
     pub fn compile(&mut self) -> Result<Module> {
-        let module = self.module()?;
-        if let Form::Source(source) = &self.form {
-            self.form = Form::Compiled(source.language(), module.clone());
-        }
+        let Form::Source(source) = &self.form else { return self.module() };
+        let (module, warnings) = ouro::internal::compile_with_warnings(source)?;
+        show_warnings(source, &warnings);
+        self.form = Form::Compiled(source.language(), module.clone());
         Ok(module)
     }
 
@@ -217,6 +218,12 @@ impl Program {
             Form::Compiled(_, module) | Form::Bytecode(module) => Ok(module.clone()),
         }
     }
+}
+
+/// Shows warnings about `source` on standard error.
+pub fn show_warnings(source: &Source, warnings: &[Diagnostic]) {
+    let (name, text) = (source.name(), source.text());
+    warn(name, warnings.iter().map(|warning| warning.render(name, text, Level::Warning)));
 }
 
 /// Refuses a library, which has nothing to run.

@@ -1,15 +1,14 @@
 //! `check`.
 
 use crate::cli::exit::Exit;
-use crate::cli::failure::{Failure, MAX_WARNINGS, Result, say};
+use crate::cli::failure::{Failure, Result, warn};
 use crate::cli::flags;
 use crate::cli::json;
 use crate::cli::program::ProgramArgs;
 use crate::cli::terminal::out::Out;
 use clap::{Args, ValueEnum};
 use dashu_int::IBig;
-use ouro::{CheckOptions, Findings, Language, Machine, Source, TypeSystem};
-use ouro_compiler::neutralise;
+use ouro::{CheckOptions, Findings, Language, Machine, TypeSystem};
 use std::io::Write;
 
 const EXAMPLES: &str = "Examples:
@@ -52,7 +51,7 @@ impl Check {
         let findings = match program.source("check") {
             Ok(source) => {
                 let findings = source.check(&self.options())?;
-                warn(source, &findings);
+                warn(source.name(), findings.warnings().map(|warning| warning.report()));
                 Some(findings)
             }
             Err(_) => None,
@@ -88,13 +87,5 @@ impl Check {
             Some(Types::Recursive) => options.with_types(TypeSystem::Recursive),
             None => options,
         }
-    }
-}
-
-fn warn(source: &Source, findings: &Findings) {
-    findings.warnings().take(MAX_WARNINGS).for_each(|warning| say(warning.report()));
-    let hidden = findings.warnings().len().saturating_sub(MAX_WARNINGS);
-    if hidden > 0 {
-        say(format_args!("warning: {hidden} more in {}", neutralise(source.name())));
     }
 }

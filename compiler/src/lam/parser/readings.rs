@@ -22,7 +22,7 @@ pub fn parse<'a>(arena: &'a Bump, text: &str) -> Result<Program<'a>, Diagnostic>
     read(arena, text).map(|(program, _)| program)
 }
 
-/// Like [`parse`], and also gives the first hundred likely mistakes, in source order.
+/// Like [`parse`], and also gives the first thousand likely mistakes, in source order.
 ///
 /// # Errors
 /// Those of [`parse`].

@@ -5,8 +5,8 @@ use crate::source::quote;
 use crate::{Diagnostic, DiagnosticKind, Span};
 use ouro_fallible::{self as fallible, TryPush, try_collect};
 
-/// Showing a warning takes time in proportion to the file, so their number is bounded.
-const MOST: usize = 100;
+/// A warning takes far more memory than its cause does, so their number is bounded.
+const MOST: usize = 1000;
 /// More than the words of one warning take. They are allocated in ways that abort on failure.
 const WARNING_BYTES: usize = 1024;
 
