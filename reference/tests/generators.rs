@@ -37,9 +37,13 @@ fn lam_programs_are_varied() {
     let survey = |mode, busy, endings: &[&str]| {
         survey(Language::Lam, |entropy| generate::lam(mode, entropy), busy, endings);
     };
-    survey(LamMode::Typed, 75, &["division-by-zero", "empty-list", "needs-input", "integer-size"]);
-    survey(LamMode::Faulty, 70, &["type"]);
-    survey(LamMode::Wild, 50, &["type", "not-a-function"]);
+    survey(
+        LamMode::Typed,
+        75,
+        &["division-by-zero", "empty-list", "needs-input", "integer-size", "no-match", "failed"],
+    );
+    survey(LamMode::Faulty, 70, &["type", "no-match", "failed"]);
+    survey(LamMode::Wild, 50, &["type", "not-a-function", "no-match"]);
     survey(LamMode::Translatable, 75, &["empty-list"]);
 }
 

@@ -17,6 +17,62 @@ pub(super) fn any(entropy: &mut Entropy<'_>) -> IBig {
     if entropy.one_in(4) { -magnitude } else { magnitude }
 }
 
+/// Near the edge of a tagged word or of one or two machine words, or near a factor of one.
+pub(super) fn wide(entropy: &mut Entropy<'_>) -> IBig {
+    let power = IBig::ONE << entropy.pick(&[62, 63, 64, 62, 63, 64, 65, 126, 127, 127, 128, 1, 32]);
+    let magnitude = power + entropy.pick(&[0, -1, 1, 0, -1, -2, 12_345]);
+    if entropy.one_in(2) { -magnitude } else { magnitude }
+}
+
+/// Few enough strings that they are often equal, on both sides of the length of a word.
+pub(super) fn string(entropy: &mut Entropy<'_>) -> String {
+    let bodies = [
+        "a",
+        "",
+        "a",
+        "b",
+        "ab",
+        "ab",
+        "a b # c",
+        "12345678",
+        "12345678é",
+        "é",
+        r"\n\t\r",
+        r#"\"\\"#,
+        r"\u{0}",
+        r"a\u{0}",
+        r"\u{1b}\u{7f}\u{85}",
+        r"\u{ffff}",
+        r"\u{1f40d}",
+        "-- a longer one, of 32 bytes (*)",
+    ];
+    format!("\"{}\"", entropy.pick(&bodies))
+}
+
+/// A list of numbers, not all of which are Unicode scalars.
+pub(super) fn code_points(entropy: &mut Entropy<'_>) -> String {
+    let edges = [
+        97,
+        98,
+        0,
+        127,
+        128,
+        0x7ff,
+        0x800,
+        0xd7ff,
+        0xd800,
+        0xdfff,
+        0xe000,
+        0x10_ffff,
+        0x11_0000,
+        -1,
+        (1 << 32) + 97,
+        (1_i128 << 64) + 97,
+    ];
+    let items: Vec<_> = (0..entropy.below(5)).map(|_| entropy.pick(&edges).to_string()).collect();
+    format!("[{}]", items.join(", "))
+}
+
 /// Hardly ever 0, and often a power of two.
 pub(super) fn divisor(entropy: &mut Entropy<'_>) -> IBig {
     let number = match entropy.below(6) {

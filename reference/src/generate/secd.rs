@@ -135,6 +135,9 @@ impl Generator<'_, '_> {
         match wanted {
             _ if !loads.is_empty() && !self.entropy.one_in(4) => self.entropy.pick(&loads),
             Type::Int => format!("ldc {}", literal::any(self.entropy)),
+            Type::String | Type::Tuple(_) | Type::Data(..) => {
+                unreachable!("`.secd` has no such type")
+            }
             Type::Bool => format!("ldc {}", self.entropy.one_in(2)),
             Type::List(_) if !self.entropy.one_in(2) => "nil".to_owned(),
             Type::List(_) | Type::Pair(..) | Type::Function(..) => {
@@ -153,6 +156,9 @@ impl Generator<'_, '_> {
                 1 => return self.value(&other.list(), under, depth) + " nil?",
                 _ => (&other, &other, "eq?"),
             },
+            Type::String | Type::Tuple(_) | Type::Data(..) => {
+                unreachable!("`.secd` has no such type")
+            }
             Type::List(item) => (wanted, &**item, "cons"),
             Type::Pair(first, second) => (&**second, &**first, "pair"),
             Type::Function(argument, result) => {

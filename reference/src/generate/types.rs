@@ -11,10 +11,15 @@ pub(super) enum Type {
     List(Rc<Type>),
     Pair(Rc<Type>, Rc<Type>),
     Function(Rc<Type>, Rc<Type>),
+    String,
+    /// `unit`, or a tuple of three or more.
+    Tuple(Rc<[Type]>),
+    /// The declared type of this number, with its argument: `int`, if it takes none.
+    Data(usize, Rc<Type>),
 }
 
 impl Type {
-    /// Mostly `int`, so that variables often have the type that is wanted.
+    /// A type that `.secd` has too. Mostly `int`, so that variables often have the type that is wanted.
     pub fn any(entropy: &mut Entropy<'_>) -> Type {
         Type::within(entropy, 2)
     }
@@ -63,6 +68,7 @@ impl Type {
         match self {
             Type::Function(_, result) => result.last_result(),
             Type::Int | Type::Bool | Type::List(_) | Type::Pair(..) => self,
+            Type::String | Type::Tuple(_) | Type::Data(..) => self,
         }
     }
 }

@@ -16,7 +16,17 @@ impl Generator<'_, '_> {
         }
         self.budget -= 1;
         let (less, other) = (depth - 1, self.any_type());
-        match self.entropy.below(if self.mode == LamMode::Translatable { 24 } else { 29 }) {
+        let forms = match self.mode {
+            LamMode::Translatable => 24,
+            LamMode::Typed | LamMode::Faulty | LamMode::Wild => {
+                if self.has_data {
+                    36
+                } else {
+                    29
+                }
+            }
+        };
+        match self.entropy.below(forms) {
             0..=2 => self.leaf(wanted),
             3..=10 => self.build(wanted, less),
             11..=14 => self.use_of_function(wanted, less),
@@ -49,6 +59,8 @@ impl Generator<'_, '_> {
             25 => format!("(output {}; {})", self.expr(&other, less), self.expr(wanted, less)),
             26 => self.operator("output", wanted, less),
             27 if self.entropy.one_in(8) => self.crowd(wanted, less),
+            29..=32 => self.matching(less, &|this, depth| this.expr(wanted, depth)),
+            33.. => self.library_call(wanted, &other, less),
             _ => {
                 let (call, ty) = self.some_call(depth);
                 self.let_in(&call, &ty, |this| this.expr(wanted, less))
@@ -57,7 +69,7 @@ impl Generator<'_, '_> {
     }
 
     /// A variable, or the smallest expression of the type.
-    fn leaf(&mut self, wanted: &Type) -> String {
+    pub(super) fn leaf(&mut self, wanted: &Type) -> String {
         let mut variables = self.visible();
         variables.retain(|binding| binding.count.is_none() && binding.ty == *wanted);
         if !variables.is_empty() && !self.entropy.one_in(5) {
@@ -74,12 +86,15 @@ impl Generator<'_, '_> {
                 let items: Vec<_> = (0..self.entropy.below(4)).map(|_| self.leaf(item)).collect();
                 format!("[{}]", items.join(", "))
             }
-            Type::Pair(..) | Type::Function(..) => self.build(wanted, 0),
+            Type::String => literal::string(self.entropy),
+            Type::Pair(..) | Type::Function(..) | Type::Tuple(_) | Type::Data(..) => {
+                self.build(wanted, 0)
+            }
         }
     }
 
     /// An expression whose outermost form makes the type.
-    fn build(&mut self, wanted: &Type, depth: usize) -> String {
+    pub(super) fn build(&mut self, wanted: &Type, depth: usize) -> String {
         match wanted {
             Type::Int => self.arithmetic(depth),
             Type::Bool => self.test(depth),
@@ -87,7 +102,24 @@ impl Generator<'_, '_> {
                 format!("({} :: {})", self.expr(item, depth), self.expr(wanted, depth))
             }
             Type::Pair(a, b) => format!("({}, {})", self.expr(a, depth), self.expr(b, depth)),
-            Type::Function(..) => {
+            Type::String => self.string(depth),
+            Type::Tuple(parts) => {
+                let parts: Vec<_> = parts.iter().map(|part| self.expr(part, depth)).collect();
+                format!("({})", parts.join(", "))
+            }
+            Type::Data(number, argument) => {
+                let mut constructors = self.types.constructors(*number, argument);
+                // A leaf recurses so seldom that it soon ends.
+                if depth == 0 && !self.entropy.one_in(6) {
+                    constructors.retain(|(_, fields)| !fields.contains(wanted));
+                }
+                let (name, fields) = self.entropy.pick(&constructors);
+                self.apply(name, &fields, depth)
+            }
+            Type::Function(parameter, result) => {
+                if let Some(name) = self.named_function(parameter, result) {
+                    return name;
+                }
                 let (mut parameters, mut result) = (Vec::new(), wanted);
                 while let Type::Function(parameter, rest) = result {
                     parameters.push((**parameter).clone());
@@ -97,12 +129,50 @@ impl Generator<'_, '_> {
                     }
                 }
                 let (names, body) = self.under(&parameters, |this| this.expr(result, depth));
-                format!("(\\{names}. {body})")
+                match self.has_data && self.entropy.one_in(3) {
+                    true => format!("({}{names} -> {body})", self.entropy.pick(&["fun ", "\\"])),
+                    false => format!("(\\{names}. {body})"),
+                }
             }
         }
     }
 
+    /// At times a constructor, an operator or one of the prelude that has the type.
+    fn named_function(&mut self, parameter: &Type, result: &Type) -> Option<String> {
+        let (wanted, int, string) = (parameter.to(result), &Type::Int, &Type::String);
+        let mut named = vec![
+            ("abs".to_owned(), int.to(int)),
+            ("max".to_owned(), int.to(&int.to(int))),
+            ("show".to_owned(), int.to(string)),
+            ("explode".to_owned(), string.to(&int.list())),
+            ("compare".to_owned(), string.to(&string.to(int))),
+            ("(compare \"a\")".to_owned(), string.to(int)),
+        ];
+        if let data @ Type::Data(number, argument) = result.last_result() {
+            let constructors = self.types.constructors(*number, argument).into_iter();
+            named.extend(constructors.map(|(name, fields)| (name, Type::curried(&fields, data))));
+        }
+        named.retain(|(_, ty)| *ty == wanted);
+        (self.has_data && !named.is_empty() && self.entropy.one_in(3))
+            .then(|| self.entropy.pick(&named).0)
+    }
+
+    /// One of `operators` on integers at the edges of the representation, known or not.
+    fn wide(&mut self, operators: &[&str]) -> String {
+        let [a, b, c] = [(); 3].map(|()| literal::operand(literal::wide(self.entropy)));
+        let operator = self.entropy.pick(operators);
+        match self.entropy.below(4) {
+            0 => format!("({a} {operator} {b})"),
+            1 => format!("(({a} | {c}) {operator} {b})"),
+            2 => format!("(({a} + {}) * ({b} | {a}) {operator} {c})", self.leaf(&Type::Int)),
+            _ => format!("(({a} | {b}) {operator} ({b} | {c}))"),
+        }
+    }
+
     fn arithmetic(&mut self, depth: usize) -> String {
+        if self.mode != LamMode::Translatable && self.entropy.one_in(25) {
+            return self.wide(&["%", "/", "+", "-", "*"]);
+        }
         let (left, right) = (self.expr(&Type::Int, depth), self.expr(&Type::Int, depth));
         if self.mode == LamMode::Translatable {
             return format!("({left} {} {right})", self.entropy.pick(&["+", "-", "*"]));
@@ -117,7 +187,7 @@ impl Generator<'_, '_> {
 
     fn test(&mut self, depth: usize) -> String {
         let (translatable, ty) = (self.mode == LamMode::Translatable, self.any_type());
-        match self.entropy.below(if translatable { 4 } else { 12 }) {
+        match self.entropy.below(if translatable { 4 } else { 14 }) {
             0 | 1 => {
                 let mixed = self.mode == LamMode::Faulty && self.entropy.one_in(3);
                 let right_type = if mixed { self.any_type() } else { ty.clone() };
@@ -134,6 +204,21 @@ impl Generator<'_, '_> {
                 let [left, right] = [(); 2].map(|()| self.expr(&Type::Bool, depth));
                 format!("({left} {operator} {right})")
             }
+            12 if self.has_data => {
+                let ty = self.types.tuple(self.entropy, 1);
+                let left = self.build(&ty, depth.min(1));
+                let right = match self.entropy.below(4) {
+                    0 => left.clone(),
+                    1 => self.leaf(&ty),
+                    2 if self.mode == LamMode::Faulty => {
+                        let other = self.types.tuple(self.entropy, 0);
+                        self.build(&other, 0)
+                    }
+                    _ => self.build(&ty, depth.min(1)),
+                };
+                format!("({left} {} {right})", self.entropy.pick(&["==", "!="]))
+            }
+            13 if self.entropy.one_in(2) => self.wide(COMPARISONS),
             _ => {
                 let (left, right) = (self.expr(&Type::Int, depth), self.expr(&Type::Int, depth));
                 format!("({})", literal::infix(self.entropy, &left, COMPARISONS, &right))
@@ -178,7 +263,7 @@ impl Generator<'_, '_> {
     }
 
     /// A predefined operator on an operand of type `ty`, at times by way of a function value.
-    fn operator(&mut self, name: &str, ty: &Type, depth: usize) -> String {
+    pub(super) fn operator(&mut self, name: &str, ty: &Type, depth: usize) -> String {
         let operand = self.expr(ty, depth);
         match self.mode != LamMode::Translatable && self.entropy.one_in(8) {
             true => format!("((\\o. o {operand}) {name})"),

@@ -3,11 +3,16 @@
 //! Recursion counts its first argument down, so most programs finish. Every piece of text that
 //! a method returns can stand as an argument without more parentheses.
 
+mod declared;
 mod expression;
+mod library;
+mod matching;
+mod pattern;
 
 use super::entropy::Entropy;
 use super::lam_mode::LamMode;
 use super::types::Type;
+use declared::Declarations;
 
 /// Few enough that variables often shadow each other, and at times a `def` or an operator.
 const NAMES: &[&str] = &["a", "b", "c", "x", "y", "z", "u", "v", "w", "p", "q", "h0", "fst"];
@@ -34,6 +39,9 @@ enum Count {
 struct Generator<'g, 'e> {
     mode: LamMode,
     entropy: &'g mut Entropy<'e>,
+    /// Whether it uses data types, tuples, strings, `match`, constants and the prelude.
+    has_data: bool,
+    types: Declarations,
     scope: Vec<Binding>,
     fresh_names: usize,
     budget: usize,
@@ -44,6 +52,8 @@ struct Generator<'g, 'e> {
 pub(super) fn program(mode: LamMode, entropy: &mut Entropy<'_>) -> String {
     let mut generator = Generator {
         mode,
+        has_data: mode != LamMode::Translatable && !entropy.one_in(4),
+        types: Declarations::prelude(),
         entropy,
         scope: Vec::new(),
         fresh_names: 0,
@@ -53,7 +63,10 @@ pub(super) fn program(mode: LamMode, entropy: &mut Entropy<'_>) -> String {
     if mode == LamMode::Translatable {
         return generator.main();
     }
-    let mut lines = generator.helpers();
+    let declared = if generator.has_data { generator.entropy.below(4) } else { 0 };
+    let mut lines: Vec<_> =
+        (0..declared).map(|_| generator.types.declare(generator.entropy)).collect();
+    lines.extend(generator.helpers());
     lines.extend(generator.recursive_defs());
     let place = generator.entropy.below(lines.len() + 1);
     lines.insert(place, format!("main = {}", generator.main()));
@@ -81,10 +94,12 @@ impl Generator<'_, '_> {
             let (name, parameters, result) =
                 (format!("h{index}"), this.parameters(), this.any_type());
             let depth = this.entropy.between(1, 3);
+            let parameters =
+                if this.has_data && this.entropy.one_in(6) { Vec::new() } else { parameters };
             this.budget = BUDGET;
             let (names, body) = this.under(&parameters, |this| this.expr(&result, depth));
             this.bind(&name, None, &Type::curried(&parameters, &result));
-            if parameters.is_empty() {
+            if parameters.is_empty() && (!this.has_data || this.entropy.one_in(4)) {
                 this.scope.last_mut().expect("it was just bound").count = Some(Count::Start);
                 return format!("def {name} _ = {body}");
             }
@@ -151,6 +166,10 @@ impl Generator<'_, '_> {
             }
             let step = this.recursive_step(&callee, result, depth);
             match if this.mode == LamMode::Translatable { 0 } else { this.entropy.below(6) } {
+                5 if this.has_data => format!("match {n} with 0 -> {base} | _ -> {step}"),
+                4 if this.has_data => {
+                    format!("match {n} with _ when {n} > 0 -> {step} | _ -> {base}")
+                }
                 0 => format!("if {n} == 0 then {base} else {step}"),
                 1 => format!("if {n} > 0 then {step} else {base}"),
                 2 => format!("if 1 > {n} then {base} else {step}"),
@@ -166,7 +185,10 @@ impl Generator<'_, '_> {
     /// An expression that is sure to call `callee`, in tail position or not.
     fn recursive_step(&mut self, callee: &Binding, result: &Type, depth: usize) -> String {
         let (less, fits) = (depth.saturating_sub(1), callee.ty.arguments_for(result).is_some());
-        match self.entropy.below(8) {
+        match self.entropy.below(if self.has_data { 10 } else { 8 }) {
+            8 | 9 if depth > 1 => {
+                self.matching(1, &|this, depth| this.recursive_step(callee, result, depth))
+            }
             0..=2 if fits => self.call(callee, result, less),
             3 if depth > 0 => {
                 let test = self.expr(&Type::Bool, 2);
@@ -269,16 +291,21 @@ impl Generator<'_, '_> {
         body: impl FnOnce(&mut Self) -> String,
     ) -> (String, String) {
         let outer = self.scope.len();
-        let mut names: Vec<String> = Vec::new();
-        for ty in types {
-            let name = self.entropy.pick(NAMES).to_owned();
-            let name = if names.contains(&name) { self.fresh("e") } else { name };
-            self.bind(&name, None, ty);
-            names.push(name);
-        }
+        let binder =
+            |ty| self.binding_pattern(ty, outer).unwrap_or_else(|| self.bind_new(ty, outer));
+        let names: Vec<_> = types.iter().map(binder).collect();
         let body = body(self);
         self.scope.truncate(outer);
         (names.join(" "), body)
+    }
+
+    /// Binds a variable, named apart from those that were bound since `outer`.
+    fn bind_new(&mut self, ty: &Type, outer: usize) -> String {
+        let name = self.entropy.pick(NAMES).to_owned();
+        let is_taken = self.scope[outer..].iter().any(|binding| binding.name == name);
+        let name = if is_taken { self.fresh("e") } else { name };
+        self.bind(&name, None, ty);
+        name
     }
 
     /// Up to nine, which with a count makes ten.
@@ -288,7 +315,10 @@ impl Generator<'_, '_> {
     }
 
     fn any_type(&mut self) -> Type {
-        Type::any(self.entropy)
+        match self.has_data && self.entropy.one_in(2) {
+            true => self.types.any_type(self.entropy, 2),
+            false => Type::any(self.entropy),
+        }
     }
 
     fn bind(&mut self, name: &str, count: Option<Count>, ty: &Type) {
