@@ -55,3 +55,8 @@ fn languages() {
 fn measure() {
     assert_eq!(check_cases("measure.jsonl"), 63);
 }
+
+#[test]
+fn data() {
+    assert_eq!(check_cases("data.jsonl"), 130);
+}

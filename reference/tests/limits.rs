@@ -45,6 +45,9 @@ fn long_chains_run() {
         (Lam, format!("{}0", "1 + ".repeat(CHAIN)), "200000"),
         (Lam, format!("head [{}2]", "1, ".repeat(CHAIN)), "1"),
         (Lam, format!("(rec f x. f) {}", "1 ".repeat(CHAIN)), "<function>"),
+        (Lam, format!("match [] with {}[] -> 0 | _ -> 1", "_ :: ".repeat(CHAIN)), "1"),
+        (Lam, format!("match 1 with {}x -> x", "0 -> 0 | ".repeat(CHAIN)), "1"),
+        (Lam, format!(r#"{}"a""#, r#""" ++ "#.repeat(CHAIN)), r#""a""#),
         (Secd, format!("ldc 0 {}", "ldc 1 add ".repeat(CHAIN)), "200000"),
         (While, "x := x + 1; ".repeat(CHAIN), "200000"),
         (While, format!("x := {}1", "- ".repeat(CHAIN)), "1"),
@@ -83,6 +86,12 @@ fn values_a_million_deep_are_compared_printed_and_dropped() {
     assert_eq!(
         printed,
         format!("(true, {}0{})", "[[[[[(".repeat(170_000), ", 0)]]]]]".repeat(170_000))
+    );
+    let nest = "def nest n v = if n == 0 then v else nest (n - 1) (Some (Some (v, 0, 0)))";
+    let printed = value(&format!("{nest} main = (nest 50000 0 == nest 50000 0, nest 50000 0)"));
+    assert_eq!(
+        printed,
+        format!("(true, {}0{})", "Some (Some (".repeat(50_000), ", 0, 0))".repeat(50_000))
     );
     let wrap =
         r"def wrap n f = if n == 0 then f else wrap (n - 1) (\x. f x) main = wrap 500000 not";

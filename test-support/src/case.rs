@@ -4,18 +4,22 @@ use dashu_int::IBig;
 use ouro::internal::{compiler_language, compiler_tail_calls};
 use ouro::{Choice, Language, Machine, Module, Source, Status, TailCalls, Value};
 use ouro_reference::generate::{self, Entropy};
-use ouro_reference::{Engine, Host, Printed, Recorder, Settings};
-use ouro_runtime::inspect;
+use ouro_reference::{Engine, Host, Printed, Recorder, Report, Settings};
+use ouro_runtime::inspect::{self, View};
 use ouro_runtime::stepping;
 use ouro_runtime::testing::{self, Dispatch};
 use std::fmt;
 use std::ops::ControlFlow;
 
+/// `count`, times `OURO_CASES` if that is set.
+pub fn cases(count: u64) -> u64 {
+    count * std::env::var("OURO_CASES").map_or(1, |scale| scale.parse().unwrap())
+}
+
 /// Checks `property` on seeded programs; half of them are `.lam`, which has the most to get wrong.
 pub fn for_programs(count: u64, property: impl Fn(&Case)) {
-    let scale = std::env::var("OURO_CASES").map_or(1, |scale| scale.parse().unwrap());
     let others = [Language::Secd, Language::While, Language::Secd, Language::Imp, Language::Alloc];
-    for seed in 0..count * scale {
+    for seed in 0..cases(count) {
         let language = if seed % 2 == 0 { Language::Lam } else { others[seed as usize / 2 % 5] };
         property(&Case::generate(language, &mut Entropy::from_seed(seed)));
     }
@@ -78,12 +82,20 @@ impl Case {
         Seen { outputs: host.outputs, ..seen }
     }
 
-    /// All but the outputs, which go to `host`.
-    fn run_reference(&self, fuel: u64, host: &mut dyn Host) -> Seen {
+    /// All that the reference tells of its run.
+    pub fn report(&self, fuel: u64) -> Report {
+        self.report_to(fuel, &mut Untraced { inputs: self.inputs.iter(), outputs: Vec::new() })
+    }
+
+    fn report_to(&self, fuel: u64, host: &mut dyn Host) -> Report {
         let settings = Settings { fuel: Some(fuel), ..self.settings.clone() };
         let language = compiler_language(self.language);
-        let report =
-            ouro_reference::run(language, &self.text, Engine::Machine, &settings, host).unwrap();
+        ouro_reference::run(language, &self.text, Engine::Machine, &settings, host).unwrap()
+    }
+
+    /// All but the outputs, which go to `host`.
+    fn run_reference(&self, fuel: u64, host: &mut dyn Host) -> Seen {
+        let report = self.report_to(fuel, host);
         Seen {
             outcome: report.outcome.name(),
             error: report.outcome.error(),
@@ -173,7 +185,7 @@ impl Driver {
             match run(&mut self.machine) {
                 Status::Output => {
                     let output = self.machine.output().unwrap();
-                    let output = self.print(output);
+                    let output = self.print_bare(output);
                     self.outputs.push(output);
                 }
                 status => break status,
@@ -194,6 +206,17 @@ impl Driver {
             size: self.machine.size(),
             peak: self.machine.peak(),
         }
+    }
+
+    /// As `output` gives it: a string is its bare text.
+    fn print_bare(&mut self, value: Value) -> String {
+        let View::String(text) = inspect::held(&self.machine, value).unwrap().view() else {
+            return self.print(value);
+        };
+        let kept = &text[..text.floor_char_boundary(self.max_printed)];
+        let text = if kept.len() < text.len() { format!("{kept}…") } else { kept.to_owned() };
+        self.machine.release(value).unwrap();
+        text
     }
 
     fn print(&mut self, value: Value) -> String {

@@ -2,7 +2,9 @@
 //!
 //! `OURO_CASES` multiplies the number of programs.
 
+mod crashes;
 mod curried;
+mod integers;
 
 use ouro::Machine;
 use ouro_reference::generate::Entropy;

@@ -20,7 +20,7 @@ pub(super) fn any(entropy: &mut Entropy<'_>) -> IBig {
 /// Near the edge of a tagged word or of one or two machine words, or near a factor of one.
 pub(super) fn wide(entropy: &mut Entropy<'_>) -> IBig {
     let power = IBig::ONE << entropy.pick(&[62, 63, 64, 62, 63, 64, 65, 126, 127, 127, 128, 1, 32]);
-    let magnitude = power + entropy.pick(&[0, -1, 1, 0, -1, -2, 12_345]);
+    let magnitude: IBig = power + entropy.pick(&[0, -1, 1, 0, -1, -2, 12_345]);
     if entropy.one_in(2) { -magnitude } else { magnitude }
 }
 
