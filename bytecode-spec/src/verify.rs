@@ -235,8 +235,9 @@ impl Walk<'_> {
 
     fn check_counts(&self, instruction: Instruction, known: Known) -> Checked {
         use Instruction as I;
+        let passed = self.program.passed_registers(instruction);
         ensure!(
-            self.program.passed_registers(instruction).end <= known.height,
+            passed.is_empty() || passed.end <= known.height,
             "an argument is passed before it is written"
         );
         match instruction {
