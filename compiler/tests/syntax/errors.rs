@@ -7,12 +7,15 @@ use proptest::prelude::*;
 use crate::{at, parse, seeded};
 
 /// Each case is a program, the text that is blamed, and part of the hint.
-fn assert_refused(language: Language, kind: DiagnosticKind, cases: &[(&str, &str, &str)]) {
-    for &(text, place, hint) in cases {
+pub fn assert_refused(language: Language, kind: DiagnosticKind, cases: &[(&str, &str, &str)]) {
+    let wrong = cases.iter().filter_map(|&(text, place, hint)| {
         let error = parse(language, text).expect_err(text);
-        assert_eq!((error.kind, at(text, error.span)), (kind, place), "{text}: {error:?}");
-        assert!(error.hint.as_ref().is_some_and(|it| it.contains(hint)), "{text}: {error:?}");
-    }
+        let is_right = (error.kind, at(text, error.span)) == (kind, place)
+            && error.hint.as_ref().is_some_and(|it| it.contains(hint));
+        (!is_right).then(|| format!("{text}: at `{}`: {error:?}\n", at(text, error.span)))
+    });
+    let wrong: String = wrong.collect();
+    assert!(wrong.is_empty(), "{wrong}");
 }
 
 #[test]
@@ -34,24 +37,19 @@ fn lam_syntax() {
         ("1 +\n  (2 * [3]", "", "the `(` at line 2, column 3"),
         ("[1, 2)", ")", "the `[` at line 1, column 1"),
         ("1)", ")", "no bracket is open"),
-        ("(1, 2, 3)", ",", "two parts"),
         ("if 1 = 2 then 3 else 4", "=", "`==`"),
         ("if true 1 else 2", "else", "`then`"),
         ("if true then 1", "", "`else`"),
         ("let x = 1\nlet y = 2 in y", "let", "the `let` at line 1, column 1 still needs `in`"),
         ("let in = 1 in 2", "in", "keyword"),
-        ("\\x -> x", "->", "\\x y. body"),
-        ("fun x -> x", "->", "\\x. body"),
         ("1 < 2 + 3 == 4", "==", "&&"),
         ("\\x’. 1", "’", "plain `'`"),
         ("1 − 2", "−", "plain `-`"),
-        ("“a”", "“", "no strings"),
+        ("“a”", "“", "plain `\"`"),
         ("1e6", "1e6", "decimal digits"),
         ("1_", "1_", "between"),
         ("1.5", ".", "no fractions"),
         ("output 1;", "", "never after the last"),
-        ("def x = 1 main = x", "=", "use `let`"),
-        ("def f x = x", "", "main = "),
         ("1 def f x = x", "def", "main = "),
     ];
     assert_refused(Language::Lam, Syntax, &cases);
@@ -77,6 +75,7 @@ fn lam_scope() {
 fn imperative_syntax() {
     let cases = [
         ("", "", "`skip`"),
+        ("x := \"a\"", "\"", "no strings"),
         ("x = 1", "=", "x := a"),
         ("x := 1\ny := 2", "y", "separated by `;`"),
         ("skip;\nwhile true do skip", "", "the `while` at line 2, column 1 still needs `end`"),
@@ -124,7 +123,7 @@ fn alloc_syntax() {
 
 const PIECES: &str = "( ( ) ) [ ] { } , ; . \\ λ = := :: | ||| && ~ - * < == x x y é 1 1 1_ ? # \n \
     \u{1b} \u{a0} 🙂 def extern main let rec in if then else true skip input while do end repeat \
-    until ldf ldc ld nil loop allocate";
+    until ldf ldc ld nil loop allocate data match with when fun -> -> | ++ _ Some A \" \"a\" \"\\u{ '";
 
 proptest! {
     #![proptest_config(seeded())]

@@ -3,7 +3,7 @@
 use bumpalo::Bump;
 use dashu_int::IBig;
 use ouro_compiler::Integer;
-use ouro_compiler::lam::ast::{Expr, ExprKind, Name, Program, VarId};
+use ouro_compiler::lam::ast::{Expr, ExprKind, Name, Pattern, PatternKind, Program, VarId};
 use ouro_compiler::lam::parse;
 
 /// The tree of `main`, fully bracketed, with each variable followed by its number.
@@ -13,7 +13,7 @@ pub fn tree(text: &str) -> String {
     show(&program, program.main)
 }
 
-fn show(program: &Program<'_>, expr: &Expr<'_>) -> String {
+pub fn show(program: &Program<'_>, expr: &Expr<'_>) -> String {
     let one = |expr| show(program, expr);
     let many = |exprs: &[Expr<'_>]| -> String {
         exprs.iter().map(|expr| format!(" {}", show(program, expr))).collect()
@@ -54,7 +54,43 @@ fn show(program: &Program<'_>, expr: &Expr<'_>) -> String {
         ExprKind::Negate(operand) => format!("(neg {})", one(operand)),
         ExprKind::Pair(a, b) => format!("({}, {})", one(a), one(b)),
         ExprKind::List(items) => format!("(list{})", many(items)),
-        _ => todo!(),
+        ExprKind::Name(Name::Constructor(index)) => constructor(program, index),
+        ExprKind::String(text) => format!("{text:?}"),
+        ExprKind::Tuple(items) => format!("(tuple{})", many(items)),
+        ExprKind::Append(a, b) => format!("({} ++ {})", one(a), one(b)),
+        ExprKind::Match { value, arms } => {
+            let arms = arms.iter().map(|arm| {
+                let guard = arm.guard.map(|guard| format!(" when {}", show(program, guard)));
+                let patterns: Vec<_> = arm.patterns.iter().map(|it| pattern(program, it)).collect();
+                let body = show(program, &arm.body);
+                format!(" [{}{} -> {body}]", patterns.join(" | "), guard.unwrap_or_default())
+            });
+            format!("(match {}{})", one(value), arms.collect::<String>())
+        }
+    }
+}
+
+fn constructor(program: &Program<'_>, index: u32) -> String {
+    format!("{}#{index}", program.constructors[index as usize].name)
+}
+
+fn pattern(program: &Program<'_>, shown: &Pattern<'_>) -> String {
+    let many = |parts: &[Pattern<'_>]| -> String {
+        parts.iter().map(|part| format!(" {}", pattern(program, part))).collect()
+    };
+    match shown.kind {
+        PatternKind::Wildcard => "_".into(),
+        PatternKind::Variable(id) => format!("{}{}", program.variable(id).name, id.0),
+        PatternKind::Integer { negative: true, magnitude } => format!("-{magnitude}"),
+        PatternKind::Integer { negative: false, magnitude } => magnitude.to_string(),
+        PatternKind::Boolean(truth) => truth.to_string(),
+        PatternKind::String(text) => format!("{text:?}"),
+        PatternKind::Nil => "[]".into(),
+        PatternKind::Cons(parts) => format!("(::{})", many(parts)),
+        PatternKind::Tuple(parts) => format!("(tuple{})", many(parts)),
+        PatternKind::Constructor(index, fields) => {
+            format!("({}{})", constructor(program, index), many(fields))
+        }
     }
 }
 

@@ -61,6 +61,12 @@ fn lam_nesting() {
         ["", "(1, ", "1", ")", ""],
         ["", "\\x. ", "x", "", ""],
         ["", "let rec f x = ", "x", " in f", ""],
+        ["", "fun x -> ", "x", "", ""],
+        ["", "(1, 2, ", "1", ")", ""],
+        ["match 1 with ", "Some (", "x", ")", " -> x"],
+        ["match 1 with ", "[", "", "]", " -> 1"],
+        ["let ", "(_, ", "x", ")", " = 1 in x"],
+        ["data t = A ", "(list ", "t", ")", ""],
     ];
     assert_nesting_is_limited(Language::Lam, templates);
 }
@@ -105,6 +111,24 @@ fn lam_chains() {
 }
 
 #[test]
+fn lam_data_chains() {
+    let templates = [
+        ["", "\"a\" ++ ", "\"", "\\n", "\""],
+        ["match 1 with ", "| 1 when true -> 1 ", "| 1 ", "| 2 ", "-> 1"],
+        ["", "match 1 with [] -> 1 | x -> ", "x", "", ""],
+        ["", "match ", "1", " with x -> x", ""],
+        ["match 1 with x -> ", "x; ", "(1", " | 1", ") | _ -> 1"],
+        ["match 1 with ", "_ :: ", "[1", ", 1", "] -> 1"],
+        ["", "let (x, _) = 1 in ", "(x", ", x", ")"],
+        ["def f ", "(x) y ", "= x", "", ""],
+        ["data t = A ", "int ", "(", "t * t -> ", "t)"],
+    ];
+    on_a_small_stack(move || {
+        templates.iter().for_each(|&it| assert_accepted(Language::Lam, it, 20_000))
+    });
+}
+
+#[test]
 fn imperative_chains() {
     let templates = &[
         ["", "x := (1); ", "", "", ""],
@@ -129,6 +153,16 @@ fn many_defs() {
     let defs: String = (0..CHAIN).map(|n| format!("def f{n} x = f{} x\n", n + 1)).collect();
     let error = parse(Language::Lam, &format!("{defs}main = f0 0")).unwrap_err();
     assert_eq!(error.message, "unknown name `f200000`");
+}
+
+#[test]
+fn many_constructors_and_many_pattern_variables() {
+    let each = |part: fn(usize) -> String| (0..20_000).map(part).collect::<String>();
+    let (constructors, arms) = (each(|n| format!(" | C{n}")), each(|n| format!(" | C{n} -> {n}")));
+    let tuple = format!("({}_)", each(|n| format!("v{n}, ")));
+    let text =
+        format!("data t ={constructors} main = match C0 with{arms} | {tuple} | {tuple} -> v7");
+    on_a_small_stack(move || assert_eq!(parse(Language::Lam, &text), Ok(())));
 }
 
 #[test]

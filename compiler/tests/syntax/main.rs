@@ -2,13 +2,16 @@
 
 mod allocation;
 mod assembly;
+mod data;
 mod errors;
 mod files;
+mod habits;
 mod imperative_meaning;
 mod imperative_syntax;
 mod lambda;
 mod limits;
 mod rendering;
+mod warnings;
 
 use bumpalo::Bump;
 use ouro_compiler::{Diagnostic, Language, Span, alloc, imperative, lam, secd};

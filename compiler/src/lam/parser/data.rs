@@ -212,7 +212,10 @@ impl<'a, 't> Parser<'a, 't> {
         self.refuse_scope(span, |parser| {
             let declared = parser.outline.types.iter().chain(&parser.scope.prelude.outline().types);
             let names = declared.map(|it| it.name).chain(PREDEFINED.map(|it| it.0));
-            let hint = foreign.map(str::to_owned).or_else(|| did_you_mean(name, names));
+            let starts_line = parser.text[..span.start as usize].ends_with('\n');
+            let stray = "this line goes on with the `data` above; start it with `def` or `main =`";
+            let known = foreign.or(starts_line.then_some(stray));
+            let hint = known.map(str::to_owned).or_else(|| did_you_mean(name, names));
             let usual = "a type is `int`, `bool`, `string`, `unit`, `list`, `option`, a declared \
                          one, or a variable listed before the `=`";
             (format!("unknown type {}", quote(name)), hint.unwrap_or_else(|| usual.to_owned()))

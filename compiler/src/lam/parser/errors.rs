@@ -184,7 +184,9 @@ impl Parser<'_, '_> {
     /// The error for a construct that this token does not close.
     #[cold]
     pub(super) fn unclosed(&self, expected: &str, opener: Span) -> Box<Diagnostic> {
-        match self.misplaced_token_hint() {
+        // An arrow here belongs to an arm that was read as a choice.
+        let is_next_arm = self.cursor.token == Token::Arrow && self.in_arm();
+        match self.misplaced_token_hint().filter(|_| !is_next_arm) {
             Some(hint) => self.cursor.unexpected(expected, Some(hint)),
             None => self.cursor.unclosed(expected, opener),
         }

@@ -1,5 +1,6 @@
 //! Telling from the text around a syntax error which other language's habit caused it.
 
+use super::errors::NO_ALIASES;
 use super::foreign_words::keyword_hint;
 use super::state::Parser;
 use crate::cursor::syntax_error;
@@ -40,7 +41,7 @@ impl Parser<'_, '_> {
 
     /// Advice about a token that is wrong wherever it stands.
     fn habit(&self) -> Option<&'static str> {
-        let (line, after) = self.surroundings();
+        let (_, after) = self.surroundings();
         let previous = self.cursor.slice(self.cursor.previous);
         Some(match self.cursor.word() {
             "=>" => "the arrow is written `->`, and \"at least\" `>=`",
@@ -54,9 +55,8 @@ impl Parser<'_, '_> {
             "<>" => "inequality is written `!=`, and strings are joined by `++`",
             ":" if starts_with_type(after) => NO_SIGNATURES,
             ":" => "an item is put before a list with `::`, as in `x :: rest`",
-            "@" if !line.ends_with(char::is_alphanumeric) || !after.starts_with('(') => {
-                "lists are joined by `append xs ys`"
-            }
+            "@" if self.last_is_variable() => NO_ALIASES,
+            "@" => "lists are joined by `append xs ys`",
             "^" => "strings are joined by `++`; there is no power operator",
             "$" => "there is no `$`; write `f (g x)`",
             "`" => "a function goes before its arguments; division is `/`, and the remainder `%`",
@@ -81,7 +81,6 @@ impl Parser<'_, '_> {
     pub(super) fn misplaced_token_hint(&self) -> Option<&'static str> {
         let (line, after) = self.surroundings();
         let previous = self.cursor.slice(self.cursor.previous);
-        let first_word = line.split_whitespace().next().unwrap_or_default();
         Some(match self.cursor.token {
             Token::Equals if line.starts_with(char::is_alphabetic) && is_left_side(line) => {
                 "a definition starts with `def`, as in `def f x = …`; the program is `main = …`"
@@ -93,7 +92,6 @@ impl Parser<'_, '_> {
             {
                 NO_SIGNATURES
             }
-            Token::Arrow if first_word.starts_with('|') => return None,
             Token::Arrow => {
                 "each arm of a `match` starts with `|`, and a function with `fun` or `\\`"
             }
@@ -134,4 +132,5 @@ fn is_type_variable(after: &str) -> bool {
     let mut characters = after.chars();
     characters.next().is_some_and(char::is_lowercase)
         && characters.next().is_none_or(|c| c.is_whitespace() || matches!(c, ')' | ','))
+        && after.lines().next().is_some_and(|line| !line.contains('\'') || line.contains('='))
 }

@@ -232,7 +232,6 @@ impl<'a> Parser<'a, '_> {
             Token::Semicolon => "commas separate a list's items: `[x, y]`",
             Token::If => "a guard is written `pattern when test -> e`",
             Token::Name if self.cursor.word() == "as" => NO_ALIASES,
-            Token::BadCharacter if self.cursor.word() == "@" => NO_ALIASES,
             Token::Name if self.last_is_variable() => {
                 "only a constructor has fields, and its name starts with a capital"
             }
@@ -245,7 +244,8 @@ impl<'a> Parser<'a, '_> {
         })
     }
 
-    fn last_is_variable(&self) -> bool {
+    /// Whether the last token bound a variable.
+    pub(super) fn last_is_variable(&self) -> bool {
         self.scope.variables.last().is_some_and(|variable| variable.span == self.cursor.previous)
     }
 }
