@@ -42,8 +42,9 @@ impl Cycle {
         let program = stepping::verified(machine.module()).program();
         let line = recurrence
             .grower
-            .filter(|_| !program.source.is_empty())
-            .map(|pc| line_at(&program.source, program.notes[pc as usize].span.start));
+            .map(|pc| program.notes[pc as usize].span)
+            .filter(|span| span.length > 0)
+            .map(|span| line_at(&program.source, span.start));
         Cycle { recurrence, peak: machine.peak(), line }
     }
 
@@ -72,7 +73,8 @@ impl Cycle {
         self.recurrence.outputs > 0
     }
 
-    /// The source line, from 1, of the call or the `allocate` that makes the size grow.
+    /// The source line, from 1, of the call or the `allocate` that makes the size grow. The
+    /// prelude and stripped bytecode have none.
     pub fn growing_line(&self) -> Option<usize> {
         self.line
     }

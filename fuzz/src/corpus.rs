@@ -74,8 +74,7 @@ fn modules() -> impl Iterator<Item = Module> {
     let generated = (0..4 * GENERATED).map(|seed| generate::program(&mut Entropy::from_seed(seed)));
     let programs = compiled.map(|module| front::verified(&module).program().clone());
     programs.chain(generated).filter_map(|mut program| {
-        program.source.clear();
-        program.notes.iter_mut().for_each(|note| note.span = Default::default());
+        program.strip();
         Verified::new(program).ok().map(front::module)
     })
 }

@@ -29,12 +29,15 @@ fn run(language: Language, text: &str, tail_calls: TailCalls) {
     exercise::module(&front::module(verified), &mut Entropy::from_seed(text.len() as u64));
 }
 
-/// Parsing, both type systems, the translation to SECD code, and a run.
+/// Parsing, both type systems, the warnings, the translation to SECD code, and a run.
 pub fn lam(bytes: &[u8]) -> Option<()> {
     let (arena, text) = (Bump::new(), &decode(bytes)?);
-    let program = accepted(lam::parse(&arena, text), text)?;
+    let (program, mut warnings) = accepted(lam::parse_with_warnings(&arena, text), text)?;
     accepted(lam::infer(&program, TypeSystem::Simple), text);
-    accepted(lam::infer(&program, TypeSystem::Recursive), text);
+    if accepted(lam::infer(&program, TypeSystem::Recursive), text).is_some() {
+        warnings.extend(lam::match_warnings(&program));
+    }
+    warnings.iter().take(8).for_each(|warning| render(warning, text));
     if let Some(listing) = accepted(lam::to_secd(&program), text) {
         secd::parse(&arena, &listing).expect("the translation parses");
     }

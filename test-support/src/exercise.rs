@@ -189,6 +189,8 @@ struct Seen {
     size: u64,
     /// Outputs, the arguments of host calls, the result and the store.
     values: Vec<String>,
+    /// The message and the backtrace.
+    crash: String,
 }
 
 struct Host {
@@ -247,7 +249,15 @@ impl Host {
         let values = printed.chain(store).map(|printed| printed.text).collect();
         shown.into_iter().for_each(|value| machine.release(value).unwrap());
         assert!(machine.module().source().get(machine.span()).is_some());
-        Seen { status, steps: machine.steps(), fuel: machine.fuel(), size: machine.size(), values }
+        let crash = format!("{:?} {:?}", machine.crash_message(), machine.backtrace());
+        Seen {
+            status,
+            steps: machine.steps(),
+            fuel: machine.fuel(),
+            size: machine.size(),
+            values,
+            crash,
+        }
     }
 }
 

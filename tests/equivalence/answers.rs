@@ -20,11 +20,11 @@ fn outcome(modules: [&Module; 2], search: &Search) -> String {
     there
 }
 
-const SAME: &str = "same-behaviours";
-const DIFFERENT: &str = "different";
+pub const SAME: &str = "same-behaviours";
+pub const DIFFERENT: &str = "different";
 
 #[track_caller]
-fn expect_with(search: &Search, languages: [Language; 2], cases: &[(&str, &str, &str)]) {
+pub fn expect_with(search: &Search, languages: [Language; 2], cases: &[(&str, &str, &str)]) {
     for &(first, second, expected) in cases {
         let modules = [&module(languages[0], first), &module(languages[1], second)];
         assert_eq!(outcome(modules, search), expected, "{first}\nagainst\n{second}");
@@ -32,7 +32,7 @@ fn expect_with(search: &Search, languages: [Language; 2], cases: &[(&str, &str, 
 }
 
 #[track_caller]
-fn expect(language: Language, cases: &[(&str, &str, &str)]) {
+pub fn expect(language: Language, cases: &[(&str, &str, &str)]) {
     expect_with(&search(), [language; 2], cases);
 }
 

@@ -36,6 +36,14 @@ fn a_witness_s_commands_show_the_difference() {
         ("lam", r"def k x y = x main = (0, [k]) def main1 x = x", r"(0, [\x y. y])"),
         ("lam", r"\f x. f (f x)", r"\f x. f (f (f x))"),
         ("lam", "(0 | 1) + (0 | 2) + (0 | 4)", "0 | 1 | 2 | 3 | 4 | 6 | 7"),
+        ("lam", "\"a  # 'b'\\\" main\" # \"c\n ++ \"\\\\\" # d", "\"\u{a0}#\""),
+        ("lam", r#"\s. " main  def fst " ++ s"#, r#"def a = "main" main = \s. s ++ a"#),
+        (
+            "lam",
+            r"data t a = B a main = (0, 1, B (\x. 1))",
+            r"data t a = B a main = (0, 1, B (\x. 2))",
+        ),
+        ("lam", r"data t = B int main = \(B x). x", r"data t = B int main = \(B x). -x"),
         ("while", "input x; if x < 0 then output x end", "input x"),
         ("while", "while true do output 1 end", "output 1; while true do skip end"),
         ("alloc", "loop { allocate }", "loop { allocate deallocate }"),
@@ -94,4 +102,19 @@ fn senseless_requests_are_refused() {
         let (refusal, code) = ouro(request, "");
         assert_eq!((&refusal["error"], code), (&json!("usage"), 2), "{request:?}");
     }
+}
+
+#[test]
+fn no_command_passes_a_constructor_that_means_something_else() {
+    let first = r"data t = A int main = \x. match x with A _ -> 1 | _ -> 0";
+    let (answer, _) = ouro(&["equiv", "-e", first, "-e", r"def A x = x main = \x. 0"], "");
+    let runs = &answer["witness"]["runs"];
+    assert!(runs[0]["command"].is_string() && runs[1]["command"].is_null(), "{answer}");
+}
+
+#[test]
+fn explore_takes_no_string_for_one_that_was_cut_short() {
+    let output = Command::new(OURO).args(["explore", "-e", r#""…" | "a…, b""#]).output().unwrap();
+    assert_eq!(String::from_utf8(output.stdout).unwrap(), "\"…\"\n\"a…, b\"\n");
+    assert!(!String::from_utf8(output.stderr).unwrap().contains("warning"));
 }

@@ -3,6 +3,7 @@
 mod answers;
 #[cfg(feature = "cli")]
 mod commands;
+mod data;
 mod exploring;
 mod properties;
 mod replay;

@@ -3,8 +3,9 @@
 use crate::{checked, module};
 use bumpalo::Bump;
 use ouro::Language::{self, Alloc, Imp, Lam, While};
-use ouro::analysis::{Search, explore};
+use ouro::analysis::{Equivalence, Proof, Search, explore};
 use ouro::{Choice, Machine, Module, Source, Status, TailCalls};
+use ouro_bytecode::{Arg, Form, Instruction, Operand, Program, Shape};
 use ouro_compiler::imperative::Dialect;
 use ouro_compiler::{alloc, imperative};
 use ouro_reference::generate::{self, Entropy};
@@ -167,6 +168,65 @@ fn no_program_differs_from_itself_under_any_policy() {
         }
     }
     tally.expect("equivalent", 40);
+}
+
+/// The same program, with its strings and constructors numbered backwards.
+fn renumbered(mut program: Program) -> Program {
+    let [strings, constructors] = [program.strings.len(), program.constructors.len()];
+    let mirror = |index: &mut u32, count: usize| *index = count as u32 - 1 - *index;
+    let renumber = |arg: &mut Arg| match arg {
+        Arg::String(index) => mirror(index, strings),
+        Arg::Nullary(index) => mirror(index, constructors),
+        _ => {}
+    };
+    program.arguments.iter_mut().for_each(renumber);
+    for instruction in &mut program.code {
+        instruction.operands(|operand| match operand {
+            Operand::In(arg) => renumber(arg),
+            Operand::Constructor(index) | Operand::Form(Form::Data(index)) => {
+                mirror(index, constructors)
+            }
+            _ => {}
+        });
+    }
+    program.strings.reverse();
+    program.constructors.reverse();
+    program
+}
+
+#[test]
+fn names_and_texts_count_and_their_numbers_do_not() {
+    let load = |program: Program| Module::load(&program.encode());
+    let search = search().with_inputs(inputs());
+    let (mut padded, mut renamed) = (Tally::default(), Tally::default());
+    for seed in seeds() {
+        let program = ouro_test_support::generate::program(&mut Entropy::from_seed(seed));
+        let Ok(original) = load(program.clone()) else { continue };
+        if program.shape == Shape::Heap {
+            continue;
+        }
+        let mut other = renumbered(program);
+        let answer = checked([&original, &load(other.clone()).unwrap()], &search);
+        assert!(matches!(answer, Equivalence::Equivalent(Proof::SameCode)), "{seed}");
+
+        // With other code, the programs have to run.
+        other
+            .code
+            .iter_mut()
+            .filter(|it| **it == Instruction::Step)
+            .for_each(|it| *it = Instruction::Nop);
+        assert_ne!(
+            padded.compare([&original, &load(other.clone()).unwrap()], &search),
+            "different",
+            "{seed}"
+        );
+
+        other.strings.iter_mut().for_each(|string| string.push('!'));
+        other.constructors.iter_mut().for_each(|constructor| constructor.name.push('X'));
+        renamed.compare([&original, &load(other).unwrap()], &search);
+    }
+    padded.expect("equivalent", 20);
+    renamed.expect("different", 10);
 }
 
 #[test]

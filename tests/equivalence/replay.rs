@@ -33,10 +33,17 @@ fn follow(module: &Module, run: &Run, about: &str) {
     let mut choices = first.iter().chain(repeated.iter().cycle());
     let mut shown = Value::NIL;
     for observation in run.observations() {
-        if let Observation::Apply { path, argument, .. } = observation {
+        if let Observation::Apply { path, patterns, argument, .. } = observation {
+            let mut patterns = patterns.iter();
             let function = path.iter().fold(shown, |value, &part| match part {
                 "fst" => machine.unpair(value).unwrap().0,
                 "snd" => machine.unpair(value).unwrap().1,
+                "field" => {
+                    let words = patterns.next().unwrap().split([' ', '(', ',', ')']);
+                    let index =
+                        words.filter(|word| ["_", "f"].contains(word)).position(|it| it == "f");
+                    machine.field(value, index.unwrap()).unwrap()
+                }
                 "head" => machine.uncons(value).unwrap().unwrap().0,
                 _ => machine.uncons(value).unwrap().unwrap().1,
             });
@@ -85,5 +92,11 @@ fn follow(module: &Module, run: &Run, about: &str) {
 }
 
 fn scalar(machine: &mut Machine, text: &str) -> Option<Value> {
+    if let Some(plain) = text.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')) {
+        return (!plain.contains('\\')).then(|| machine.string(plain).unwrap());
+    }
+    if text.starts_with(char::is_uppercase) && !text.contains(' ') {
+        return machine.data(text, &[]).ok();
+    }
     text.parse::<bool>().map(Value::from).ok().or_else(|| machine.parse_integer(text).ok())
 }

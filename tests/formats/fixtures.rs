@@ -1,7 +1,7 @@
 //! Stored files, which every release must run to the same results. They are never made again, and
 //! nothing here uses the compiler.
 
-use ouro::{Machine, Module, Status, Value};
+use ouro::{Crash, Machine, Module, Status, Value};
 use ouro_bytecode::{INSTRUCTIONS, Program, disassemble};
 use ouro_runtime::front;
 use ouro_runtime::inspect::{Ref, View};
@@ -12,7 +12,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 const DIRECTORY: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures");
-const VERSIONS: [u8; 1] = [1];
+const VERSIONS: [u8; 2] = [1, 2];
 /// Where both formats have the low byte of their version.
 const VERSION_BYTE: usize = 8;
 
@@ -20,7 +20,7 @@ fn folder(version: u8) -> PathBuf {
     Path::new(DIRECTORY).join(format!("v{version}"))
 }
 
-fn read(version: u8, name: &str) -> Vec<u8> {
+pub fn read(version: u8, name: &str) -> Vec<u8> {
     fs::read(folder(version).join(name)).unwrap()
 }
 
@@ -38,8 +38,9 @@ pub fn files(extension: &str) -> Vec<Vec<u8>> {
     VERSIONS.iter().flat_map(|&version| files_of(version, extension)).collect()
 }
 
-/// Runs up to step 1,000. Every input is 7, and the host answers 5.
-fn transcript(mut machine: Machine) -> String {
+/// Runs up to step 1,000. Every input is 7, and the host answers 5. From version 2 on, files record
+/// the calls that wait at a crash.
+fn transcript(mut machine: Machine, version: u8) -> String {
     let mut lines = Vec::new();
     let text = |machine: &Machine, value| machine.print(value, 1000).unwrap().text;
     let status = loop {
@@ -59,6 +60,14 @@ fn transcript(mut machine: Machine) -> String {
     };
     lines.push(status.error().unwrap_or(status.outcome()).into());
     lines.extend(machine.failure().map(String::from));
+    if version >= 2 {
+        if status == Status::Crashed(Crash::Failed) {
+            lines.extend(machine.crash_message().unwrap().map(String::from));
+        }
+        for frame in machine.backtrace().unwrap() {
+            lines.push(format!("in {} at {:?} x{}", frame.function, frame.position, frame.repeats));
+        }
+    }
     lines.extend(machine.result().map(|result| text(&machine, result)));
     for name in machine.variables().into_iter().map(String::from).collect::<Vec<_>>() {
         let value = machine.get(&name).unwrap().unwrap();
@@ -84,7 +93,7 @@ fn check_results(
             let latest = save_again(&stored);
             assert_eq!((stored[VERSION_BYTE], latest[VERSION_BYTE]), (version, 2), "{name}");
             for machine in [stored, latest].iter().flat_map(|bytes| machines(bytes)) {
-                assert_eq!(transcript(machine), result, "{name}");
+                assert_eq!(transcript(machine, version), result, "{name}");
             }
             checked.insert(name.to_owned());
         }
@@ -132,6 +141,16 @@ fn the_bytecode_has_every_language_and_opcode() {
     assert_eq!(opcodes, INSTRUCTIONS.iter().map(|info| info.mnemonic).collect());
 }
 
+#[test]
+fn the_bytecode_has_every_section_of_version_2() {
+    let programs: Vec<_> =
+        files_of(2, "obc").iter().map(|it| Program::decode(it).unwrap()).collect();
+    assert!(programs.iter().any(|it| it.is_library));
+    assert!(programs.iter().any(|it| it.functions.iter().any(|it| it.repeats_entry)));
+    assert!(programs.iter().any(|it| it.inlined.iter().any(|it| it.caller.is_some())));
+    assert!(programs.iter().any(|it| it.source.is_empty()));
+}
+
 fn note_kinds(value: Ref, kinds: &mut BTreeSet<&str>) {
     kinds.insert(match value.view() {
         View::Small(_) => "small",
@@ -165,7 +184,7 @@ fn the_snapshots_have_every_kind_of_value_and_deep_and_wide_frames() {
             values.into_iter().for_each(|value| note_kinds(value, &mut kinds));
         }
     }
-    assert_eq!(kinds.len(), 11, "{kinds:?}");
+    assert_eq!(kinds.len(), 15, "{kinds:?}");
     assert!(deepest > 200 && widest > 64, "{deepest} frames, {widest} registers");
 }
 
@@ -176,4 +195,6 @@ fn listings() {
         let module = Module::load(&read(1, &format!("{name}.obc"))).unwrap();
         insta::assert_snapshot!(name, disassemble(front::verified(&module)));
     }
+    let module = Module::load(&read(2, "data.obc")).unwrap();
+    insta::assert_snapshot!("data", disassemble(front::verified(&module)));
 }

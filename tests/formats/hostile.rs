@@ -48,6 +48,10 @@ fn huge_counts_in_bytecode_allocate_nothing() {
     starts.extend([vec![0, 0, 1], vec![0, 0, 0, 0, 1]]);
     // Instructions, a closure's captures, a note's entries, and the source.
     starts.extend([&[][..], &[1, 13, 0, 0], &[1, 26, 6], &[1, 26, 6, 0, 0, 0, 0, 0]].map(function));
+    // The strings, constructors, inlined calls and runs of notes; a string and a constructor's name.
+    let whole = function(&[1, 26, 6, 0, 0, 0, 0, 0, 0, 0, 0]);
+    let tails = [&[][..], &[0], &[0, 0], &[0, 0, 0], &[1], &[0, 1]];
+    starts.extend(tails.map(|tail| [&whole, tail].concat()));
     for start in starts {
         let mut out = BYTECODE.writer();
         out.bytes.extend([&start, HUGE, &[0; 8]].concat());
@@ -60,12 +64,14 @@ fn huge_counts_in_bytecode_allocate_nothing() {
 #[test]
 fn huge_counts_in_snapshots_allocate_nothing() {
     let huge = |start: &[u8]| [start, HUGE].concat();
-    let mut drafts: Vec<Draft> =
-        (0..3).map(|zeros| Draft { host: huge(&vec![0; zeros]), ..Draft::valid() }).collect();
-    drafts.push(Draft { objects: huge(&[3]), ..Draft::valid() });
     let end = [Return { value: Nil }];
     let bytecode = program(&[(0, 0, &end), (2, MAX_REGISTERS, &end)]).encode();
-    drafts.push(Draft { bytecode, pc: 1, objects: vec![4, 1], ..Draft::valid() });
+    let small = || Draft { bytecode: bytecode.clone(), pc: 1, ..Draft::valid() };
+    let mut drafts: Vec<Draft> =
+        (0..3).map(|zeros| Draft { host: huge(&vec![0; zeros]), ..small() }).collect();
+    drafts.extend([huge(&[3]), huge(&[6]), vec![4, 1]].map(|objects| Draft { objects, ..small() }));
+    drafts.push(Draft { foreign: huge(&[]), ..small() });
+    drafts.push(Draft { foreign: huge(&[1, 0]), objects: vec![7, 0], ..small() });
     for file in drafts.iter().map(Draft::bytes) {
         let error = allocates_little(|| Machine::restore(&file, u64::MAX)).unwrap_err();
         assert!(error.message().contains("a count needs"), "{error}");

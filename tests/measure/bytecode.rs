@@ -7,6 +7,7 @@ use ouro_bytecode::Instruction::{self, *};
 use ouro_bytecode::{Arg, Comparison, Function, List, Note, Program, Shape, Verified};
 use ouro_reference::generate::Entropy;
 use ouro_runtime::{front, stepping};
+use ouro_test_support::generate;
 
 /// A program of functions without parameters.
 fn assemble(functions: &[&[Instruction]]) -> Machine {
@@ -71,4 +72,25 @@ fn calls_mixed_with_growing_and_shrinking_are_judged_soundly() {
         seen[1 + usize::from(cycle.bound().is_some())] += 1;
     }
     assert!(seen.iter().all(|&count| count > 100), "too few to mean much: {seen:?}");
+}
+
+#[test]
+fn verdicts_on_generated_bytecode_hold() {
+    let mut proofs = 0;
+    for seed in 0..400 {
+        let Ok(verified) = Verified::new(generate::program(&mut Entropy::from_seed(seed))) else {
+            continue;
+        };
+        let mut machine = Machine::new(&front::module(verified)).unwrap();
+        machine.set_max_integer_bits(1024);
+        machine.set_max_memory(4 << 20);
+        let Verdict::Diverges(cycle) = judge(&mut machine, 300) else { continue };
+        let end = machine.steps() + 5 * cycle.length();
+        let mut run = || machine.run(end - machine.steps());
+        let status = std::iter::repeat_with(&mut run).find(|&status| status != Status::Output);
+        assert_eq!(status, Some(Status::OutOfFuel), "seed {seed}");
+        assert!(cycle.bound().is_none_or(|bound| bound == machine.peak()), "seed {seed}");
+        proofs += 1;
+    }
+    assert!(proofs >= 10, "too few to mean much: {proofs}");
 }

@@ -150,3 +150,34 @@ fn a_heap_is_unbounded_only_with_net_growth_and_no_limit() {
     let shrinking = alloc("loop { allocate deallocate deallocate }", &[("heap", 1 << 60)]);
     assert_eq!(cycle(shrinking, 100).bound(), Some((1 << 60) + 1));
 }
+
+#[test]
+fn data_and_strings_recur_by_their_contents() {
+    let flipping = "data t = A | B | C t | D t
+        def go x = go (match x with A -> B | B -> C A | C y -> D y | D _ -> A)
+        main = go A";
+    assert_eq!(cycle(lam(flipping), 100).length(), 4);
+    for size in [1, 40, 400] {
+        let padding = "x".repeat(size);
+        let turning = |last| {
+            format!(
+                r#"def go s = match explode s with
+                    | c :: rest when c != {last} -> go (implode (turn c rest))
+                    | _ -> 0
+                def turn c rest = match rest with d :: e :: more -> d :: e :: c :: more
+                main = go "abc{padding}""#
+            )
+        };
+        assert_eq!(cycle(lam(&turning(0)), 100).length(), 6);
+        assert_eq!(judge(&mut lam(&turning(99)), 100), Verdict::Terminates);
+        let counting = format!(r#"def go s = go (s ++ "!") main = go "{padding}""#);
+        assert_eq!(judge(&mut lam(&counting), 200), Verdict::Unknown);
+    }
+}
+
+#[test]
+fn a_growing_call_in_the_prelude_has_no_line_of_its_own() {
+    let text = "\n\ndef go x = map go [x]\nmain = go 0";
+    let found = cycle(lam(text), 100);
+    assert!(found.growth() > 0 && found.growing_line().is_none_or(|line| line == 3), "{found:?}");
+}

@@ -2,7 +2,9 @@
 
 use ouro_bytecode::Arg::{self, Capture, Constant, Nil, Register};
 use ouro_bytecode::Instruction::{self, *};
-use ouro_bytecode::{Extern, List, MAX_REGISTERS, MAX_SIZE, Program, Shape, Verified};
+use ouro_bytecode::{
+    Constructor, Extern, Form, Inlined, List, MAX_REGISTERS, MAX_SIZE, Program, Shape, Verified,
+};
 use ouro_test_support::programs::program;
 
 const END: Instruction = Return { value: Nil };
@@ -17,12 +19,18 @@ const fn read(value: Arg) -> Instruction {
     Require { value }
 }
 
-/// Function 2 takes one register, and function 3 is a closure with two captures.
+/// Function 2 takes one register, and function 3 is a closure with two captures. Constructor 0 has
+/// no fields, and constructor 1 has two.
 fn around(store: u32, main: &[Instruction], closure: &[Instruction]) -> Program {
     let mut whole = program(&[(store, 0, main), (2, 1, closure), (1, 0, &[END]), (2, 2, &[END])]);
     whole.externs.push(Extern { name: "f".into(), arity: 2 });
+    whole.constructors = vec![constructor("C", 0), constructor("C", 2)];
     whole.arguments.push(Nil);
     whole
+}
+
+fn constructor(name: &str, arity: u32) -> Constructor {
+    Constructor { name: name.into(), arity }
 }
 
 fn refusal(program: Program) -> String {
@@ -85,10 +93,31 @@ fn tables() {
 }
 
 #[test]
+fn constructors() {
+    let adding = |name, arity| edited(|it| it.constructors.push(constructor(name, arity)));
+    assert_eq!(adding("C", 2), "constructors: name 2 repeats an earlier one");
+    assert_eq!(adding("D", MAX_REGISTERS + 1), "constructor 2: too many fields");
+    for arity in 0..3 {
+        assert_eq!(adding("", arity), "constructor 2: a tuple has three fields or more");
+    }
+}
+
+#[test]
+fn inlined_calls() {
+    let second = |function, caller| {
+        edited(|it| it.inlined = vec![Inlined::default(), Inlined { function, caller }])
+    };
+    assert_eq!(second(4, None), "inlined call 1: there is no function 4");
+    assert_eq!(second(3, Some((2, NONE))), "inlined call 1: its caller is not an earlier one");
+    assert_eq!(second(3, Some((1, ONE))), "inlined call 1: its span is not in the source");
+}
+
+#[test]
 fn notes() {
     let at_start = |cause| format!("function 0, instruction 0 (return): {cause}");
     assert_eq!(edited(|it| it.notes[0].size = MAX_SIZE + 1), at_start("its size is too large"));
     assert_eq!(edited(|it| it.notes[0].entries = ONE), at_start("its entries are missing"));
+    assert_eq!(edited(|it| it.notes[0].inlined = 1), at_start("its inlined call is missing"));
     for (start, length) in [(0, 3), (3, 0), (0, 1), (1, 1), (2, u32::MAX)] {
         let edit = |it: &mut Program| {
             (it.source, it.notes[0].span) = ("λ".into(), List { start, length });
@@ -135,6 +164,29 @@ fn operands() {
     in_main(&[Call { dst: 0, window: 0, function: 2, held: MAX_SIZE + 1 }], "a count is too large");
     for instruction in [Grow, Shrink] {
         refuses_last(0, 1, &[instruction], "only function 0 may change the size");
+    }
+}
+
+#[test]
+fn data_and_strings() {
+    const MISSING: &str = "there is no constructor 2";
+    in_main(&[read(Arg::String(0))], "there is no string s0");
+    in_main(&[read(Arg::Nullary(2))], MISSING);
+    in_main(&[read(Arg::Nullary(1))], "d1 has fields");
+    let construct = |constructor, fields| [Construct { dst: 0, constructor, fields }];
+    in_main(&construct(2, ONE), MISSING);
+    in_main(&construct(1, ONE), "constructor 1 has 2 fields, not 1");
+    in_main(&construct(0, NONE), "a constructor without fields is an argument");
+    in_main(&construct(1, List { start: 0, length: 2 }), "its arguments are missing");
+    let field = |constructor, index| [Field { dst: 0, value: Nil, constructor, index }];
+    in_main(&field(2, 0), MISSING);
+    in_main(&field(1, 2), "constructor 1 has no field 2");
+    in_main(&field(0, 0), "constructor 0 has no field 0");
+    let branch = |form, target| [BranchForm { value: Nil, form, when: true, target }];
+    in_main(&branch(Form::Data(2), 1), MISSING);
+    in_main(&branch(Form::Pair, 0), "it jumps back without taking a step");
+    for crash in [Fail { value: Nil }, NoMatch { value: Nil }] {
+        in_main(&[crash, Nop], "nothing leads here");
     }
 }
 

@@ -26,6 +26,13 @@ pub(super) const PHASES: [Phase; 15] = [
     Phase::Finished(Status::Crashed(Crash::Failed)),
 ];
 
+/// The last code that version 1 has for a phase, a value and an object.
+pub(super) mod last_in_version_1 {
+    pub const PHASE: u8 = 12;
+    pub const VALUE: u8 = super::value::CONSTANT;
+    pub const OBJECT: u8 = super::object::PARTIAL;
+}
+
 /// The first byte of a value.
 pub(super) mod value {
     pub const SMALL: u8 = 0;

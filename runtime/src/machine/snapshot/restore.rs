@@ -1,7 +1,7 @@
 //! Reading a snapshot, and proving that it is a state which threaded code may trust.
 
 use super::backtrace::read_backtrace;
-use super::format::{PHASES, SNAPSHOT, object, value};
+use super::format::{PHASES, SNAPSHOT, last_in_version_1, object, value};
 use crate::code::{FunctionId, Pc, Register};
 use crate::error::{Error, ErrorKind};
 use crate::machine::run::Machine;
@@ -12,7 +12,7 @@ use crate::module::Module;
 use crate::state::{MAX_SIZE, Phase, Position, Settings, State, least_stack};
 use crate::status::{Choice, Status};
 use ouro_bytecode::codec::Reader;
-use ouro_bytecode::{CallFrame, Instruction, Malformed};
+use ouro_bytecode::{BYTECODE, CallFrame, Instruction, Malformed};
 use ouro_fallible::{self as fallible, OutOfMemory, try_repeat};
 
 enum Failure {
@@ -34,6 +34,7 @@ impl From<OutOfMemory> for Failure {
 
 struct Restorer<'a> {
     input: Reader<'a>,
+    version: u32,
     /// Nothing collects until the end, so every word that is read stays valid.
     machine: Machine,
     /// The objects that have been read. An allocator might keep a `Vec` resident after its drop.
@@ -62,7 +63,11 @@ impl Machine {
 
 fn restore(bytes: &[u8], max_memory: u64) -> Result<Machine, Failure> {
     let (version, mut input) = SNAPSHOT.open(bytes)?;
-    let module = Module::load(input.blob()?);
+    let bytecode = input.blob()?;
+    if version == 1 && BYTECODE.open(bytecode).is_ok_and(|(own, _)| own > 1) {
+        return Err(input.fault("its program has a later version than the snapshot").into());
+    }
+    let module = Module::load(bytecode);
     let module = module.map_err(|error| match error.kind() {
         ErrorKind::Memory => Failure::Other(error),
         _ => Malformed(format!("its program: {error}")).into(),
@@ -73,7 +78,7 @@ fn restore(bytes: &[u8], max_memory: u64) -> Result<Machine, Failure> {
     }
     let machine = Machine::new(&module).map_err(Failure::Other)?;
     let mut restorer =
-        Restorer { input, machine, objects: Region::EMPTY, count: 0, at: Position::START };
+        Restorer { input, version, machine, objects: Region::EMPTY, count: 0, at: Position::START };
 
     let settings = restorer.read_settings()?;
     // The collector's leeway lets a running machine hold a little more than a new one may take.
@@ -115,6 +120,12 @@ impl Restorer<'_> {
         if holds { Ok(()) } else { Err(self.input.fault(cause)) }
     }
 
+    fn read_code(&mut self, last_in_version_1: u8) -> Result<u8, Malformed> {
+        let code = self.input.byte()?;
+        self.ensure(self.version > 1 || code <= last_in_version_1, "version 1 has no such code")?;
+        Ok(code)
+    }
+
     fn read_settings(&mut self) -> Result<Settings, Malformed> {
         let input = &mut self.input;
         let (max_memory, max_integer_bits) = (input.unsigned()?, input.unsigned()?.max(64));
@@ -130,8 +141,8 @@ impl Restorer<'_> {
     }
 
     fn read_position(&mut self) -> Result<(), Malformed> {
+        let phase = usize::from(self.read_code(last_in_version_1::PHASE)?);
         let input = &mut self.input;
-        let phase = usize::from(input.byte()?);
         let phase = *PHASES.get(phase).ok_or_else(|| input.fault("unknown phase"))?;
         let (pc, arrived, frame) = (input.index()?, input.flag()?, input.unsigned()? as usize);
         let (base, peak, steps) = (input.signed()?, input.signed()?, input.unsigned()?);
@@ -222,7 +233,7 @@ impl Restorer<'_> {
     /// Reads the next object, if there is one. It can refer only to earlier ones, so no value has
     /// a cycle.
     fn read_object(&mut self) -> Result<bool, Failure> {
-        let word = match self.input.byte()? {
+        let word = match self.read_code(last_in_version_1::OBJECT)? {
             object::END => return Ok(false),
             object::CONS => {
                 let parts = [self.read_value()?, self.read_value()?];
@@ -286,7 +297,7 @@ impl Restorer<'_> {
     }
 
     fn read_value(&mut self) -> Result<Word, Malformed> {
-        let word = match self.input.byte()? {
+        let word = match self.read_code(last_in_version_1::VALUE)? {
             value::SMALL => Word::small(self.input.signed()?),
             value::OBJECT => self.objects.words()[..self.count]
                 .iter()
