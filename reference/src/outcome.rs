@@ -133,7 +133,7 @@ impl Printed {
 /// A function that had not returned when the program crashed.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Frame {
-    /// `main`, or the name of a `def` or a `rec` function. Other functions have none.
+    /// `main`, or the name that a `def`, a `rec` or a `let` gives the function, or an operator's.
     pub function: Option<Rc<str>>,
     /// The call that it waits for, or the crash. A function of the prelude has no place.
     pub span: Option<Span>,

@@ -1,6 +1,6 @@
 //! Running the papers' interpreters on the command line's flags, input and output.
 
-use crate::cli::ending::Ending;
+use crate::cli::ending::{CrashDetails, Ending};
 use crate::cli::failure::{Failure, Result};
 use crate::cli::flags::{Budget, MachineFlags};
 use crate::cli::loading;
@@ -10,8 +10,12 @@ use crate::cli::terminal::progress::Progress;
 use crate::cli::terminal::stop;
 use dashu_int::IBig;
 use ouro::internal::{compiler_language, compiler_tail_calls};
-use ouro::{Choice, Crash, Limit, Status};
+use ouro::{BacktraceFrame, Choice, Crash, Limit, Source, Status};
+use ouro_bytecode::List;
+use ouro_compiler::Span;
+use ouro_fallible::{self as fallible, try_collect};
 use ouro_reference::{self as reference, Engine, Entry, Fault, Outcome, Printed, Report, Settings};
+use ouro_runtime::front;
 use std::ops::ControlFlow;
 use std::time::Duration;
 
@@ -36,7 +40,7 @@ pub fn run<'a>(
     input: &mut Input,
     progress: Progress,
     observer: &mut dyn Observer,
-) -> Result<(Ending<'a>, Report)> {
+) -> Result<Run<'a>> {
     let source = program.source("a reference engine")?;
     let defaults = Settings::default();
     let max_memory = flags.max_memory.map(|bytes| usize::try_from(bytes).unwrap_or(usize::MAX));
@@ -69,16 +73,48 @@ pub fn run<'a>(
     loading::end();
     let report = report.map_err(refusal(source))?;
     host.failure.map_or(Ok(()), Err)?;
-    let ending = Ending {
-        status: status(report.outcome, host.lack),
-        steps: report.steps,
-        inputs_read: host.inputs_read,
-        source: (source.name(), source.text()),
-        span: report.outcome.span().unwrap_or_default(),
-        waiting_for: None,
-        crash: Default::default(),
-    };
-    Ok((ending, report))
+    let status = status(report.outcome, host.lack);
+    Ok(Run { report, status, inputs_read: host.inputs_read, source })
+}
+
+/// A run that has stopped.
+pub struct Run<'a> {
+    /// What the engine tells of it.
+    pub report: Report,
+    status: Status,
+    inputs_read: u64,
+    source: &'a Source,
+}
+
+impl Run<'_> {
+    /// Where and why it stopped.
+    pub fn ending(&self) -> Ending<'_> {
+        let (Run { report, source, .. }, backtrace) = (self, self.backtrace());
+        let message = report.message.as_ref().map(|message| message.text.as_str().into());
+        Ending {
+            status: self.status,
+            steps: report.steps,
+            inputs_read: self.inputs_read,
+            source: (source.name(), source.text()),
+            span: report.outcome.span().unwrap_or_default(),
+            waiting_for: None,
+            crash: CrashDetails { message, hint: None, backtrace: backtrace.unwrap_or_default() },
+        }
+    }
+
+    fn backtrace(&self) -> Option<Vec<BacktraceFrame<'_>>> {
+        let frames = &self.report.backtrace;
+        let name_of = |index: usize| frames[index].function.as_deref().unwrap_or("");
+        let mut names = fallible::catch(|| try_collect((0..frames.len()).map(name_of))).ok()?;
+        names.sort_unstable();
+        names.dedup();
+        let calls = frames.iter().enumerate().map(|(index, frame)| {
+            let Span { start, end } = frame.span.unwrap_or_default();
+            let function = names.partition_point(|&name| name < name_of(index));
+            (function as u32, List { start, length: end - start })
+        });
+        front::backtrace(calls, &names, self.source.text()).ok()
+    }
 }
 
 /// Refuses what [`run`] would, so that a refusal comes before any output.

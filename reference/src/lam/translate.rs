@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use ouro_compiler::lam::ast::{self, Expr, ExprKind, Name};
+use ouro_compiler::lam::ast::{self, Expr, ExprKind, Name, VarId};
 use ouro_compiler::{Diagnostic, DiagnosticKind, Span};
 use ouro_fallible::{try_collect, try_repeat};
 
@@ -38,8 +38,8 @@ impl<'p> Terms<'p> {
         });
         let defs = try_collect(defs);
         let main = translator.hole(program.main, 0);
-        while let Some((hole, expr, depth)) = translator.holes.pop() {
-            translator.terms[hole] = translator.translate(expr, depth);
+        while let Some((hole, expr, depth, name)) = translator.holes.pop() {
+            translator.terms[hole] = translator.translate(expr, depth, name);
             if translator.terms.len() > MAX_TERMS.0 + MAX_TERMS.1 * source.len() {
                 let message = "the paper's terms would be too large: they spell out a `def`'s \
                                parameters wherever it is used without all its arguments";
@@ -61,8 +61,9 @@ struct Translator<'t, 'p> {
     /// For each binder, the number of variables in scope before it.
     levels: Vec<usize>,
     terms: Vec<Term<'p>>,
-    /// Terms still to fill in, each with its expression and the number of variables in scope.
-    holes: Vec<(TermId, &'p Expr<'p>, usize)>,
+    /// Terms still to fill in, each with its expression, the number of variables in scope, and the
+    /// name that backtraces give it if it is a function.
+    holes: Vec<(TermId, &'p Expr<'p>, usize, FunctionName)>,
 }
 
 impl<'p> Translator<'_, 'p> {
@@ -74,12 +75,16 @@ impl<'p> Translator<'_, 'p> {
     }
 
     fn hole(&mut self, expr: &'p Expr<'p>, depth: usize) -> TermId {
+        self.named_hole(expr, depth, None)
+    }
+
+    fn named_hole(&mut self, expr: &'p Expr<'p>, depth: usize, name: FunctionName) -> TermId {
         let hole = self.add(Term::Con(Value::Nil));
-        self.limits.push(&mut self.holes, (hole, expr, depth));
+        self.limits.push(&mut self.holes, (hole, expr, depth, name));
         hole
     }
 
-    fn translate(&mut self, expr: &'p Expr<'p>, depth: usize) -> Term<'p> {
+    fn translate(&mut self, expr: &'p Expr<'p>, depth: usize, name: FunctionName) -> Term<'p> {
         let span = expr.span;
         let mut operator = |primitive, operands: &[&'p Expr<'p>]| {
             let operands = operands.iter().map(|operand| self.hole(operand, depth)).collect();
@@ -99,32 +104,23 @@ impl<'p> Translator<'_, 'p> {
             ExprKind::Boolean(truth) => Term::Con(Value::Bool(truth)),
             ExprKind::Input => Term::Input,
             ExprKind::Name(Name::Local(id)) => Term::Var(depth - 1 - self.levels[id.index()]),
-            ExprKind::Name(name) => {
-                let arity = self.arity(name);
-                let arguments =
-                    try_collect((0..arity).rev().map(|index| self.add(Term::Var(index))));
-                let call = self.saturated(name, arguments, span);
-                if arity == 0 {
-                    return call;
-                }
-                let body = self.add(call);
-                self.curried(None, arity, body)
-            }
+            ExprKind::Name(name) if self.arity(name) == 0 => self.saturated(name, Vec::new(), span),
+            ExprKind::Name(name) => self.as_function(name, span),
             ExprKind::Function(function) => {
                 let mut depth = depth;
                 for binder in function.rec.iter().chain(function.parameters) {
                     self.levels[binder.index()] = depth;
                     depth += 1;
                 }
-                let body = self.hole(&function.body, depth);
-                let name =
-                    function.rec.map(|id| shared(self.limits, self.program.variable(id).name));
-                self.curried(name, function.parameters.len(), body)
+                let name = function.rec.and_then(|id| self.name_of(id)).or(name);
+                let body = self.named_hole(&function.body, depth, name.clone());
+                self.curried(name, function.rec.is_some(), function.parameters.len(), body)
             }
             ExprKind::Apply { function, arguments } => self.apply(function, arguments, depth),
             ExprKind::Let { variable, value, body } => {
                 self.levels[variable.index()] = depth;
-                Term::Let { value: self.hole(value, depth), body: self.hole(body, depth + 1) }
+                let value = self.named_hole(value, depth, self.name_of(variable));
+                Term::Let { value, body: self.hole(body, depth + 1) }
             }
             ExprKind::If { test, then, otherwise } => Term::If {
                 span: test.span,
@@ -211,12 +207,40 @@ impl<'p> Translator<'_, 'p> {
         })
     }
 
-    /// `\x1. … \xn. body`. With a name, the outermost function is recursive.
-    fn curried(&mut self, name: FunctionName, arity: usize, mut body: TermId) -> Term<'p> {
+    /// `\x1. … \xn. body`. Only the outermost function can be recursive.
+    fn curried(
+        &mut self,
+        name: FunctionName,
+        recursive: bool,
+        arity: usize,
+        mut body: TermId,
+    ) -> Term<'p> {
         for _ in 1..arity {
             body = self.add(Term::Lam(Lambda { name: name.clone(), recursive: false, body }));
         }
-        Term::Lam(Lambda { recursive: name.is_some(), name, body })
+        Term::Lam(Lambda { recursive, name, body })
+    }
+
+    /// `\x1. … \xn. name x1 … xn`. A `def` has this function once, at its declaration.
+    fn as_function(&mut self, name: Name, mention: Span) -> Term<'p> {
+        let (text, span) = match name {
+            Name::Def(def) => {
+                let def = &self.program.defs[def as usize];
+                (def.name, def.span)
+            }
+            Name::Constructor(index) => (self.program.constructors[index as usize].name, mention),
+            Name::Operator(operator) => (operator.name(), mention),
+            Name::Local(_) => unreachable!("a variable is a value already"),
+        };
+        let arity = self.arity(name);
+        let arguments = try_collect((0..arity).rev().map(|index| self.add(Term::Var(index))));
+        let body = self.add(self.saturated(name, arguments, span));
+        self.curried(Some(shared(self.limits, text)), false, arity, body)
+    }
+
+    fn name_of(&self, variable: VarId) -> FunctionName {
+        let name = self.program.variable(variable).name;
+        (name != "_").then(|| shared(self.limits, name))
     }
 
     fn arity(&self, name: Name) -> usize {

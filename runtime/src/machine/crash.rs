@@ -10,7 +10,7 @@ use crate::error::Error;
 use crate::memory::{Ref, View, Word};
 use crate::state::Printer;
 use crate::status::{Crash, Status};
-use ouro_fallible::{self as fallible, try_collect, try_write};
+use ouro_fallible::{self as fallible, OutOfMemory, try_collect, try_write};
 use std::borrow::Cow;
 use std::iter;
 use std::ops::Range;
@@ -57,25 +57,13 @@ impl Machine {
     pub fn backtrace(&self) -> Result<Vec<BacktraceFrame<'_>>, Error> {
         let Some(Status::Crashed(_)) = self.ending() else { return Ok(Vec::new()) };
         let program = self.state.code.program();
-        let frame = |Entry { site, cycle, repeats, omitted }| BacktraceFrame {
-            function: match program.functions[site.function as usize].name.as_str() {
-                "" if site.function == 0 => "main",
-                "" => "<anonymous>",
-                name => name,
-            },
-            position: None,
-            span: site.span.range(),
-            cycle: cycle as usize,
-            repeats,
-            omitted,
+        let name = |function: u32| match program.functions[function as usize].name.as_str() {
+            "" if function == 0 => "main",
+            name => name,
         };
         // An old snapshot, or a crash that found no memory, has only the place where it stands.
         let unrecorded = sites(&self.state).take(self.calls.is_empty().into()).map(Entry::single);
-        Ok(fallible::catch(|| {
-            let mut frames = try_collect(self.calls.iter().copied().chain(unrecorded).map(frame));
-            locate(&mut frames, &program.source);
-            frames
-        })?)
+        Ok(frames(self.calls.iter().copied().chain(unrecorded), name, &program.source)?)
     }
 
     /// The value that the machine crashed on, if that is known.
@@ -114,6 +102,29 @@ impl Machine {
         })?;
         Ok(Some(message.into()))
     }
+}
+
+/// The frames of `entries`, given each function's name, which may be empty.
+pub(super) fn frames<'m>(
+    entries: impl Iterator<Item = Entry>,
+    name: impl Fn(u32) -> &'m str,
+    source: &str,
+) -> Result<Vec<BacktraceFrame<'m>>, OutOfMemory> {
+    let frame = |Entry { site, cycle, repeats, omitted }| BacktraceFrame {
+        function: Some(name(site.function))
+            .filter(|name| !name.is_empty())
+            .unwrap_or("<anonymous>"),
+        position: None,
+        span: site.span.range(),
+        cycle: cycle as usize,
+        repeats,
+        omitted,
+    };
+    fallible::catch(|| {
+        let mut frames = try_collect(entries.map(frame));
+        locate(&mut frames, source);
+        frames
+    })
 }
 
 fn items(mut list: Ref<'_>) -> impl Iterator<Item = Ref<'_>> {

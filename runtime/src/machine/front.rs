@@ -3,12 +3,14 @@
 
 pub use crate::error::{Place, error};
 
+use super::calls::{Site, fold};
+use super::crash::{BacktraceFrame, frames};
 use super::run::{Interrupter, Machine};
 use super::snapshot::SNAPSHOT;
 use crate::module::Module;
 use crate::tiers::threaded::Linking;
-use ouro_bytecode::Verified;
-use ouro_fallible as fallible;
+use ouro_bytecode::{List, Verified};
+use ouro_fallible::{self as fallible, OutOfMemory};
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
@@ -36,4 +38,19 @@ pub fn interrupter(flag: Arc<AtomicBool>) -> Interrupter {
 /// Whether the bytes start as a snapshot does.
 pub fn is_snapshot(bytes: &[u8]) -> bool {
     bytes.starts_with(&SNAPSHOT.magic)
+}
+
+/// Folds and bounds another engine's waiting calls as [`Machine::backtrace`] does its own. Each is
+/// an index into `names` and a place in `source`, innermost first.
+///
+/// # Errors
+///
+/// If the system has no room for it.
+pub fn backtrace<'a>(
+    calls: impl Iterator<Item = (u32, List)>,
+    names: &[&'a str],
+    source: &str,
+) -> Result<Vec<BacktraceFrame<'a>>, OutOfMemory> {
+    let entries = fold(calls.map(|(function, span)| Site { function, span }))?;
+    frames(entries.into_iter(), |function| names[function as usize], source)
 }

@@ -221,7 +221,7 @@ impl RunFlags {
         let mut input = Input::new(&self.machine);
         json::object_if(json, |object| {
             let mut results = Results::new(object)?;
-            let (ending, report) = reference::run(
+            let mut run = reference::run(
                 program,
                 ouro_reference::Engine::Machine,
                 (&self.machine, &self.budget),
@@ -230,12 +230,14 @@ impl RunFlags {
                 &mut results,
             )?;
             results.end_outputs();
-            if let Some(store) = report.store {
+            let (store, value) = (run.report.store.take(), run.report.value.take());
+            let (ending, report) = (run.ending(), &run.report);
+            if let Some(store) = store {
                 results.store(ending.status, |printer, object| {
                     write_store(object, printer.printed_store(store), "\n")
                 })?;
             }
-            let value = report.value.map(|value| results.printer.accept(value.text, value.cut));
+            let value = value.map(|value| results.printer.accept(value.text, value.cut));
             let stack = report.stack.map(|size| ("stack", size));
             results.value(value, stack.or(report.heap.map(|size| ("heap", size))))?;
             ending.report(results.object, &input).map(|()| ending.exit())

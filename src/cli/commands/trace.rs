@@ -75,6 +75,7 @@ impl Trace {
                 object.name("trace")?.begin_array();
             }
             let mut entries = Entries { object, printer: Printer::default(), room };
+            let run;
             let ending = match &mut machine {
                 _ if room == 0 => None,
                 Some(machine) => {
@@ -89,15 +90,15 @@ impl Trace {
                         _ => ouro_reference::Engine::Machine,
                     };
                     let settings = (&self.machine, &self.budget);
-                    let run = reference::run(
+                    run = reference::run(
                         &program,
                         engine,
                         settings,
                         &mut input,
                         progress,
                         &mut entries,
-                    );
-                    Some(run?.0)
+                    )?;
+                    Some(run.ending())
                 }
             };
             entries.end(ending, &input)
