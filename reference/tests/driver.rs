@@ -71,7 +71,7 @@ fn the_store_of_a_due_step_is_not_in_the_trace() {
 fn a_crash_names_its_place() {
     let cases = [
         (Lam, "1 + 2 / 0", "/"),
-        (Lam, "(0, true 1 2)", "true 1"),
+        (Lam, "(0, true 1 2)", "true 1 2"),
         (Lam, "if 7 then 1 else 2", "7"),
         (Secd, "nil tail nil?", "tail"),
         (Imp, "x := 1; x := x + y", "y"),

@@ -116,7 +116,7 @@ impl<'p> Translator<'_, 'p> {
                 let body = self.named_hole(&function.body, depth, name.clone());
                 self.curried(name, function.rec.is_some(), function.parameters.len(), body)
             }
-            ExprKind::Apply { function, arguments } => self.apply(function, arguments, depth),
+            ExprKind::Apply { function, arguments } => self.apply(function, arguments, depth, span),
             ExprKind::Let { variable, value, body } => {
                 self.levels[variable.index()] = depth;
                 let value = self.named_hole(value, depth, self.name_of(variable));
@@ -167,13 +167,19 @@ impl<'p> Translator<'_, 'p> {
         self.add(Term::Arm(Arm { patterns, variables, guard, body, otherwise }))
     }
 
-    fn apply(&mut self, head: &'p Expr<'p>, arguments: &'p [Expr<'p>], depth: usize) -> Term<'p> {
+    /// Every call and application in `f a … z` has the place of the whole.
+    fn apply(
+        &mut self,
+        head: &'p Expr<'p>,
+        arguments: &'p [Expr<'p>],
+        depth: usize,
+        span: Span,
+    ) -> Term<'p> {
         let (function, further) = if let Some(name) = head.as_name()
             && !matches!(name, Name::Local(_))
             && arguments.len() >= self.arity(name)
         {
             let (given, further) = arguments.split_at(self.arity(name));
-            let span = head.span.to(given.last().unwrap_or(head).span);
             let given = try_collect(given.iter().map(|argument| self.hole(argument, depth)));
             let call = self.saturated(name, given, span);
             if further.is_empty() {
@@ -189,7 +195,7 @@ impl<'p> Translator<'_, 'p> {
             function,
             argument: this.hole(argument, depth),
             of_rec,
-            span: head.span.to(argument.span),
+            span,
         })
     }
 
