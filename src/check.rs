@@ -5,7 +5,7 @@ use crate::{Error, ErrorKind};
 use bumpalo::Bump;
 use ouro_compiler::source::line_and_column;
 use ouro_compiler::{self as compiler, Diagnostic, Level, imperative, lam, secd};
-use ouro_fallible::{self as fallible, try_collect};
+use ouro_fallible::{self as fallible, TryPush, try_collect};
 use ouro_runtime::front;
 
 /// A way to give `.lam` programs types.
@@ -31,7 +31,7 @@ impl CheckOptions {
         CheckOptions::default()
     }
 
-    /// Infers the type of a `.lam` program.
+    /// Infers the type of a `.lam` program, and warns of missed cases and unreachable arms.
     #[must_use]
     pub fn with_types(self, system: TypeSystem) -> CheckOptions {
         CheckOptions { types: Some(system), ..self }
@@ -149,7 +149,9 @@ fn findings<'s>(
                     TypeSystem::Simple => compiler::TypeSystem::Simple,
                     TypeSystem::Recursive => compiler::TypeSystem::Recursive,
                 };
-                inferred_type = Some(lam::infer(&lam::parse(&arena, text)?, system)?);
+                let program = lam::parse(&arena, text)?;
+                inferred_type = Some(lam::infer(&program, system)?);
+                warnings.try_extend(lam::match_warnings(&program));
             }
         }
         Language::Secd => inferred_type = Some(secd::infer(&secd::parse(&arena, text)?)?),

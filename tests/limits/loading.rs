@@ -135,6 +135,7 @@ fn the_checks_and_optimisers_may_run_out_too() {
             match language {
                 Lam => {
                     let program = lam::parse(arena, &text).unwrap();
+                    lam::match_warnings(&program);
                     lam::to_secd(&program).or_else(|_| lam::infer(&program, TypeSystem::Recursive))
                 }
                 Secd => secd::infer(&secd::parse(arena, &text).unwrap()),

@@ -28,9 +28,9 @@ fn a_missed_case_is_named() {
 #[test]
 fn warnings_point_at_the_match_the_pattern_or_the_arm() {
     for (example, message) in [
-        ("1 + («match 1» with 0 -> 0 | 1 -> 1)", "this `match` misses"),
-        ("let («x :: _») = [1] in x", "this pattern misses"),
-        ("def f a («Some x») = x", "this pattern misses"),
+        ("1 + «match 1» with 0 -> 0 | 1 -> 1", "this `match` misses"),
+        ("let «(x :: _)» = [1] in x", "this pattern misses"),
+        ("def f a «(Some x)» = x", "this pattern misses"),
         ("match 1 with _ when (match 1 with «0» -> true) -> 0 | _ -> 1", "this pattern misses"),
         ("match true with _ -> 1 | «false» -> 2", "never reached"),
         ("match 1 with 0 | 1 -> 1 | «-0 | 1» when true -> 2 | _ -> 3", "never reached"),

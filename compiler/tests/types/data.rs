@@ -115,6 +115,8 @@ fn habits_from_other_languages_get_their_hints() {
         ("data p a b = P a b main = P 1 2 == «P (1, 2)»", "`P a b`"),
         ("def add a b = a + b main = add «(1, 2)»", "`add a b`"),
         ("data p a b = P a b main = P (1, 2); 1 + «true»", "work on integers"),
+        ("def f (a, b) c = a + b + c main = f «(1, true)»", "an argument must"),
+        ("(2 * «abs») -1", "argument missing"),
         ("«[1]» ++ [2]", "`append xs ys`"),
         ("«[1]» + [2]", "`append xs ys`"),
         (r#""a" ++ «1»"#, "`show`"),

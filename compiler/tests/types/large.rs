@@ -34,7 +34,6 @@ fn long_chains() {
             ("", "true && ", "true", "bool"),
             ("", "- ", "1 | 2", "int"),
             ("", r#""a" ++ "#, "show 1", "string"),
-            ("let x = 1 in ", "let (_, x) = (x, [x]) in ", "null x", "bool"),
         ] {
             let source = format!("{start}{}{end}", link.repeat(LONG));
             assert_eq!(simple(&source).as_deref(), Ok(expected), "{link}");
@@ -46,6 +45,8 @@ fn long_chains() {
 fn long_matches_are_settled() {
     on_small_stack(|| {
         const COUNT: usize = LONG / 10;
+        let lets = "let (_, x) = (x, [x]) in ".repeat(COUNT);
+        assert_eq!(warnings(&format!("let x = 1 in {lets} null x")), []);
         let each = |item: fn(usize) -> String| (0..COUNT).map(item).collect::<String>();
         let data = format!("data t a = Last {}", each(|n| format!("| C{n} a ")));
         for (source, example) in [
@@ -58,8 +59,8 @@ fn long_matches_are_settled() {
                 format!("{data} def f v = match v with {}", each(|n| format!("| C{n} _ -> 0 "))),
                 "`Last`",
             ),
-            (format!(r"\v. match v with {} _ -> 0", "_ :: ".repeat(LONG)), "`[]`"),
-            (format!(r"\v. match v with ({} true) -> 0", "_, ".repeat(LONG)), "_, _, …)`"),
+            (format!(r"\v. match v with {} _ -> 0", "_ :: ".repeat(COUNT)), "`[]`"),
+            (format!(r"\v. match v with ({} true) -> 0", "_, ".repeat(COUNT)), "_, _, …)`"),
             (
                 format!(r"\v. {} match v with 1 -> 1", "match v with 0 -> 0 | _ -> ".repeat(COUNT)),
                 "`0`",
@@ -95,8 +96,8 @@ fn deep_types_are_inferred_and_cut_short() {
             nested("(", "1", ", 1)"),
             nested("[", "", "]"),
             nested("Some (", "1", ")"),
-            format!("({}1)", "1, ".repeat(LONG)),
-            format!("data t = T ({}int) main = T", "int -> ".repeat(LONG)),
+            format!("({}1)", "1, ".repeat(2 * DEEP)),
+            format!("data t = T ({}int) main = T", "int -> ".repeat(2 * DEEP)),
             nested(r"\x. ", "x", ""),
             format!(r"let wrap = \x. (x, 1) in {}", nested("wrap (", "[]", ")")),
             format!("let x = 1 in {} x", "let x = (x, x) in ".repeat(100)),

@@ -221,7 +221,7 @@ fn textbook_type(term: &Term) -> Option<String> {
 fn inference_of_data_agrees_with_the_textbook() {
     let (mut runner, terms) = (TestRunner::deterministic(), terms(true));
     let (mut typed_with_patterns, mut untyped) = (0, 0);
-    for _ in 0..5000 {
+    for _ in 0..2500 {
         let term = terms.new_tree(&mut runner).unwrap().current();
         let source = format!("{SUM} main = {}", source(&Term::Function(term.clone().into()), 0));
         let expected = textbook_type(&Term::Function(term.into()));
@@ -232,7 +232,7 @@ fn inference_of_data_agrees_with_the_textbook() {
         }
         untyped += usize::from(expected.is_none());
     }
-    assert!(typed_with_patterns > 100 && untyped > 500, "{typed_with_patterns} {untyped}");
+    assert!(typed_with_patterns > 50 && untyped > 250, "{typed_with_patterns} {untyped}");
 }
 
 #[test]

@@ -4,7 +4,7 @@ use ouro_compiler::{DiagnosticKind, Language};
 use ouro_reference::generate::{self, Entropy, LamMode};
 use ouro_reference::{Engine, Outcome, Recorder, Report, run};
 
-use crate::{recursive, secd_type, simple, translate};
+use crate::{recursive, secd_type, simple, translate, warnings};
 
 fn programs(mode: LamMode, count: u64) -> impl Iterator<Item = (u64, String)> {
     (0..count).map(move |seed| (seed, generate::lam(mode, &mut Entropy::from_seed(seed))))
@@ -35,6 +35,29 @@ fn a_typed_program_does_not_go_wrong() {
         }
     }
     assert!(typed > 50 && went_wrong > 50, "{typed} typed, {went_wrong} went wrong");
+}
+
+#[test]
+fn only_a_program_with_a_warning_fails_to_match() {
+    let (mut cleared, mut failed) = (0, 0);
+    for (seed, source) in programs(LamMode::Typed, 600) {
+        let is_warned = warnings(&source).iter().any(|warning| warning.message.contains("misses"));
+        let fails = report(Language::Lam, &source, seed).outcome.error() == Some("no-match");
+        assert!(is_warned || !fails, "{source}");
+        cleared += usize::from(!is_warned && source.contains("match"));
+        failed += usize::from(fails);
+    }
+    assert!(cleared > 20 && failed > 0, "{cleared} cleared, {failed} failed");
+}
+
+/// At run time the two `Some`s are one constructor, so only their types keep their fields apart.
+#[test]
+fn a_constructor_that_shares_its_name_lends_its_fields_to_no_other() {
+    let source = "data t = Some int main = match find not [false] with Some n -> n + 1";
+    assert_eq!(report(Language::Lam, source, 0).outcome.error(), Some("type"));
+    for check in [simple, recursive] {
+        assert_eq!(check(source).unwrap_err().kind, DiagnosticKind::Type);
+    }
 }
 
 #[test]

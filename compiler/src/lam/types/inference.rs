@@ -229,6 +229,8 @@ impl Inference<'_, '_> {
         after: Option<&Operation<'_>>,
     ) -> Result<(), TypeError> {
         if let ExprKind::Arithmetic { first, rest } = operand.kind {
+            let is_bracketed = first.span.start > operand.span.start;
+            let after = after.filter(|_| !is_bracketed);
             return descend(|| self.arithmetic(first, rest, after));
         }
         let found = self.infer(operand)?;
@@ -296,10 +298,11 @@ impl Inference<'_, '_> {
             Some(Name::Constructor(_)) => Role::Field,
             Some(Name::Operator(operator)) => Role::Operand(operator),
         };
-        self.tupled_calls.try_extend(
-            callee.and_then(|callee| TupledCall::at(self.program, whole, callee, arguments)),
-        );
         let mut ty = self.infer(function)?;
+        let call = callee.and_then(|callee| TupledCall::at(self.program, whole, callee, arguments));
+        if let Some(call) = call.filter(|_| !self.takes_a_tuple(ty)) {
+            self.tupled_calls.try_push(call);
+        }
         let mut span = function.span;
         for argument in arguments {
             let (parameter, result) = self.as_function(ty, span)?;
@@ -308,6 +311,13 @@ impl Inference<'_, '_> {
             span = span.to(argument.span);
         }
         Ok(ty)
+    }
+
+    fn takes_a_tuple(&mut self, function: Type) -> bool {
+        let Constructor::Function(parameter, _) = self.solver.constructor(function) else {
+            return false;
+        };
+        matches!(self.solver.constructor(parameter), Constructor::Pair(..) | Constructor::Tuple(..))
     }
 
     /// The parameter and result types of the expression at `span`, which is being applied.
