@@ -201,13 +201,22 @@ impl Program {
         }
     }
 
-    /// Its [module](Program::module), after which it has no [source](Program::source). The parser's
-    /// warnings are shown.
+    /// Its [module](Program::module_with_warnings), after which it has no
+    /// [source](Program::source).
     pub fn compile(&mut self) -> Result<Module> {
+        let module = self.module_with_warnings()?;
+        if let Form::Source(source) = &self.form {
+            self.form = Form::Compiled(source.language(), module.clone());
+        }
+        Ok(module)
+    }
+
+    /// Its [module](Program::module). The parser's warnings go to standard error.
+    pub fn module_with_warnings(&self) -> Result<Module> {
         let Form::Source(source) = &self.form else { return self.module() };
         let (module, warnings) = ouro::internal::compile_with_warnings(source)?;
-        show_warnings(source, &warnings);
-        self.form = Form::Compiled(source.language(), module.clone());
+        let (name, text) = (source.name(), source.text());
+        warn(name, warnings.iter().map(|warning| warning.render(name, text, Level::Warning)));
         Ok(module)
     }
 
@@ -218,12 +227,6 @@ impl Program {
             Form::Compiled(_, module) | Form::Bytecode(module) => Ok(module.clone()),
         }
     }
-}
-
-/// Shows warnings about `source` on standard error.
-pub fn show_warnings(source: &Source, warnings: &[Diagnostic]) {
-    let (name, text) = (source.name(), source.text());
-    warn(name, warnings.iter().map(|warning| warning.render(name, text, Level::Warning)));
 }
 
 /// Refuses a library, which has nothing to run.

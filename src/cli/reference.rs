@@ -120,7 +120,7 @@ impl Run<'_> {
 /// Refuses what [`run`] would, so that a refusal comes before any output.
 pub fn check(program: &Program, flags: &MachineFlags) -> Result<()> {
     program.source("a reference engine")?;
-    flags.machine(&program.module()?).map(drop)
+    flags.machine(&program.module_with_warnings()?).map(drop)
 }
 
 fn status(outcome: Outcome, lack_of_input: Status) -> Status {

@@ -117,3 +117,15 @@ fn completions_know_the_commands_and_flags() {
         assert!(script.contains("resume") && script.contains("max-memory"), "{shell}");
     }
 }
+
+#[test]
+fn run_and_check_warn_of_semicolons_in_a_list() {
+    let scratch = Scratch::new();
+    for engine in ["vm", "reference"] {
+        let ran = scratch.run(&["run", "-e", "[1; 2; 3]", "--engine", engine]);
+        ran.assert(0, "[3]\n").says("commas");
+        assert_eq!(ran.err.matches("warning").count(), 1);
+    }
+    assert_eq!(scratch.json(&["check", "-e", "[1; 2; 3]"])["warnings"], 1);
+    assert_eq!(scratch.json(&["check", "-e", "[1; 2; 3]", "--types", "simple"])["warnings"], 1);
+}
