@@ -1,9 +1,8 @@
 //! Lowering calls and applications.
 
-use super::destination::{Context, Destination};
-use super::state::{Activation, KnownFunction, Lowering};
+use super::destination::{CallSite, Context, Destination};
+use super::state::{Activation, Lowering};
 use crate::lam::ast::{Expr, Name};
-use crate::lam::tail_calls::TailCalls;
 use crate::{Span, descend};
 use ouro_bytecode::{Arg, Form, Instruction};
 use ouro_fallible::{TryPush, try_collect, try_repeat};
@@ -16,34 +15,6 @@ struct Callee {
     closure: Option<Arg>,
 }
 
-/// Where a call starts.
-#[derive(Clone, Copy)]
-pub(super) struct CallSite {
-    /// The registers in use and the model's size, before anything of the call was evaluated.
-    pub top: u32,
-    pub size: u32,
-    /// Its `tail_of` is set only if the policy makes this a tail call.
-    pub context: Context,
-    pub span: Span,
-}
-
-impl CallSite {
-    /// The model's size below the callee's frame, from which the callee's sizes count.
-    pub fn held(&self) -> u32 {
-        self.size + u32::from(self.context.tail_of.is_none())
-    }
-
-    /// Whether the running frame can be reused, which it cannot inside an inlined function.
-    fn reuses_frame(&self) -> bool {
-        self.context.tail_of.is_some() && matches!(self.context.destination, Destination::Return)
-    }
-
-    /// The site of a call whose result is applied to further arguments.
-    fn inner(&self) -> CallSite {
-        CallSite { context: Context::not_tail(Destination::Register(self.top)), ..*self }
-    }
-}
-
 impl<'a> Lowering<'a> {
     pub(super) fn lower_application(
         &mut self,
@@ -54,16 +25,7 @@ impl<'a> Lowering<'a> {
     ) {
         let name = function.as_name();
         let call_arity = name.and_then(|name| self.arity(name));
-        let is_named = match name {
-            Some(Name::Local(id)) => {
-                id.index() < self.program.variables.len() && self.program.is_rec(id)
-            }
-            Some(Name::Def(_) | Name::Constructor(_) | Name::Operator(_)) | None => {
-                call_arity == Some(arguments.len())
-            }
-        };
-        let is_tail_call =
-            self.tail_calls == TailCalls::All || (self.tail_calls == TailCalls::Named && is_named);
+        let is_tail_call = self.is_tail_call(function, arguments.len());
         let context = Context { tail_of: context.tail_of.filter(|_| is_tail_call), ..context };
         let site = CallSite { top: self.ir.top(), size: self.ir.size(), context, span };
         let site_for = |taken: usize| if taken == arguments.len() { site } else { site.inner() };
@@ -88,15 +50,16 @@ impl<'a> Lowering<'a> {
             (Some(Name::Local(_) | Name::Constructor(_)) | None, _)
             | (Some(Name::Def(_) | Name::Operator(_)), None) => {
                 match self.lower_known_operand(function) {
-                    (closure, Some(KnownFunction { function, arity }))
-                        if arity <= arguments.len() =>
-                    {
-                        taken = arity;
-                        self.call(
-                            Callee { function, closure: Some(closure) },
-                            &arguments[..taken],
-                            site_for(taken),
-                        );
+                    (closure, Some(known)) if known.arity() <= arguments.len() => {
+                        taken = known.arity();
+                        let (arguments, site) = (&arguments[..taken], site_for(taken));
+                        if !self.try_inline_closure(known, arguments, site) {
+                            self.call(
+                                Callee { function: known.function, closure: Some(closure) },
+                                arguments,
+                                site,
+                            );
+                        }
                     }
                     (closure, _) => applied = closure,
                 }
@@ -147,7 +110,7 @@ impl<'a> Lowering<'a> {
             let host = |dst| Instruction::Host { dst, function, arguments };
             self.deliver_result(host, change, site.context.destination, site.span);
         } else if self.enclosing(function, site).is_some()
-            || !self.try_inline(index, arguments, site)
+            || !self.try_inline_def(index, arguments, site)
         {
             self.call(Callee { function, closure: None }, arguments, site);
         }
@@ -164,15 +127,31 @@ impl<'a> Lowering<'a> {
         if looping.is_none() && !site.reuses_frame() {
             return self.call_in_window(callee, arguments, site);
         }
+        let first = looping.map_or(0, |activation| activation.first_parameter);
+        let is_written = |index| !looping.is_some_and(|start| start.invariant.contains(index));
         let mut sources = try_collect(callee.closure);
         let mut origins = try_repeat(None, sources.len());
         for (index, argument) in arguments.iter().enumerate() {
-            self.take_partial_step(callee, index, site);
+            if callee.closure.is_some() && index > 0 {
+                self.take_partial_step(site.span);
+            }
+            // Nothing is evaluated after the last, so all of its branches can write the parameter.
+            let parameter = first + sources.len() as u32;
+            if looping.is_some()
+                && index + 1 == arguments.len()
+                && argument.as_name().is_none()
+                && !sources.contains(&Arg::Register(parameter))
+            {
+                let context = Context::not_tail(Destination::Register(parameter));
+                descend(|| self.lower_expression(argument, context));
+                break;
+            }
             let value = self.lower_operand(argument);
-            sources.try_push(value);
-            origins.try_push(self.ir.origin(value, site.top));
+            if is_written(index) {
+                sources.try_push(value);
+                origins.try_push(self.ir.origin(value, site.top));
+            }
         }
-        let first = looping.map_or(0, |activation| activation.first_parameter);
         self.ir.pass_arguments(first, &mut sources, &origins, site.top, site.span);
         match looping {
             Some(activation) => self.ir.repeat(activation.start, site.span),
@@ -188,7 +167,9 @@ impl<'a> Lowering<'a> {
             next += 1;
         }
         for (index, argument) in arguments.iter().enumerate() {
-            self.take_partial_step(callee, index, site);
+            if callee.closure.is_some() && index > 0 {
+                self.take_partial_step(site.span);
+            }
             self.ir.set_top(next);
             descend(|| {
                 self.lower_expression(argument, Context::not_tail(Destination::Register(next)))
@@ -201,10 +182,8 @@ impl<'a> Lowering<'a> {
 
     /// Before each later argument of a curried function, the model applies it to the one before:
     /// it enters a function, makes the next one, and returns.
-    fn take_partial_step(&mut self, callee: Callee, argument: usize, site: CallSite) {
-        if callee.closure.is_some() && argument > 0 {
-            self.ir.emit(Instruction::Step, site.span);
-            [-1, 1, -1].into_iter().for_each(|change| self.ir.trace_change(change));
-        }
+    pub(super) fn take_partial_step(&mut self, span: Span) {
+        self.ir.emit(Instruction::Step, span);
+        [-1, 1, -1].into_iter().for_each(|change| self.ir.trace_change(change));
     }
 }

@@ -1,5 +1,6 @@
 //! What is to become of an expression's value.
 
+use crate::Span;
 use crate::ir::{Label, Place};
 use ouro_bytecode::Form;
 
@@ -85,5 +86,33 @@ pub(super) struct Context {
 impl Context {
     pub fn not_tail(destination: Destination) -> Context {
         Context { destination, tail_of: None }
+    }
+}
+
+/// Where a call starts.
+#[derive(Clone, Copy)]
+pub(super) struct CallSite {
+    /// The registers in use and the model's size, before anything of the call was evaluated.
+    pub top: u32,
+    pub size: u32,
+    /// Its `tail_of` is set only if the policy makes this a tail call.
+    pub context: Context,
+    pub span: Span,
+}
+
+impl CallSite {
+    /// The model's size below the callee's frame, from which the callee's sizes count.
+    pub fn held(&self) -> u32 {
+        self.size + u32::from(self.context.tail_of.is_none())
+    }
+
+    /// Whether the running frame can be reused, which it cannot inside an inlined function.
+    pub fn reuses_frame(&self) -> bool {
+        self.context.tail_of.is_some() && matches!(self.context.destination, Destination::Return)
+    }
+
+    /// The site of a call whose result is applied to further arguments.
+    pub fn inner(&self) -> CallSite {
+        CallSite { context: Context::not_tail(Destination::Register(self.top)), ..*self }
     }
 }

@@ -81,10 +81,10 @@ impl<'a> Lowering<'a> {
             && let Some(parts) = descend(|| self.lower_in_parts(expr, &mut { MAX_PARTS }))
         {
             let parts = Some(self.arena.keep(parts));
-            return Variable { binding: self.ir.bind(Arg::Nil), known: None, parts };
+            return Variable { parts, ..Variable::new(self.ir.bind(Arg::Nil)) };
         }
         let (value, known) = self.lower_known_operand(expr);
-        Variable { binding: self.ir.bind(value), known, parts: None }
+        Variable { known, ..Variable::new(self.ir.bind(value)) }
     }
 
     /// Lowers all of an expression but the parts that share its destination.
@@ -163,7 +163,10 @@ impl<'a> Lowering<'a> {
     }
 
     /// As [`Self::lower_operand`], and also tells which function the value is, if that is known.
-    pub(super) fn lower_known_operand(&mut self, expr: &Expr<'a>) -> (Arg, Option<KnownFunction>) {
+    pub(super) fn lower_known_operand(
+        &mut self,
+        expr: &Expr<'a>,
+    ) -> (Arg, Option<KnownFunction<'a>>) {
         interrupt::poll();
         let temporary = self.ir.top();
         let (value, known) = self.lower_atom(expr, temporary).unwrap_or_else(|| {
@@ -178,7 +181,11 @@ impl<'a> Lowering<'a> {
 
     /// Evaluates a literal, a name or a function. A closure that must be made goes to `dst`. For
     /// any other form it emits nothing, and gives `None`.
-    fn lower_atom(&mut self, expr: &Expr<'a>, dst: u32) -> Option<(Arg, Option<KnownFunction>)> {
+    fn lower_atom(
+        &mut self,
+        expr: &Expr<'a>,
+        dst: u32,
+    ) -> Option<(Arg, Option<KnownFunction<'a>>)> {
         let atom = match expr.kind {
             ExprKind::Integer(integer) => (self.ir.integer(integer), None),
             ExprKind::Boolean(truth) => (Arg::Bool(truth), None),

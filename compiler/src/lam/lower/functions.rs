@@ -1,7 +1,8 @@
 //! Lowering function bodies and closures.
 
 use super::destination::{Context, Destination};
-use super::state::{Activation, KnownFunction, Lowering, Variable};
+use super::state::{Activation, KnownFunction, Lowering, Parameters, Variable};
+use super::usage::Usage;
 use crate::Span;
 use crate::arena::Keep;
 use crate::lam::ast::{Expr, ExprKind, Function, Name, VarId};
@@ -22,14 +23,15 @@ impl<'a> Lowering<'a> {
     }
 
     fn lower_body(&mut self, function: u32, first: u32, parameters: &[VarId], body: &Expr<'a>) {
-        for (register, &parameter) in (first..).zip(parameters) {
-            self.bind(parameter, Arg::Register(register), None);
+        for (position, parameter) in parameters.iter().enumerate() {
+            self.variables[parameter.index()] = self.parameter(first + position as u32, position);
         }
         let tail_of = Some(self.activations.len());
         self.activations.try_push(Activation {
             function,
             start: self.ir.start_loop(body.span),
             first_parameter: 0,
+            invariant: Parameters::default(),
         });
         self.ir.trace_size(0);
         self.lower_expression(body, Context { destination: Destination::Return, tail_of });
@@ -42,7 +44,7 @@ impl<'a> Lowering<'a> {
         function: &Function<'a>,
         dst: u32,
         span: Span,
-    ) -> (Arg, KnownFunction) {
+    ) -> (Arg, KnownFunction<'a>) {
         // `\x. \y. e` is `\x y. e`, which needs no closure in between.
         let (mut parameters, mut body) =
             (try_collect(function.parameters.iter().copied()), &function.body);
@@ -51,13 +53,15 @@ impl<'a> Lowering<'a> {
             body = &inner.body;
         }
         let name = function.rec.map_or("", |id| self.program.variable(id).name);
-        let arity = parameters.len();
-        let known = KnownFunction { function: self.ir.declare(name, arity as u32 + 1), arity };
+        let parameters = self.arena.keep_copy(&parameters);
+        let source = self.arena.keep(Function { rec: function.rec, parameters, body: *body });
+        let known =
+            KnownFunction { function: self.ir.declare(name, parameters.len() as u32 + 1), source };
         self.ir.open(known.function);
         if let Some(itself) = function.rec {
             self.bind(itself, Arg::Register(0), Some(known));
         }
-        self.lower_body(known.function, 1, &parameters, body);
+        self.lower_body(known.function, 1, parameters, body);
         (self.ir.close_as_closure(dst, span), known)
     }
 
@@ -70,7 +74,7 @@ impl<'a> Lowering<'a> {
     }
 
     /// The function `\x1 … xn. name x1 … xn`, for a name that takes `arity` arguments.
-    pub(super) fn curried(&mut self, name: Name, arity: usize, span: Span) -> KnownFunction {
+    pub(super) fn curried(&mut self, name: Name, arity: usize, span: Span) -> KnownFunction<'a> {
         if let Some(&known) = self.curried.get(&name) {
             return known;
         }
@@ -89,7 +93,8 @@ impl<'a> Lowering<'a> {
         };
         let span = declared.unwrap_or(span);
         let first = self.variables.len();
-        let unbound = Variable { binding: self.ir.bind(Arg::Nil), known: None, parts: None };
+        let unbound = Variable::new(self.ir.bind(Arg::Nil));
+        self.usage.try_grow(arity).resize(first + arity, Usage::PASSED_ON);
         self.variables.try_grow(arity).resize(first + arity, unbound);
         let parameters = self.arena.keep_each((first as u32..(first + arity) as u32).map(VarId));
         let use_of = |name| Expr { kind: ExprKind::Name(name), span };

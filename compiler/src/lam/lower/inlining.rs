@@ -1,164 +1,113 @@
-//! Replacing calls of small `def`s with their bodies. The steps and the trace stay as they are.
+//! Replacing calls of small functions with their bodies. The steps and the trace stay as they are.
 
-use super::calls::CallSite;
-use super::destination::{Context, Destination};
-use super::state::{Activation, Inlining, Lowering, Variable};
-use super::subexpressions::for_each_subexpression;
+use super::destination::{CallSite, Context, Destination};
+use super::measuring::MAX_INLINED_SIZE;
+use super::state::{Activation, Inlining, KnownFunction, Lowering, Parameters};
 use crate::descend;
 use crate::ir::Place;
-use crate::lam::ast::{Expr, ExprKind, Name, Pattern, PatternKind};
-use crate::lam::tail_calls::TailCalls;
+use crate::lam::ast::{Expr, ExprKind, Name, VarId};
 use ouro_bytecode::{Arg, Instruction};
 use ouro_fallible::TryPush;
 
-/// The most expressions in a body that is inlined, counting those inlined into it.
-const MAX_INLINED_SIZE: u32 = 56;
-/// A string counts as an expression for each so many bytes, since every copy looks it up.
-const BYTES_PER_SIZE: usize = 64;
+/// A closure is inlined within at most this many other copies.
+const MAX_CLOSURE_DEPTH: usize = 3;
 
-/// The running measure of one `def`'s body.
-struct Cost {
-    def: u32,
-    /// Its expressions, with those of the `def`s inlined into it.
+/// A function that is about to be inlined.
+struct Copied<'e, 'a> {
+    function: u32,
+    parameters: &'a [VarId],
+    body: &'e Expr<'a>,
     size: u32,
-    /// Whether it calls itself in tail position.
-    loops: bool,
-}
-
-/// Takes a pattern's parts from `room`, unless there are too many.
-fn count_parts(pattern: &Pattern, room: &mut usize) -> Option<()> {
-    *room = room.checked_sub(1)?;
-    match pattern.kind {
-        PatternKind::Cons(parts) => parts.iter().try_for_each(|part| count_parts(part, room)),
-        PatternKind::Tuple(parts) | PatternKind::Constructor(_, parts) => {
-            parts.iter().try_for_each(|part| count_parts(part, room))
-        }
-        PatternKind::String(text) => {
-            *room = room.checked_sub(text.len() / BYTES_PER_SIZE)?;
-            Some(())
-        }
-        PatternKind::Wildcard
-        | PatternKind::Variable(_)
-        | PatternKind::Integer { .. }
-        | PatternKind::Boolean(_)
-        | PatternKind::Nil => Some(()),
-    }
+    /// If it loops, the parameters that never change.
+    invariant: Option<Parameters>,
+    is_curried: bool,
 }
 
 impl<'a> Lowering<'a> {
-    pub(super) fn decide_inlining(&mut self, def: u32) -> Inlining {
-        let index = def as usize;
-        match (self.inliner.decisions[index], self.program.defs[index].body) {
-            (Inlining::Unknown, Some(body)) => {
-                self.inliner.decisions[index] = Inlining::Pending;
-                let mut cost = Cost { def, size: 0, loops: false };
-                let fits = descend(|| self.measure(body, true, &mut cost)).is_some();
-                let inlined = fits && self.inliner.decisions[index] == Inlining::Pending;
-                let Cost { size, loops, .. } = cost;
-                self.inliner.decisions[index] =
-                    if inlined { Inlining::Inline { size, loops } } else { Inlining::Never };
-            }
-            // A `def` met again while it is measured is recursive. Keeping it as a function
-            // breaks the cycle, so that inlining ends.
-            (Inlining::Unknown | Inlining::Pending, _) => {
-                self.inliner.decisions[index] = Inlining::Never
-            }
-            (Inlining::Never | Inlining::Inline { .. }, _) => {}
-        }
-        self.inliner.decisions[index]
+    /// A copy within a copy of the same function would rebind the outer one's variables.
+    fn may_inline(&self, function: u32) -> bool {
+        self.inliner.budget >= MAX_INLINED_SIZE && !self.inliner.open.contains(&function)
     }
 
-    /// Adds up a body's size. It fails on a large one, and on one that holds a function, whose
-    /// code would be copied and whose closures would then no longer compare as one state.
-    fn measure(&mut self, expr: &Expr<'a>, tail: bool, cost: &mut Cost) -> Option<()> {
-        cost.size += 1;
-        if cost.size > MAX_INLINED_SIZE {
-            return None;
-        }
-        let (mut function, mut given) = (expr, 0);
-        if let ExprKind::Apply { function: applied, arguments } = expr.kind {
-            (function, given) = (applied, arguments.len());
-        } else if let ExprKind::Function(_) = expr.kind {
-            return None;
-        } else if let ExprKind::String(text) = expr.kind {
-            cost.size += (text.len() / BYTES_PER_SIZE) as u32;
-        } else if let ExprKind::Match { arms, .. } = expr.kind {
-            // A part of a pattern makes about half the code that an expression does.
-            let mut room = 2 * MAX_INLINED_SIZE as usize;
-            let mut patterns = arms.iter().flat_map(|arm| arm.patterns);
-            patterns.try_for_each(|pattern| count_parts(pattern, &mut room))?;
-            cost.size += MAX_INLINED_SIZE - room as u32 / 2;
-        }
-        let arity = function.as_name().and_then(|name| self.arity(name));
-        // An inlined tail application would need two places: its own, in case it crashes, and
-        // that of the call which waits for it.
-        let applies = given > arity.unwrap_or(0);
-        if given < arity.unwrap_or(0) || (applies && tail && self.tail_calls == TailCalls::All) {
-            return None;
-        }
-        let mut fits = true;
-        for_each_subexpression(expr, |part, is_result| {
-            if fits && !(arity.is_some() && std::ptr::eq(part, function)) {
-                fits = descend(|| self.measure(part, tail && is_result, cost)).is_some();
-            }
-        });
-        if fits && let Some(Name::Def(callee)) = function.as_name() {
-            self.measure_call(callee, tail && !applies, cost);
-        }
-        (fits && cost.size <= MAX_INLINED_SIZE).then_some(())
-    }
-
-    fn measure_call(&mut self, callee: u32, tail: bool, cost: &mut Cost) {
-        if callee == cost.def && tail && self.tail_calls != TailCalls::None {
-            cost.loops = true;
-        } else if let Inlining::Inline { size, .. } = self.decide_inlining(callee) {
-            cost.size += size;
-        }
-    }
-
-    /// Lowers a call as the callee's body, if that is worthwhile.
-    pub(super) fn try_inline(
+    /// Lowers a call as the `def`'s body, if that is worthwhile.
+    pub(super) fn try_inline_def(
         &mut self,
         index: u32,
         arguments: &'a [Expr<'a>],
         site: CallSite,
     ) -> bool {
-        // `main` runs once.
-        if self.activations.is_empty() || self.inliner.budget < MAX_INLINED_SIZE {
+        let (def, function) = (self.program.defs[index as usize], self.indices[index as usize]);
+        // `main` runs once, so it gains only from a loop that learns which function it calls.
+        let runs_once = self.activations.is_empty();
+        if !self.may_inline(function)
+            || (runs_once && !arguments.iter().any(|argument| self.is_known_function(argument)))
+        {
             return false;
         }
-        let def = self.program.defs[index as usize];
-        let (Inlining::Inline { size, loops }, Some(body)) =
+        let (Inlining::Inline { size, invariant }, Some(body)) =
             (self.decide_inlining(index), def.body)
         else {
             return false;
         };
-        self.inliner.budget -= size;
+        if runs_once && invariant.is_none() {
+            return false;
+        }
+        let parameters = def.parameters;
+        self.inline(
+            Copied { function, parameters, body, size, invariant, is_curried: false },
+            arguments,
+            site,
+        );
+        true
+    }
 
-        let mut values = Vec::new();
-        for (&parameter, argument) in def.parameters.iter().zip(arguments) {
-            if !loops {
-                values.try_push(self.lower_binding(parameter, argument));
-                continue;
-            }
-            // A loop overwrites its parameters, so they must be its own.
-            let (dst, value) = (self.ir.top(), self.lower_operand(argument));
-            self.ir.emit(Instruction::Move { dst, value }, site.span);
-            self.ir.set_top(dst + 1);
-            let binding = self.ir.bind(Arg::Register(dst));
-            values.try_push(Variable { binding, known: None, parts: None });
+    fn is_known_function(&self, expr: &Expr) -> bool {
+        if let Some(Name::Local(id)) = expr.as_name() {
+            return self.variables[id.index()].known.is_some();
         }
-        for (parameter, value) in def.parameters.iter().zip(values) {
-            self.variables[parameter.index()] = value;
+        let arity = expr.as_name().and_then(|name| self.arity(name));
+        matches!(expr.kind, ExprKind::Function(_)) || arity > Some(0)
+    }
+
+    /// Lowers an application as the closure's body, if that is worthwhile. What the closure has
+    /// captured is still in scope wherever it is known.
+    pub(super) fn try_inline_closure(
+        &mut self,
+        known: KnownFunction<'a>,
+        arguments: &'a [Expr<'a>],
+        site: CallSite,
+    ) -> bool {
+        let KnownFunction { function, source } = known;
+        if source.rec.is_some()
+            || self.activations.is_empty()
+            || self.inliner.open.len() > MAX_CLOSURE_DEPTH
+            || !self.may_inline(function)
+        {
+            return false;
         }
+        let (parameters, body) = (source.parameters, &source.body);
+        let Some(size) = self.measure_closure(body) else { return false };
+        self.inline(
+            Copied { function, parameters, body, size, invariant: None, is_curried: true },
+            arguments,
+            site,
+        );
+        true
+    }
+
+    fn inline(&mut self, callee: Copied<'_, 'a>, arguments: &'a [Expr<'a>], site: CallSite) {
+        let Copied { function, body, .. } = callee;
+        self.inliner.budget -= callee.size;
+        let first_parameter = self.bind_arguments(&callee, arguments, site);
         self.ir.emit(Instruction::Step, site.span);
 
-        let (function, call) = (self.indices[index as usize], self.ir.here(site.span));
-        let is_tail_call = site.context.tail_of.is_some();
+        let (call, is_tail_call) = (self.ir.here(site.span), site.context.tail_of.is_some());
         let caller = if is_tail_call { self.ir.waiting_call() } else { Some(call) };
         self.ir.enter_inlined(function, caller);
         let (own, start) = (self.activations.len(), self.ir.start_loop(body.span));
-        self.activations.try_push(Activation { function, start, first_parameter: site.top });
+        let invariant = callee.invariant.unwrap_or_default();
+        self.activations.try_push(Activation { function, start, first_parameter, invariant });
+        self.inliner.open.try_push(function);
         self.ir.trace_size(site.held());
         if is_tail_call {
             descend(|| self.lower_expression(body, site.context));
@@ -166,8 +115,52 @@ impl<'a> Lowering<'a> {
             self.lower_returning(body, own, site, call);
         }
         self.ir.move_to(call);
+        self.inliner.open.pop();
         self.activations.pop();
-        true
+    }
+
+    /// Evaluates the arguments, and gives the register of the first parameter that a loop changes.
+    fn bind_arguments(
+        &mut self,
+        callee: &Copied<'_, 'a>,
+        arguments: &'a [Expr<'a>],
+        site: CallSite,
+    ) -> u32 {
+        let changes =
+            |position| callee.invariant.is_some_and(|invariant| !invariant.contains(position));
+        let (mut values, mut registers) = (Vec::new(), Vec::new());
+        for (position, (&parameter, argument)) in
+            callee.parameters.iter().zip(arguments).enumerate()
+        {
+            if callee.is_curried && position > 0 {
+                self.take_partial_step(site.span);
+            }
+            if changes(position) {
+                // A loop overwrites it, so it needs a register of its own.
+                let (dst, value) = (self.ir.top(), self.lower_operand(argument));
+                self.ir.emit(Instruction::Move { dst, value }, site.span);
+                self.ir.set_top(dst + 1);
+                registers.try_push(Arg::Register(dst));
+                values.try_push(None);
+            } else {
+                values.try_push(Some(self.lower_binding(parameter, argument)));
+            }
+        }
+        // Those registers must be consecutive, so they move above any that came between them.
+        let mut first = self.ir.top();
+        for &register in registers.iter().rev() {
+            first -= u32::from(register == Arg::Register(first - 1));
+        }
+        self.ir.move_all(first, &mut registers, site.span);
+        self.ir.set_top(first);
+        for (position, (parameter, value)) in callee.parameters.iter().zip(values).enumerate() {
+            self.variables[parameter.index()] = value.unwrap_or_else(|| {
+                let register = self.ir.top();
+                self.ir.set_top(register + 1);
+                self.parameter(register, position)
+            });
+        }
+        first
     }
 
     /// Lowers an inlined body, and then the model's return from it.

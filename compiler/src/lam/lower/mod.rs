@@ -16,6 +16,7 @@ mod functions;
 mod inlining;
 mod literals;
 mod matching;
+mod measuring;
 mod operators;
 mod program;
 mod state;

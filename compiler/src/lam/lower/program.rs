@@ -33,7 +33,7 @@ pub(crate) fn lower<'a>(
             ir.program.externs.try_push(Extern { name: try_to_owned(def.name), arity });
         }
     }
-    let unbound = Variable { binding: ir.bind(Arg::Nil), known: None, parts: None };
+    let unbound = Variable::new(ir.bind(Arg::Nil));
     let mut lowering = Lowering {
         literals: Literals::new(program.constructors, &mut ir.program),
         usage: find_usage(&program),

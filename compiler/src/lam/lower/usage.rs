@@ -8,13 +8,18 @@ use ouro_fallible::{TryPush, try_collect, try_repeat};
 #[derive(Clone, Copy, Default)]
 pub(super) struct Usage {
     pub reads: u32,
-    /// For a `let`'s variable or a `def`'s parameter: whether it is captured, or more is done with
+    /// For a `let`'s variable or a parameter: whether it is captured, or more is done with
     /// it than to take it apart or compare it.
     pub needs_whole: bool,
     /// Its position in some call that it is an argument of.
     pub passed_at: Option<u32>,
-    /// How many functions enclose its `let`.
+    /// How many functions enclose its binder.
     depth: u32,
+}
+
+impl Usage {
+    /// That of a parameter which is only passed on.
+    pub const PASSED_ON: Usage = Usage { reads: 1, needs_whole: true, passed_at: None, depth: 0 };
 }
 
 /// Whether `expr` can do without its operands being built.
@@ -38,8 +43,9 @@ pub(super) fn find_usage(program: &Program) -> Vec<Usage> {
             usage.needs_whole |= !is_opened || usage.depth != depth;
         } else if let ExprKind::Let { variable, .. } = expr.kind {
             usage[variable.index()].depth = depth;
-        } else if let ExprKind::Function(_) = expr.kind {
+        } else if let ExprKind::Function(function) = expr.kind {
             depth += 1;
+            function.parameters.iter().for_each(|id| usage[id.index()].depth = depth);
         } else if let ExprKind::Match { value, .. } = expr.kind {
             matched = Some(value);
         } else if let ExprKind::Apply { arguments, .. } = expr.kind {

@@ -1,9 +1,9 @@
 //! Loading the parts of a matched value, and binding a pattern's variables to them.
 
 use super::progress::Matching;
-use super::table::{Occurrence, OccurrenceId};
+use super::table::{Occurrence, OccurrenceId, ROOT};
 use crate::ir;
-use crate::lam::ast::VarId;
+use crate::lam::ast::{Expr, Name, VarId};
 use crate::lam::lower::state::Lowering;
 use hashbrown::HashMap;
 use ouro_bytecode::{Arg, Form, Instruction};
@@ -77,10 +77,38 @@ impl<'a> Lowering<'a> {
         value
     }
 
-    /// Binds a row's variables to wherever their values are loaded.
-    pub(super) fn bind_in_place(&mut self, matching: &mut Matching<'a>, row: usize) {
+    /// The position of the running activation's parameter, if `value` is the only read of it.
+    pub(super) fn spent_parameter(&self, value: &Expr) -> Option<u32> {
+        let Some(Name::Local(id)) = value.as_name() else { return None };
+        let (activation, position) = self.variables[id.index()].parameter?;
+        let is_running = activation as usize + 1 == self.activations.len();
+        (is_running && self.usage[id.index()].reads == 1).then_some(position)
+    }
+
+    /// Binds a row's variables to wherever their values are loaded. If no other row can follow, a
+    /// field that is passed in the place of a spent parameter takes its register, ready for a loop.
+    pub(super) fn bind_in_place(
+        &mut self,
+        matching: &mut Matching<'a>,
+        row: usize,
+        is_final: bool,
+    ) {
+        let (spent, mut successor) = (matching.spent_parameter.filter(|_| is_final), None);
         for (variable, occurrence) in matching.bindings(row) {
+            if let (None, Some((ROOT, form, index))) = (successor, matching.unloaded(occurrence))
+                && spent.is_some()
+                && spent == self.usage[variable.index()].passed_at
+            {
+                successor = Some((variable, form, index));
+                continue;
+            }
             let value = self.load(matching, occurrence);
+            self.bind(variable, value, None);
+        }
+        if let Some((variable, form, index)) = successor
+            && let value @ Arg::Register(dst) = self.load(matching, ROOT)
+        {
+            self.ir.emit(ir::field(dst, value, form, index), matching.span);
             self.bind(variable, value, None);
         }
     }

@@ -3,7 +3,7 @@
 use super::graph::{Node, NodeId};
 use super::plan::plan;
 use super::progress::Matching;
-use super::table::Case;
+use super::table::{Case, ROOT};
 use crate::ir::branch_unless;
 use crate::lam::ast::{Arm, Expr};
 use crate::lam::lower::state::Lowering;
@@ -28,11 +28,13 @@ impl<'a> Lowering<'a> {
         arms: &'a [Arm<'a>],
         span: Span,
     ) {
+        let spent_parameter = self.spent_parameter(value);
         let value = self.lower_value(value);
         self.ir.trace_change(-1);
         let table = self.flatten(value, arms);
         let (nodes, root) = plan(&table, arms, &self.ir.program.constructors);
         let mut matching = Matching::new(arms, table, nodes, root, self.ir.top(), span);
+        matching.spent_parameter = spent_parameter;
         matching.jump(root, &mut self.ir);
         self.matches.try_push(matching);
     }
@@ -57,7 +59,7 @@ impl<'a> Lowering<'a> {
                     matching.jump(next, &mut self.ir);
                 }
                 Node::Fit { row, declined } => {
-                    self.bind_in_place(matching, row);
+                    self.bind_in_place(matching, row, declined.is_none());
                     return Some(self.enter_arm(matching, matching.table.rows[row].arm, declined));
                 }
                 Node::Alternative { row, shared } => {
@@ -73,7 +75,7 @@ impl<'a> Lowering<'a> {
                     matching.jump(next, &mut self.ir);
                 }
                 Node::NoMatch => {
-                    let value = self.load(matching, 0);
+                    let value = self.load(matching, ROOT);
                     self.ir.emit(Instruction::NoMatch { value }, matching.span);
                 }
             }

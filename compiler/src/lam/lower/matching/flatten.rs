@@ -1,6 +1,6 @@
 //! From patterns to rows of tests. What is known of the value while compiling is decided here.
 
-use super::table::{Case, Occurrence, OccurrenceId, Row, Table, Test};
+use super::table::{Case, Occurrence, OccurrenceId, ROOT, Row, Table, Test};
 use crate::lam::ast::{Arm, Pattern, PatternKind};
 use crate::lam::lower::state::Lowering;
 use crate::lam::lower::value::Value;
@@ -57,7 +57,7 @@ impl<'a> Lowering<'a> {
         fields: &mut Fields,
     ) -> bool {
         let mut waiting = Vec::new();
-        waiting.try_push(Work::Visit(pattern, 0));
+        waiting.try_push(Work::Visit(pattern, ROOT));
         while let Some(work) = waiting.pop() {
             interrupt::poll();
             let (pattern, parent) = match work {

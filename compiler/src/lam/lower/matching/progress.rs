@@ -25,6 +25,8 @@ pub(in crate::lam::lower) struct Matching<'a> {
     /// The register of the first field that is loaded.
     pub(super) base: u32,
     pub(super) span: Span,
+    /// If the value is a parameter that nothing else reads, its position.
+    pub(super) spent_parameter: Option<u32>,
     nodes: Vec<Node>,
     entrances: Vec<Entrance>,
     ready: Vec<NodeId>,
@@ -48,7 +50,17 @@ impl<'a> Matching<'a> {
             }
         }
         let loads = Loads::new(table.occurrences.len());
-        Matching { arms, table, loads, base, span, nodes, entrances, ready: Vec::new() }
+        Matching {
+            arms,
+            table,
+            loads,
+            base,
+            span,
+            spent_parameter: None,
+            nodes,
+            entrances,
+            ready: Vec::new(),
+        }
     }
 
     /// Whether only one way into the node is still to be emitted.

@@ -8,6 +8,9 @@ use std::ops::Range;
 /// An index into [`Table::occurrences`].
 pub(super) type OccurrenceId = usize;
 
+/// The matched value itself.
+pub(super) const ROOT: OccurrenceId = 0;
+
 /// A part of the matched value.
 #[derive(Clone, Copy)]
 pub(super) enum Occurrence<'a> {
