@@ -57,6 +57,7 @@ fn inlined_loops_and_closures() {
         r"let twice h x = h (h x) in twice twice (\x. x + k) 0",
         r"between 0 (k + 1) 0 (k * 2) xs",
         r"rotate k 1 2 5",
+        r"(rec go ys n m. if n > 5 then n else go [n, n] (n + match ys with _ :: r -> length r) 0) xs 0 0",
         r"let rec go n = if n == 0 then 0 else let again m = go (m - 1) in again n in go k",
         r"if (\x. x) k then 1 else 2",
     ] {

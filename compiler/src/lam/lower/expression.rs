@@ -114,7 +114,7 @@ impl<'a> Lowering<'a> {
                 return Rest::Sides { first, other };
             }
             ExprKind::Match { value, arms } => {
-                self.start_match(value, arms, span);
+                self.start_match(value, arms, context.tail_of.is_some(), span);
                 return self.enter(OtherSide::Arms);
             }
             ExprKind::Name(name @ Name::Def(_)) if self.arity(name) == Some(0) => {

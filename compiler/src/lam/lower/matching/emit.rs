@@ -26,9 +26,11 @@ impl<'a> Lowering<'a> {
         &mut self,
         value: &Expr<'a>,
         arms: &'a [Arm<'a>],
+        is_tail: bool,
         span: Span,
     ) {
-        let spent_parameter = self.spent_parameter(value);
+        // Inside an argument, the register may already hold the parameter's next value.
+        let spent_parameter = self.spent_parameter(value).filter(|_| is_tail);
         let value = self.lower_value(value);
         self.ir.trace_change(-1);
         let table = self.flatten(value, arms);
