@@ -13,7 +13,7 @@ use std::sync::atomic::{AtomicPtr, Ordering::Relaxed};
 const MAX_MEMORY: u64 = 4 << 20;
 /// Enough for the decisions of any call. Each has its own, so a mutation leaves the others alone.
 const BYTES_PER_CALL: usize = 16;
-const PROGRAMS: [(&CStr, &str); 7] = [
+const PROGRAMS: [(&CStr, &str); 8] = [
     (
         c"lam",
         "extern ask a b
@@ -23,6 +23,13 @@ const PROGRAMS: [(&CStr, &str); 7] = [
          main = let n = input in (add (x 50) n, ask n (x 200))",
     ),
     (c"lam", r"(\x. x x) (\x. x x)"),
+    (
+        c"lam",
+        r#"data t = A | B t string
+           def x v = match v with B a s -> (x a, s ++ s, ()) | (a, b, c) -> fail (show b)
+           def add a = Some (sum a)
+           def y = B A "é" "#,
+    ),
     (c"while", "while true do input y; x := x * x + y ||| output x end"),
     (c"imp", "while x > 0 do x := x - 1; y := x end; z := y"),
     (c"alloc", "allocate loop { allocate allocate deallocate }"),
@@ -30,7 +37,9 @@ const PROGRAMS: [(&CStr, &str); 7] = [
     (c"lam", "def x = ("),
 ];
 const FLAGS: [u32; 8] = [0, 0, 0, 0, 1, 2, 2, 3];
-const TEXTS: [&CStr; 10] = [
+const TEXTS: [&CStr; 12] = [
+    c"A",
+    c"B",
     c"x",
     c"add",
     c"loop",
@@ -226,7 +235,7 @@ impl Host<'_> {
         let (module, number) = (self.modules[from], self.entropy.below(12));
         let (mut new_module, mut new_machine) = (null_mut(), null_mut());
         let (mut name, mut count, mut amount) = (null(), 0, 0);
-        let status = match self.entropy.below(16) {
+        let status = match self.entropy.below(18) {
             0 => self.compile(to),
             1 => self.start(from, to),
             2 => ouro_machine_clone(machine, &mut new_machine),
@@ -259,6 +268,8 @@ impl Host<'_> {
                 ouro_set_limit(machine, limit, amount)
             }
             13 => ouro_set_choice(machine, number as i32 / 3, 1),
+            14 => ouro_module_strip(module, &mut new_module, self.fresh_error()),
+            15 => ouro_module_is_library(module, self.or_null(&mut 0)),
             _ => ouro_reset(machine),
         };
         read(name);
@@ -286,7 +297,7 @@ impl Host<'_> {
         let ([first, second], count) = (given, self.entropy.below(3));
         let (mut made, mut integer, mut small, mut index) = ([first; 2], 0, 0, 0);
         let [left, right] = made.each_mut().map(|place| self.or_null(place));
-        let status = match self.entropy.below(24) {
+        let status = match self.entropy.below(33) {
             0 | 1 => ouro_integer(machine, self.entropy.pick(&[3, 0, -1, 300, i64::MIN]), left),
             2 => ouro_parse_integer(machine, self.text(), left),
             3 => ouro_pair(machine, first, second, left),
@@ -310,6 +321,21 @@ impl Host<'_> {
             20 if count == 0 => ouro_fail(machine, self.text()),
             20 | 21 => ouro_set(machine, self.text(), first),
             22 => ouro_get(machine, self.text(), left),
+            23 => ouro_string(machine, c"aé".as_ptr(), self.entropy.below(5), left),
+            24 => {
+                let fields = [first, second, first, second];
+                ouro_tuple(machine, fields.as_ptr(), self.entropy.below(5), left)
+            }
+            25 => ouro_data(machine, self.text(), given.as_ptr(), count, left),
+            26 => ouro_to_string(machine, first, self.fresh_buffer()),
+            27 => ouro_constructor(machine, first, self.fresh_buffer()),
+            28 => ouro_field_count(machine, first, self.or_null(&mut index)),
+            29 => ouro_field(machine, first, count, left),
+            30 => ouro_crash_message(machine, self.fresh_buffer()),
+            31 => {
+                let mut frame = std::mem::MaybeUninit::uninit();
+                ouro_backtrace(machine, count, self.fresh_buffer(), self.or_null(frame.as_mut_ptr()))
+            }
             _ => ouro_variables(machine, self.fresh_buffer()),
         };
         self.values.extend(made.into_iter().filter(|value| value.opaque != first.opaque));

@@ -44,6 +44,11 @@ fn languages() {
 }
 
 #[test]
+fn data() {
+    check("data", 165);
+}
+
+#[test]
 fn measure() {
     check("measure", 76);
 }

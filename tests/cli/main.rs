@@ -5,6 +5,8 @@
 mod bench;
 mod commands;
 mod conformance;
+mod crashes;
+mod data;
 mod documents;
 mod files;
 mod input;

@@ -6,16 +6,21 @@ use rustix::pty::{OpenptFlags, grantpt, openpt, ptsname, unlockpt};
 use std::fs::File;
 use std::io::{Read, Write};
 
-/// Starts the binary with a terminal as its standard input and error, and gives the person's end.
-fn start(scratch: &Scratch, arguments: &[&str]) -> (Running, File) {
+/// A terminal, and the person's end of it.
+fn open() -> (File, File) {
     let person = openpt(OpenptFlags::RDWR | OpenptFlags::NOCTTY).unwrap();
     grantpt(&person).unwrap();
     unlockpt(&person).unwrap();
     let name = ptsname(&person, Vec::new()).unwrap().into_string().unwrap();
-    let terminal = File::options().read(true).write(true).open(name).unwrap();
+    (File::options().read(true).write(true).open(name).unwrap(), person.into())
+}
+
+/// Starts the binary with a terminal as its standard input and error, and gives the person's end.
+fn start(scratch: &Scratch, arguments: &[&str]) -> (Running, File) {
+    let (terminal, person) = open();
     let mut command = scratch.command(arguments);
     command.env("TERM", "xterm").stdin(terminal.try_clone().unwrap()).stderr(terminal);
-    (Running::of(&mut command), person.into())
+    (Running::of(&mut command), person)
 }
 
 #[track_caller]
@@ -52,6 +57,15 @@ fn a_long_run_shows_progress() {
         wait_for(&mut screen, "interrupted");
         assert_eq!(running.finish().code, Some(3));
     }
+}
+
+#[test]
+fn control_characters_in_an_output_are_escaped() {
+    let scratch = Scratch::new();
+    let (terminal, mut screen) = open();
+    let mut command = scratch.command(&["run", "-e", r#"output "\u{1b}[2J\ré\t\\\u{9b}\n."; ()"#]);
+    assert!(command.stdout(terminal).status().unwrap().success());
+    wait_for(&mut screen, "\\u{1b}[2J\\ré\t\\\\u{9b}\r\n.\r\n");
 }
 
 #[test]

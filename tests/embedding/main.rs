@@ -2,6 +2,8 @@
 
 mod calls;
 mod checks;
+mod crashes;
+mod data;
 mod externs;
 mod listings;
 mod resuming;

@@ -107,6 +107,69 @@ fn building_and_reading_values() {
 }
 
 #[test]
+fn building_strings_and_data() {
+    let text = "é".repeat(300);
+    let build = |machine: &mut Machine| {
+        let mut value = machine.string(&text)?;
+        for number in 0..40 {
+            let wide = machine.tuple(&[value; 30])?;
+            let inner = machine.field(wide, 29)?;
+            value = machine.data(&format!("C{number}"), &[inner])?;
+        }
+        machine.print(value, usize::MAX)
+    };
+    let opened = each(39, |n| format!("C{} (", 39 - n));
+    starve_at_every_point(halfway(), build, |machine, printed| {
+        assert_eq!(printed.text, format!("{opened}C0 \"{text}\"{}", ")".repeat(39)));
+        assert_eq!(finish(machine), BUSY_RESULT);
+    });
+}
+
+#[test]
+fn stripping() {
+    starve_at_every_point(
+        halfway(),
+        |machine| machine.module().stripped(),
+        |_, module| assert_eq!(finish(&mut Machine::new(&module).unwrap()), BUSY_RESULT),
+    );
+}
+
+const CRASHING: &str = "wrapped 3 (\\x. x + range 99 []) 0";
+
+#[test]
+fn a_crash_without_memory_still_has_its_message_and_place() {
+    let (module, mut lengths) = (making(CRASHING).module().clone(), Vec::new());
+    for granted in 0.. {
+        let mut machine = Machine::new(&module).unwrap();
+        let (_, any_failed) = starved(granted, || machine.run(u64::MAX));
+        assert_eq!(machine.run(u64::MAX), ouro::Crash::Type.into());
+        assert!(machine.crash_message().unwrap().unwrap().contains("found [1, 2, 3"));
+        assert_eq!(&module.source()[machine.span()], "+");
+        lengths.push(machine.backtrace().unwrap().len());
+        if !any_failed {
+            break;
+        }
+    }
+    assert!(lengths.contains(&1) && lengths.ends_with(&[3]), "{lengths:?}");
+}
+
+#[test]
+fn reporting_a_crash() {
+    let mut crashed = making(CRASHING);
+    crashed.run(u64::MAX);
+    let report = |machine: &mut Machine| {
+        let copy = Machine::restore(&machine.try_clone()?.save()?, MIB)?;
+        let hint = ouro::CrashExplanation::of(&copy)?.and_then(|crash| crash.hint);
+        Ok((hint, copy.backtrace()?[1].repeats))
+    };
+    starve_at_every_point(
+        || crashed.try_clone().unwrap(),
+        report,
+        |_, (hint, repeats)| assert!(hint.unwrap().contains("append") && repeats == 3),
+    );
+}
+
+#[test]
 fn saving() {
     let waiting = halfway();
     let expected = waiting().save().unwrap();

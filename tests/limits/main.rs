@@ -12,6 +12,7 @@ mod loading;
 mod process;
 mod programs;
 mod reclaiming;
+mod strings;
 mod values;
 
 use ouro::{Language, Limit, Machine, Status};

@@ -29,6 +29,12 @@ fn deep_to_the_right() {
 }
 
 #[test]
+fn deep_in_constructors() {
+    let nested = "(rec go n v. if n == 0 then v else go (n - 1) (Some v)) 1000000 (Some None)";
+    assert_copes(nested, true, &("Some (".repeat(MILLION) + "Some None" + &")".repeat(MILLION)));
+}
+
+#[test]
 fn deep_in_closures() {
     assert_copes(r"(wrapped 1000000 (\x. x), 7)", false, "(<function>, 7)");
 }

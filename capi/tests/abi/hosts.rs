@@ -6,10 +6,11 @@ use std::collections::BTreeSet;
 use std::fs;
 use std::process::Command;
 
-const TOUR: [&str; 6] = [
+const TOUR: [&str; 7] = [
     "checks.c",
     "tour/main.c",
     "tour/compilers.c",
+    "tour/data.c",
     "tour/modules.c",
     "tour/runs.c",
     "tour/values.c",

@@ -70,6 +70,7 @@ int main(void) {
     SAME(ouro_status_name(INT32_MIN), "unknown");
     null_handles();
     tour_compilers();
+    tour_data();
     tour_modules();
     tour_runs();
     tour_values();

@@ -10,6 +10,7 @@
 #define BIG "-123456789012345678901234567890"
 
 void tour_compilers(void);
+void tour_data(void);
 void tour_modules(void);
 void tour_runs(void);
 void tour_values(void);
