@@ -69,12 +69,26 @@ typedef int32_t ouro_status;
 // A count or a limit. `ouro_measure` reads those of a machine.
 typedef int32_t ouro_quantity;
 
+// The place of a crash, or of a call that was waiting.
+typedef struct ouro_frame {
+  // The line, from 1; or 0 in the prelude and in stripped bytecode.
+  size_t line;
+  // The column in characters, from 1; or 0 with the line.
+  size_t column;
+  // How many frames, from this one on, make a cycle that was folded; 0 if none starts here.
+  size_t cycle;
+  // How often that cycle stood on the stack in a row; 1 if none starts here.
+  uint64_t repeats;
+  // How many calls are left out between this frame and the next.
+  uint64_t omitted;
+} ouro_frame;
+
 // A value in the hands of the host. Copy it freely: all copies are one value.
 //
 // It belongs to the machine that gave it, and stays valid across runs and collections until
 // `ouro_release`. Every use is checked, so one that is released or another machine's is an error.
-// Booleans, `[]` and integers of up to 63 bits are whole in the struct: they work on any machine,
-// and need no release.
+// Booleans, `[]`, `()` and integers of up to 63 bits are whole in the struct: they work on any
+// machine, and need no release.
 typedef struct ouro_value {
   // Private.
   uint64_t opaque[2];
@@ -188,6 +202,12 @@ typedef int32_t ouro_kind;
 // The host failed a call.
 #define OURO_CRASH_HOST 72
 
+// No arm of a `match` fits.
+#define OURO_CRASH_NO_MATCH 73
+
+// The program called `fail`. `ouro_crash_message` gives its string.
+#define OURO_CRASH_FAILED 74
+
 // An argument is null, invalid or another machine's, or the machine is in the wrong state.
 #define OURO_ERROR_USAGE -1
 
@@ -232,6 +252,15 @@ typedef int32_t ouro_kind;
 
 // A function, for `ouro_apply`.
 #define OURO_KIND_FUNCTION 5
+
+// A string.
+#define OURO_KIND_STRING 6
+
+// `()`, or a tuple of three or more.
+#define OURO_KIND_TUPLE 7
+
+// What a constructor made.
+#define OURO_KIND_DATA 8
 
 #ifdef __cplusplus
 extern "C" {
@@ -280,6 +309,57 @@ ouro_status ouro_compile_with(struct ouro_compiler *compiler,
 
 // Frees a compiler. Its modules and interrupters stay valid.
 void ouro_compiler_free(struct ouro_compiler *compiler);
+
+// Gives what went wrong: the string of `fail`, the host's reason, or a sentence for people. It
+// returns `OURO_ABSENT` unless the machine has crashed.
+ouro_status ouro_crash_message(struct ouro_machine *machine, struct ouro_buffer *message);
+
+// Gives the frame at `index` of a crash's backtrace, and the name of the function that it is in;
+// or returns `OURO_ABSENT`. Frame 0 is the crash's place, and each waiting call follows. Repeats
+// are folded, and past 100 frames the middle is left out.
+ouro_status ouro_backtrace(struct ouro_machine *machine,
+                           size_t index,
+                           struct ouro_buffer *function,
+                           struct ouro_frame *frame);
+
+// Makes a string of `length` bytes of UTF-8, which may include NULs.
+ouro_status ouro_string(struct ouro_machine *machine,
+                        const char *bytes,
+                        size_t length,
+                        struct ouro_value *string);
+
+// Makes a tuple of any `count` but 1: `()` of no values, and a pair of two.
+ouro_status ouro_tuple(struct ouro_machine *machine,
+                       const struct ouro_value *fields,
+                       size_t count,
+                       struct ouro_value *tuple);
+
+// Makes what the constructor with this name and `count` fields makes. If the module has none such,
+// the value fits no constructor's pattern, and the machine keeps the name for good.
+ouro_status ouro_data(struct ouro_machine *machine,
+                      const char *constructor,
+                      const struct ouro_value *fields,
+                      size_t count,
+                      struct ouro_value *data);
+
+// Gives a copy of a string's UTF-8, which may include NULs.
+ouro_status ouro_to_string(struct ouro_machine *machine,
+                           struct ouro_value string,
+                           struct ouro_buffer *text);
+
+// Gives the name of the constructor that made a value of `OURO_KIND_DATA`.
+ouro_status ouro_constructor(struct ouro_machine *machine,
+                             struct ouro_value data,
+                             struct ouro_buffer *name);
+
+// Gives the number of fields in a pair, a tuple or constructed data.
+ouro_status ouro_field_count(struct ouro_machine *machine, struct ouro_value value, size_t *count);
+
+// Gives a field of a pair, a tuple or constructed data, from 0.
+ouro_status ouro_field(struct ouro_machine *machine,
+                       struct ouro_value value,
+                       size_t index,
+                       struct ouro_value *field);
 
 // The status that the error came with; `OURO_OK` for null.
 ouro_status ouro_error_status(const struct ouro_error *error);
@@ -409,6 +489,14 @@ ouro_status ouro_module_load(const void *bytes,
 
 // Gives the module as bytecode, which every later release can load.
 ouro_status ouro_module_save(const struct ouro_module *module, struct ouro_buffer *bytecode);
+
+// Makes the same module without its source text and comments. Its crashes have no lines.
+ouro_status ouro_module_strip(const struct ouro_module *module,
+                              struct ouro_module **stripped,
+                              struct ouro_error **error);
+
+// Gives 1 if the module has no `main`, and only declares functions for `ouro_call`; else 0.
+ouro_status ouro_module_is_library(const struct ouro_module *module, int *truth);
 
 // Gives the name and the number of parameters of the `def` at `index`, from 0, or returns
 // `OURO_ABSENT`. The name lives as long as the module's handle.

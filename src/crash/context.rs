@@ -39,6 +39,10 @@ impl<'s> Context<'s> {
         }
     }
 
+    pub fn has_place(self) -> bool {
+        !self.place.is_empty()
+    }
+
     /// The operator of a comparison, unless its operands hold others.
     pub fn comparison(self) -> Option<&'static str> {
         let text = self.place;

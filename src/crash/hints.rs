@@ -23,6 +23,7 @@ pub(super) fn hint(machine: &Machine, found: Ref, context: Context) -> Option<St
         let hint = tuple_for_arguments(machine, found, function).or_else(negative);
         return Some(hint.unwrap_or_else(lacking));
     }
+    let is_in_prelude = !context.has_place() && !machine.module().source().is_empty();
     let hint = match (instruction, found.view()) {
         (I::Apply { .. } | I::TailApply { .. }, _) => {
             let extra = "look for an argument too many, or a missing operator, `,` or `;`";
@@ -47,6 +48,13 @@ pub(super) fn hint(machine: &Machine, found: Ref, context: Context) -> Option<St
         (I::Head { .. } | I::Tail { .. } | I::BranchNull { .. }, View::String(_))
         | (I::Cons { .. }, View::String(_)) => {
             "a string is no list; `explode` gives its code points, and `++` joins two"
+        }
+        // Every `match` of the prelude is on lists.
+        (I::NoMatch { .. }, View::String(_)) if is_in_prelude => {
+            "the prelude's functions take lists; `explode` gives a string's code points"
+        }
+        (I::NoMatch { .. }, _) if is_in_prelude => {
+            "a function of the prelude needs a list here; check the order of its arguments"
         }
         (I::Cons { .. }, _) => "a list ends in `[]`: write `a :: b :: []`, or `[a, b]`",
         (I::BranchBool { .. }, View::Small(_) | View::Big(..)) => {

@@ -55,7 +55,8 @@ fn as_json_from_source_bytecode_and_snapshots() {
 #[test]
 fn the_reference_engine_has_the_same_backtraces() {
     let scratch = Scratch::new();
-    let failing = r#"def check n = if n < 3 then n else fail (show n) main = map check [1, 2, 3]"#;
+    let failing = r#"def check n = if n < 3 then n else fail (show n)
+                     main = map (\n. check n) [1, 2, 3]"#;
     let looping = "def go n = if n == 0 then head [] else go (n - 1)
                    def start n = go n main = 1 + start 5";
     for (language, text) in

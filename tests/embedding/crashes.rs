@@ -81,6 +81,8 @@ fn hints_say_what_was_probably_meant() {
         ("compare 1 2", "compare integers with `<`"),
         (r#""a" + "b""#, "`++`"),
         ("fst (1, 2, 3)", "`let (a, b, c) = …`"),
+        (r#"length "a""#, "`explode`"),
+        ("map [1] 2", "the order of its arguments"),
         (r#"head "a""#, "`explode`"),
     ] {
         let machine = crashed(Language::Lam, &format!("{declared}\nmain = {main}"));
@@ -106,7 +108,7 @@ fn inlining_leaves_the_backtrace_as_it_is() {
         let mut listing = String::new();
         let machine = crashed(Language::Lam, &text);
         ouro::disassemble(machine.module(), &mut listing).unwrap();
-        assert_eq!(listing.contains(" call "), !blocker.is_empty(), "{listing}");
+        assert_eq!(listing.matches(" div ").count() > 1, blocker.is_empty(), "{listing}");
         frames(&machine)
     });
     assert_eq!(inlined, ["mean@/", "average@onward n", "main@average 0"]);
