@@ -10,12 +10,13 @@ use crate::cli::terminal::progress::Progress;
 use crate::cli::terminal::stop;
 use dashu_int::IBig;
 use ouro::internal::{compiler_language, compiler_tail_calls};
-use ouro::{BacktraceFrame, Choice, Crash, Limit, Source, Status};
+use ouro::{BacktraceFrame, Choice, Crash, Language, Limit, Source, Status};
 use ouro_bytecode::List;
 use ouro_compiler::Span;
 use ouro_fallible::{self as fallible, try_collect};
 use ouro_reference::{self as reference, Engine, Entry, Fault, Outcome, Printed, Report, Settings};
 use ouro_runtime::front;
+use std::iter;
 use std::ops::ControlFlow;
 use std::time::Duration;
 
@@ -103,6 +104,11 @@ impl Run<'_> {
     }
 
     fn backtrace(&self) -> Option<Vec<BacktraceFrame<'_>>> {
+        let has_calls = matches!(self.source.language(), Language::Lam | Language::Secd);
+        if let (Outcome::Crash(_, Span { start, end }), false) = (self.report.outcome, has_calls) {
+            let place = (0, List { start, length: end - start });
+            return front::backtrace(iter::once(place), &["main"], self.source.text()).ok();
+        }
         let frames = &self.report.backtrace;
         let name_of = |index: usize| frames[index].function.as_deref().unwrap_or("");
         let mut names = fallible::catch(|| try_collect((0..frames.len()).map(name_of))).ok()?;
