@@ -35,6 +35,9 @@ fn declarations() {
         ("def f x = x\nlet y = 2", "let", "top level"),
         ("let x = 1;;", ";", "no `;;`"),
         ("import Data.List", "import", "no modules"),
+        ("let rec f = function | [] -> 0 in f", "=", "no `function`"),
+        ("fun f x = x", "=", "`def f x"),
+        ("def main = 1", "main", "no `def`"),
         ("val x = 1", "val", "`def x"),
     ];
     assert_refused(Language::Lam, Syntax, &cases);
@@ -113,6 +116,7 @@ fn names() {
         ("data t = A (Maybe int)", "Maybe", "`option`"),
         ("def f x = 1\ndef f y = 2", "f", "`match`"),
         ("data t = A\nshow A", "show", "`main =`"),
+        ("[x * 2 | x <- [1]]", "x", "`map` and `filter`"),
         ("7 mod 2", "mod", "`%`"),
         ("Just 1", "Just", "Some x"),
         ("Leaf", "Leaf", "declared by `data"),

@@ -54,6 +54,7 @@ impl Parser<'_, '_> {
             let known = wants_rec
                 .then_some("a function sees itself only if it is written `let rec f x = …`")
                 .or(foreign)
+                .or(parser.is_in_comprehension().then_some(NO_COMPREHENSIONS))
                 .or(name_hint(name));
             let usual = if is_capitalised(name) {
                 DECLARE_HINT
@@ -63,6 +64,13 @@ impl Parser<'_, '_> {
             let hint = known.map(str::to_owned).or_else(|| parser.scope.guess(name));
             (format!("unknown name {}", quote(name)), hint.unwrap_or_else(|| usual.to_owned()))
         });
+    }
+
+    /// Whether the token is in a list whose line goes on as `[e | x <- xs]` does.
+    fn is_in_comprehension(&self) -> bool {
+        let rest_of_line = self.text[self.cursor.span.start as usize..].lines().next();
+        self.pending.iter().any(|pending| matches!(pending.form, Form::List { .. }))
+            && rest_of_line.is_some_and(|rest| rest.contains("<- "))
     }
 
     pub(super) fn unknown_constructor(&mut self, name: &str, span: Span) {
@@ -207,6 +215,7 @@ impl Parser<'_, '_> {
 }
 
 const DECLARE_HINT: &str = "constructors are declared by `data shape = Dot | Box int int`";
+const NO_COMPREHENSIONS: &str = "there are no list comprehensions; use `map` and `filter`";
 const NO_SECTIONS: &str = "an operator needs both operands; as a function, write `\\a b. a + b`";
 pub(super) const NO_ALIASES: &str =
     "a pattern has no alias; name the value with `let` before the `match`";

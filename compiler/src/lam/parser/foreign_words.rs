@@ -11,7 +11,9 @@ pub(super) fn keyword_hint(word: &str) -> Option<&'static str> {
             "a type is declared as `data shape = Dot | Box int int`, with no `of`"
         }
         "where" => "helpers come first, in `let helper x = … in …`, or are `def`s of their own",
-        "and" => "functions that call each other are `def`s, with no `and`; conjunction is `&&`",
+        "and" => {
+            "functions that call each other are `def`s, and a `let` binds one name; conjunction is `&&`"
+        }
         "or" | "andalso" | "orelse" => "the boolean operators are `&&` and `||`",
         "fun" | "fn" | "lambda" => "a function is written `fun x -> body` or `\\x. body`",
         "function" => "write `fun x -> match x with | pattern -> e`",

@@ -41,7 +41,7 @@ impl Parser<'_, '_> {
 
     /// Advice about a token that is wrong wherever it stands.
     fn habit(&self) -> Option<&'static str> {
-        let (_, after) = self.surroundings();
+        let (line, after) = self.surroundings();
         let previous = self.cursor.slice(self.cursor.previous);
         Some(match self.cursor.word() {
             "=>" => "the arrow is written `->`, and \"at least\" `>=`",
@@ -50,6 +50,13 @@ impl Parser<'_, '_> {
             }
             "=" if previous == "/" => "inequality is written `!=`",
             "=" if previous == "==" || previous == "!=" => "equality is `==`, and inequality `!=`",
+            "=" if after.split_whitespace().next() == Some("function") => {
+                "there is no `function`: write `def f x = match x with | pattern -> e`"
+            }
+            "=" if line.starts_with("fun ") && !line.contains("->") => {
+                "a named function is written `def f x = …`; `fun x -> body` has no name"
+            }
+            "main" if previous == "def" => "`main` needs no `def`: write `main = …`",
             ">" if previous == "|" => "there is no `|>`; write `g (f x)`",
             "*" if previous == "*" => "there is no power operator; define one with `def`",
             "<>" => "inequality is written `!=`, and strings are joined by `++`",
