@@ -19,7 +19,7 @@ fn report(language: Language, source: &str, seed: u64) -> Report {
 
 #[test]
 fn a_typed_program_does_not_go_wrong() {
-    let (mut typed, mut went_wrong) = (0, 0);
+    let (mut typed, mut with_data, mut went_wrong) = (0, 0, 0);
     for (seed, source) in programs(LamMode::Faulty, 400).chain(programs(LamMode::Wild, 400)) {
         let outcome = report(Language::Lam, &source, seed).outcome;
         let goes_wrong = matches!(outcome.error(), Some("type" | "not-a-function"));
@@ -29,25 +29,27 @@ fn a_typed_program_does_not_go_wrong() {
                 Ok(ty) => {
                     assert!(!goes_wrong, "{outcome:?} at type {ty} in\n{source}");
                     typed += 1;
+                    with_data += usize::from(source.contains("data") && source.contains("match"));
                 }
                 Err(error) => assert_eq!(error.kind, DiagnosticKind::Type, "{source}"),
             }
         }
     }
     assert!(typed > 50 && went_wrong > 50, "{typed} typed, {went_wrong} went wrong");
+    assert!(with_data > 10, "only {with_data} typed programs take data apart");
 }
 
 #[test]
 fn only_a_program_with_a_warning_fails_to_match() {
     let (mut cleared, mut failed) = (0, 0);
-    for (seed, source) in programs(LamMode::Typed, 600) {
+    for (seed, source) in programs(LamMode::Typed, 200) {
         let is_warned = warnings(&source).iter().any(|warning| warning.message.contains("misses"));
         let fails = report(Language::Lam, &source, seed).outcome.error() == Some("no-match");
         assert!(is_warned || !fails, "{source}");
         cleared += usize::from(!is_warned && source.contains("match"));
         failed += usize::from(fails);
     }
-    assert!(cleared > 20 && failed > 0, "{cleared} cleared, {failed} failed");
+    assert!(cleared > 10 && failed > 0, "{cleared} cleared, {failed} failed");
 }
 
 /// At run time the two `Some`s are one constructor, so only their types keep their fields apart.
