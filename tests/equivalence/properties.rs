@@ -9,6 +9,7 @@ use ouro_bytecode::{Arg, Form, Instruction, Operand, Program, Shape};
 use ouro_compiler::imperative::Dialect;
 use ouro_compiler::{alloc, imperative};
 use ouro_reference::generate::{self, Entropy};
+use ouro_runtime::front;
 use std::collections::BTreeMap;
 
 const FUEL: u64 = 300;
@@ -43,6 +44,11 @@ fn mutant(text: &str, seed: u64) -> String {
         }
         None => text.replacen("allocate deallocate", "deallocate allocate", 1),
     }
+}
+
+fn chooses(module: &Module) -> bool {
+    let code = &front::verified(module).program().code;
+    code.iter().any(|instruction| matches!(instruction, Instruction::Choose { .. }))
 }
 
 #[derive(Default, Debug)]
@@ -107,7 +113,7 @@ fn witnesses_replay_and_proofs_survive_runs() {
             let pair = [&module(language, &text), &changed];
             let is_proved = tally.compare(pair, &search()) == "equivalent";
             // With choices, equal seeds need not give equal runs.
-            if is_proved && !text.replace("|||", "|").replace("||", "").contains('|') {
+            if is_proved && !pair.into_iter().any(chooses) {
                 let [first, second] = pair.map(|it| run(it, Choice::Left, &[41, -9, 4, 17, 6]));
                 assert!(first.0.iter().zip(&second.0).all(|(a, b)| a == b), "{text}");
                 let nonzero = |ending: Result<String, ()>| {
