@@ -215,6 +215,15 @@ fn registers() {
 }
 
 #[test]
+fn a_call_without_arguments_may_have_its_window_at_the_height() {
+    let calling = |window| {
+        program(&[(0, 0, &[Call { dst: 0, window, function: 1, held: 0 }, END]), (0, 0, &[END])])
+    };
+    Verified::new(calling(0)).unwrap();
+    assert!(refusal(calling(1)).ends_with("its window leaves a register without a value"));
+}
+
+#[test]
 fn captures() {
     const LOST: &str = "c0 is read after r0 was overwritten";
     let capture = read(Capture(0));

@@ -26,7 +26,9 @@ impl Builder<'_, '_> {
             values[0] = self.closure_of(function);
         }
         let (function, window) = (function as u32, self.height());
-        let passed = [Arg::Nil].into_iter().chain(values);
+        // Only arguments need the window's register filled before them.
+        let filler = (!values.is_empty() || self.entropy.one_in(2)).then_some(Arg::Nil);
+        let passed = filler.into_iter().chain(values);
         (window..).zip(passed).for_each(|(dst, value)| _ = self.emit(I::Move { dst, value }));
         if tail {
             for dst in 0..parameters.len() as u32 {
