@@ -34,7 +34,7 @@ impl Builder<'_, '_> {
     }
 
     pub fn size(&mut self) -> u32 {
-        if self.entropy.one_in(100) {
+        if self.plan.has_huge_sizes && self.entropy.one_in(50) {
             return self.entropy.pick(&[MAX_SIZE, 127, 128, 255, 256, 1 << 15, 1 << 16]);
         }
         self.entropy.below(24) as u32
@@ -48,7 +48,9 @@ impl Builder<'_, '_> {
     pub fn emit_with_entries(&mut self, instruction: I, count: usize) -> usize {
         let first = self.program.entries.len();
         for _ in 0..count {
-            let entry = self.size();
+            // Entries rise through function 0, so that the peak shows whether a late one was made.
+            let rise = if self.function == 0 { 4 * self.program.code.len() as u32 } else { 0 };
+            let entry = (self.size() + rise).min(MAX_SIZE);
             self.program.entries.push(entry);
         }
         let entries = List::between(first, self.program.entries.len());

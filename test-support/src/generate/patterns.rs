@@ -146,7 +146,7 @@ impl Builder<'_, '_> {
                     I::BranchForm { value, form: Form::Data(key), when: true, target: 0 }
                 }
             };
-            let entries = usize::from(self.entropy.one_in(if place == 0 { 2 } else { 30 }));
+            let entries = usize::from(self.entropy.one_in(if place == 0 { 2 } else { 15 }));
             let case = (self.emit_with_entries(test, entries), key);
             match self.entropy.below(8) {
                 7 => self.exit(case.0),

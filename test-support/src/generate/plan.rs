@@ -85,6 +85,8 @@ impl Signature {
 pub struct Plan {
     /// Whether it avoids crashes and endless recursion.
     pub is_careful: bool,
+    /// Whether some sizes lie at the edges of immediates. They hide all others from the peak.
+    pub has_huge_sizes: bool,
     pub signatures: Vec<Signature>,
     /// The kinds of each constructor's fields.
     pub fields: Vec<Vec<Kind>>,
@@ -122,7 +124,8 @@ impl Plan {
             inlined: inlined_calls(entropy, signatures.len()),
             ..Program::default()
         };
-        (Plan { is_careful, signatures, fields, first_constructor }, program)
+        let has_huge_sizes = entropy.one_in(4);
+        (Plan { is_careful, has_huge_sizes, signatures, fields, first_constructor }, program)
     }
 }
 
