@@ -148,6 +148,10 @@ impl Builder<'_, '_> {
             };
             let entries = usize::from(self.entropy.one_in(if place == 0 { 2 } else { 15 }));
             let case = (self.emit_with_entries(test, entries), key);
+            if entries > 0 && place > 0 {
+                // A table that passed over this entry would miss the peak.
+                *self.program.entries.last_mut().unwrap() = (1 << 17) + case.0 as u32;
+            }
             match self.entropy.below(8) {
                 7 => self.exit(case.0),
                 _ if arms.len() < most_arms => arms.push(vec![case]),
