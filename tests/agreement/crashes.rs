@@ -83,3 +83,17 @@ fn backtraces_outlive_bytecode_files_and_snapshots() {
         assert_same_crash(case, &copy(&driver.machine), report);
     });
 }
+
+#[test]
+#[cfg(feature = "cli")]
+fn the_command_line_reports_a_failure_alike_on_both_engines() {
+    let text = r#"def f n = if n == 0 then fail "no\n" else 1 + f (n - 1)  main = map f [300]"#;
+    let [vm, reference] = ["vm", "reference"].map(|engine| {
+        let mut command = std::process::Command::new(env!("CARGO_BIN_EXE_ouro"));
+        let output = command.args(["run", "--json", "--engine", engine, "-e", text]).output();
+        serde_json::from_slice::<serde_json::Value>(&output.unwrap().stdout).unwrap()
+    });
+    assert_eq!(reference, vm);
+    assert_eq!(reference["message"], "no\n");
+    assert_eq!(reference["backtrace"][1]["repeats"], 300);
+}
