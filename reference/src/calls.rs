@@ -1,7 +1,7 @@
 //! The functions that have not returned, kept only to give a crash its backtrace.
 
 use std::mem;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use ouro_compiler::Span;
 
@@ -9,7 +9,7 @@ use crate::limits::{Charge, Limits};
 use crate::outcome::Frame;
 
 /// The name of a function, if it has one.
-pub(crate) type FunctionName = Option<Rc<str>>;
+pub(crate) type FunctionName = Option<Arc<str>>;
 
 /// A change of the running function.
 pub(crate) enum Transfer {

@@ -1,6 +1,6 @@
 //! How a run ended, and what it left.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use ouro_compiler::Span;
 use ouro_fallible::TryGrow;
@@ -134,7 +134,7 @@ impl Printed {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Frame {
     /// `main`, or the name that a `def`, a `rec` or a `let` gives the function, or an operator's.
-    pub function: Option<Rc<str>>,
+    pub function: Option<Arc<str>>,
     /// The call that it waits for, or the crash. A function of the prelude has no place.
     pub span: Option<Span>,
 }

@@ -1,6 +1,6 @@
 //! The paper's terms, with de Bruijn indices.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use ouro_compiler::Span;
 use ouro_compiler::lam::ast::{self, Pattern};
@@ -74,7 +74,7 @@ pub(crate) struct Lambda {
 }
 
 pub(crate) struct Def {
-    pub name: Rc<str>,
+    pub name: Arc<str>,
     pub arity: usize,
     /// An `extern` has none.
     pub body: Option<TermId>,

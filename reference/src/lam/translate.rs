@@ -1,6 +1,6 @@
 //! The translation from the syntax tree to the paper's terms.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use ouro_compiler::lam::ast::{self, Expr, ExprKind, Name, VarId};
 use ouro_compiler::{Diagnostic, DiagnosticKind, Span};
@@ -270,7 +270,7 @@ impl<'p> Translator<'_, 'p> {
     }
 }
 
-fn shared(limits: &Limits<'_>, name: &str) -> Rc<str> {
+fn shared(limits: &Limits<'_>, name: &str) -> Arc<str> {
     limits.expect(name.len() + Limits::PER_ALLOCATION);
     name.into()
 }

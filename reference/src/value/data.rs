@@ -2,6 +2,7 @@
 
 use std::mem;
 use std::rc::Rc;
+use std::sync::Arc;
 
 use ouro_compiler::descend;
 use ouro_fallible::try_collect;
@@ -28,7 +29,7 @@ pub(crate) enum Value<C> {
 #[derive(Clone, PartialEq, Eq)]
 pub(crate) struct Shape {
     /// A tuple has none.
-    pub name: Option<Rc<str>>,
+    pub name: Option<Arc<str>>,
     pub fields: usize,
 }
 
