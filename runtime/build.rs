@@ -1,4 +1,4 @@
-//! Decides whether handlers may end in tail calls.
+//! Decides whether there is a back end for native code, and whether handlers may end in tail calls.
 //!
 //! Stable Rust makes such a call a jump only when it optimises, and a dependent crate's profile is
 //! not ours to set. So threaded dispatch is on only where it is known to keep the native stack
@@ -29,6 +29,15 @@ fn main() {
 
     println!("cargo::rerun-if-changed=build.rs");
     println!("cargo::rustc-check-cfg=cfg(tail_calls)");
+    println!("cargo::rustc-check-cfg=cfg(native_code)");
+    let is_set = |name: &str| env::var_os(name).is_some();
+    if is_set("CARGO_FEATURE_NATIVE")
+        && setting("CARGO_CFG_TARGET_ARCH") == "x86_64"
+        && is_set("CARGO_CFG_UNIX")
+        && !is_set("CARGO_CFG_MIRI")
+    {
+        println!("cargo::rustc-cfg=native_code");
+    }
     if optimised && known_target {
         println!("cargo::rustc-cfg=tail_calls");
     }

@@ -28,8 +28,8 @@ pub use compiler::Compiler;
 pub use crash::CrashExplanation;
 pub use listing::disassemble;
 pub use ouro_runtime::{
-    BacktraceFrame, Choice, Crash, Error, ErrorKind, Interrupter, Limit, Machine, Module, Printed,
-    Status, Value, ValueKind,
+    BacktraceFrame, Choice, Crash, Error, ErrorKind, Interrupter, Limit, Machine, Module, Native,
+    Printed, Status, Value, ValueKind,
 };
 pub use source::{Language, Source, TailCalls, compile};
 pub use trace::{TraceEvent, Tracer};

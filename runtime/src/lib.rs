@@ -18,4 +18,4 @@ pub use machine::{
 };
 pub use module::Module;
 pub use state::{Printed, Value};
-pub use status::{Choice, Crash, Limit, Status};
+pub use status::{Choice, Crash, Limit, Native, Status};

@@ -1,7 +1,8 @@
 //! A program that is ready to run.
 
-use crate::code::{Code, Constants};
+use crate::code::{Code, CodeSpace, Constants};
 use crate::error::{Error, ErrorKind};
+use crate::tiers::native::{NativeCode, return_to_host_address};
 use crate::tiers::threaded::{self, Linking, ThreadedCode};
 use ouro_bytecode::{Liveness, MAX_FILE_BYTES, Malformed, Program, Verified};
 use ouro_fallible::{self as fallible, OutOfMemory};
@@ -28,6 +29,7 @@ struct Shared {
 pub(crate) struct Linked {
     pub code: Arc<Code>,
     pub threaded: Arc<ThreadedCode>,
+    pub native: Arc<NativeCode>,
 }
 
 impl Module {
@@ -157,8 +159,11 @@ impl fmt::Debug for Module {
 impl Linked {
     fn new(verified: Arc<Verified>, linking: Linking) -> Linked {
         let (liveness, constants) = (Liveness::of(&verified), Constants::of(verified.program()));
-        let (space, threaded) = threaded::link(&verified, &liveness, &constants, linking);
+        let space = CodeSpace::new(verified.program(), return_to_host_address());
+        let (space, threaded) = threaded::link(&verified, &liveness, &constants, space, linking);
         let code = Code::new(verified, liveness, constants, space);
-        Linked { code: fallible::try_arc(code), threaded: fallible::try_arc(threaded) }
+        let (code, threaded) = (fallible::try_arc(code), fallible::try_arc(threaded));
+        let native = NativeCode::new(code.clone(), threaded.clone(), linking.is_cautious);
+        Linked { code, threaded, native: fallible::try_arc(native) }
     }
 }

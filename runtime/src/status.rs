@@ -114,6 +114,24 @@ impl Status {
     }
 }
 
+/// When a machine makes and runs native code. It changes nothing but speed.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Native {
+    /// Never.
+    #[default]
+    Off,
+    /// For the functions that turn out to be hot.
+    Auto,
+    /// For each function when it is first used.
+    Always,
+}
+
+impl Native {
+    /// Whether this build has a back end. Without one, the interpreter runs under every setting.
+    pub const IS_AVAILABLE: bool = cfg!(native_code);
+}
+
 /// Which side a program's choices take.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]

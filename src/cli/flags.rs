@@ -7,7 +7,7 @@ use crate::cli::terminal::stop;
 use bumpalo::Bump;
 use clap::Args;
 use dashu_int::IBig;
-use ouro::{Choice, Language, Machine, Module};
+use ouro::{Choice, Language, Machine, Module, Native};
 use ouro_runtime::{front, inspect};
 use std::time::Duration;
 
@@ -42,6 +42,9 @@ pub struct MachineFlags {
     /// The limit on one integer, from 64 [default: 4194304]
     #[arg(long, value_name = "N", value_parser = integer_bits)]
     pub max_integer_bits: Option<u64>,
+    /// When to make machine code: for hot functions, never, or at first use [default: auto]
+    #[arg(long, value_name = "auto|off|always", value_parser = native)]
+    pub native: Option<Native>,
 }
 
 impl MachineFlags {
@@ -89,6 +92,7 @@ impl MachineFlags {
         machine.set_choice(self.choice.unwrap_or(machine.choice()));
         machine.set_max_memory(self.max_memory.unwrap_or(machine.max_memory()));
         machine.set_max_integer_bits(self.max_integer_bits.unwrap_or(machine.max_integer_bits()));
+        machine.set_native(self.native.unwrap_or(Native::Auto));
         stop::attach(machine);
         Ok(())
     }
@@ -130,6 +134,15 @@ pub fn preset(text: &str) -> Result<(String, IBig), String> {
     match ouro_compiler::imperative::parse(&arena, &assignment) {
         Ok(program) if program.names == [name] => Ok((name.into(), numbers::integer(number)?)),
         _ => Err("what stands before `=` is not a variable's name".into()),
+    }
+}
+
+fn native(text: &str) -> Result<Native, String> {
+    match text {
+        "auto" => Ok(Native::Auto),
+        "off" => Ok(Native::Off),
+        "always" => Ok(Native::Always),
+        _ => Err("write auto, off or always".into()),
     }
 }
 

@@ -1,10 +1,10 @@
-//! Does all that a host can with a file, and holds threaded code to the stepper on the way.
+//! Does all that a host can with a file, and holds the fast tiers to the stepper on the way.
 //!
 //! Each function panics on a fault, and gives the steps taken unless the file was refused.
 
 use crate::generate::EXTERN_OF_ANY_KIND;
 use dashu_int::ops::{BitTest, UnsignedAbs};
-use ouro::{Choice, ErrorKind, Limit, Machine, Module, Status, Value};
+use ouro::{Choice, ErrorKind, Limit, Machine, Module, Native, Status, Value};
 use ouro_bytecode::codec::reseal;
 use ouro_bytecode::{Program, Verified, disassemble};
 use ouro_reference::generate::Entropy;
@@ -52,7 +52,8 @@ pub fn snapshot(bytes: &[u8]) -> Option<u64> {
     }
     let host = || Host::new(restore().unwrap(), MAX_INTEGER_BITS);
     // A forged peak may be below sizes that the waiting frames must have reached.
-    let mut race = Race { stepped: host(), threaded: vec![host()], exact_peak: false };
+    let mut race =
+        Race { stepped: host(), fast: vec![host(), host().with_native_code()], exact_peak: false };
     Some(race.run(&mut entropy_of(&bytes)))
 }
 
@@ -91,9 +92,14 @@ pub fn module(module: &Module, entropy: &mut Entropy) -> u64 {
         Host::new(machine, max_integer_bits)
     };
     let linked = |&dispatch: &Dispatch| host(&testing::with_dispatch(module, dispatch));
-    let threaded: Vec<Host> = Dispatch::available().iter().map(linked).collect();
-    let stepped = host(threaded[threaded.len() - 1].machine.module());
-    let mut race = Race { stepped, threaded, exact_peak: true };
+    let mut fast: Vec<Host> = Dispatch::available().iter().map(linked).collect();
+    let stepped = host(fast[fast.len() - 1].machine.module());
+    if Native::IS_AVAILABLE {
+        fast.extend(
+            [module, &testing::cautious(module)].map(|module| host(module).with_native_code()),
+        );
+    }
+    let mut race = Race { stepped, fast, exact_peak: true };
     let mut steps = race.run(entropy);
     for (name, arity) in module.functions().filter(|&(_, arity)| arity < 100).take(3) {
         let arguments = vec![Value::from(entropy.pick(&[0, 3, 150])); arity];
@@ -117,23 +123,23 @@ fn integer_limit(module: &Module, entropy: &mut Entropy) -> u64 {
     }
 }
 
-/// The same run on the stepper alone, and on threaded code.
+/// The same run on the stepper alone, and on the fast tiers.
 struct Race {
     stepped: Host,
-    threaded: Vec<Host>,
+    fast: Vec<Host>,
     exact_peak: bool,
 }
 
 impl Race {
     fn hosts(&mut self) -> impl Iterator<Item = &mut Host> {
-        self.threaded.iter_mut().chain([&mut self.stepped])
+        self.fast.iter_mut().chain([&mut self.stepped])
     }
 
     fn run(&mut self, entropy: &mut Entropy) -> u64 {
         let before = self.stepped.machine.steps();
         for _ in 0..SLICES {
             self.set_a_variable(entropy);
-            self.threaded.iter_mut().for_each(|host| host.disturb(entropy));
+            self.fast.iter_mut().for_each(|host| host.disturb(entropy));
             if self.slice(entropy.pick(&[0, 1, 5, 13, 14, 30, 60, 300, 2000])) != Status::OutOfFuel
             {
                 break;
@@ -161,7 +167,7 @@ impl Race {
         let expected = self.stepped.run(fuel, |machine| {
             std::iter::repeat_with(|| stepping::advance(machine, |_| {})).flatten().next().unwrap()
         });
-        for host in &mut self.threaded {
+        for host in &mut self.fast {
             let seen = host.run(fuel, |machine| machine.run(machine.fuel()));
             // Where memory runs out depends on when the heap was collected.
             if seen.status == NO_ROOM || expected.status == NO_ROOM {
@@ -169,7 +175,7 @@ impl Race {
             }
             let (machine, stepped) = (&host.machine, &self.stepped.machine);
             let listing = disassemble(front::verified(machine.module()));
-            assert_eq!(seen, expected, "threaded code (left) and the stepper differ on\n{listing}");
+            assert_eq!(seen, expected, "a fast tier (left) and the stepper differ on\n{listing}");
             if self.exact_peak {
                 assert_eq!(machine.peak(), stepped.peak(), "the peaks differ on\n{listing}");
                 let same = machine.save().unwrap() == stepped.save().unwrap();
@@ -205,6 +211,11 @@ impl Host {
         Host { machine, pauses: 0 }
     }
 
+    fn with_native_code(mut self) -> Host {
+        self.machine.set_native(Native::Always);
+        self
+    }
+
     /// Does something that the program must not notice.
     fn disturb(&mut self, entropy: &mut Entropy) {
         match entropy.below(8) {
@@ -212,7 +223,10 @@ impl Host {
             1 => {
                 let bytes = self.machine.save().unwrap();
                 match Machine::restore(&bytes, MAX_MEMORY) {
-                    Ok(restored) => self.machine = restored,
+                    Ok(mut restored) => {
+                        restored.set_native(self.machine.native());
+                        self.machine = restored;
+                    }
                     Err(error) => assert_eq!(error.kind(), ErrorKind::Memory, "{error}"),
                 }
                 assert!(self.machine.save().unwrap() == bytes, "restoring changed the state");

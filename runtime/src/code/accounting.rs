@@ -59,15 +59,22 @@ impl Debt {
         self.pay()
     }
 
+    /// Notes that the peak is known to cover `size`.
+    #[cfg(native_code)]
+    pub fn cover(&mut self, size: u32) {
+        self.recorded = self.recorded.max(size);
+    }
+
     /// Notes that the base has moved, so that the peak may no longer cover the same sizes.
     pub fn rebase(&mut self) {
         self.recorded = 0;
     }
 
-    /// Whether the debt must be paid before `instruction`, which cannot take it along.
-    pub fn is_due_before(self, instruction: Instruction) -> bool {
+    /// Whether the debt must be paid before `instruction`, which cannot take it along, in a tier
+    /// that owes `most_steps` at most.
+    pub fn is_due_before(self, instruction: Instruction, most_steps: u32) -> bool {
         match instruction.control() {
-            Control::Step | Control::Repeat => self.steps >= MOST_STEPS_OWED,
+            Control::Step | Control::Repeat => self.steps >= most_steps,
             Control::Return => self.steps > 0,
             Control::Next => {
                 self.high > 0 && matches!(instruction, Instruction::Grow | Instruction::Shrink)

@@ -4,12 +4,13 @@
 //! descriptors: code that follows its descriptor is one load nearer, and that chain of loads is
 //! what bounds the speed of calls.
 
+use super::entry_points::FunctionEntryPoints;
 use super::index::{FunctionId, Pc};
 use crate::memory::{
     CallSite, ClosureInfo, DESCRIPTOR_BYTES, PARTIAL_WORDS, WORD, Word, closure_words,
 };
 use ouro_bytecode::{Function, Liveness, Program, Verified};
-use ouro_fallible::{TryPush, try_repeat};
+use ouro_fallible::{TryPush, try_collect, try_repeat};
 use std::mem::MaybeUninit;
 use std::num::NonZeroU32;
 
@@ -54,12 +55,23 @@ pub(crate) struct CodeSpace {
     starts: Vec<Option<CellIndex>>,
     /// For each call that returns, the cell after its descriptor.
     returns: Vec<Option<CellIndex>>,
+    /// One for each function. Its descriptors point here.
+    entry_points: Vec<FunctionEntryPoints>,
+    /// Where native code goes when it returns to one of these call sites.
+    native_return: usize,
 }
 
 impl CodeSpace {
-    pub fn new(program: &Program) -> CodeSpace {
+    pub fn new(program: &Program, native_return: usize) -> CodeSpace {
         CodeSpace {
-            cells: try_repeat(Cell::of_site(CallSite::WATERMARK), 1),
+            cells: try_repeat(
+                Cell::of_site(CallSite { native: native_return, ..CallSite::WATERMARK }),
+                1,
+            ),
+            entry_points: try_collect(
+                program.functions.iter().map(|_| FunctionEntryPoints::default()),
+            ),
+            native_return,
             starts: try_repeat(None, program.functions.len()),
             returns: try_repeat(None, program.code.len()),
         }
@@ -87,11 +99,21 @@ impl CodeSpace {
         if has_closures(program, function) {
             let unread = (!liveness.mask(code.start)).reverse_bits();
             let unused = if parameters <= 64 { unread >> (64 - parameters) << 1 } else { 0 };
-            let whole = (parameters - 1, closure_words(captures as usize));
-            for (arity, words) in [(0, PARTIAL_WORDS), whole] {
+            let FunctionEntryPoints { partial, whole } = self.entry_points(function);
+            let [partial, whole] =
+                [partial, whole].map(|points| std::ptr::from_ref(points).expose_provenance());
+            let whole = (parameters - 1, closure_words(captures as usize), whole);
+            for (arity, words, entry_points) in [(0, PARTIAL_WORDS, partial), whole] {
                 let (words, function, header) = (words as u32, function.0, Word::ZERO);
-                let info =
-                    ClosureInfo { padding: 0, arity, words, function, parameters, unused, header };
+                let info = ClosureInfo {
+                    entry_points,
+                    arity,
+                    words,
+                    function,
+                    parameters,
+                    unused,
+                    header,
+                };
                 self.push(Cell { info });
             }
         }
@@ -102,7 +124,7 @@ impl CodeSpace {
     pub fn push_call_site(&mut self, verified: &Verified, liveness: &Liveness, pc: Pc) {
         let Some(call) = pc.instruction(verified.program()).call() else { return };
         let site = CallSite {
-            padding: 0,
+            native: self.native_return,
             frame_bytes: (call.window as usize + 1) * WORD,
             held: call.held.into(),
             dst_bytes: call.dst as i32 * WORD as i32,
@@ -127,6 +149,10 @@ impl CodeSpace {
     #[inline(always)]
     pub fn start(&self, function: FunctionId) -> CellIndex {
         self.starts[function.index()].expect("every function is placed")
+    }
+
+    pub fn entry_points(&self, function: FunctionId) -> &FunctionEntryPoints {
+        &self.entry_points[function.index()]
     }
 
     pub fn has_call_site(&self, pc: Pc) -> bool {

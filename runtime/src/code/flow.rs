@@ -2,7 +2,7 @@
 
 use super::index::Pc;
 use ouro_bytecode::{Control, Instruction, List, Program};
-use ouro_fallible::try_repeat;
+use ouro_fallible::{TryPush, try_repeat};
 
 /// An interrupt is looked for at least this often in code that takes no step.
 const INSTRUCTIONS_PER_POLL: u16 = 128;
@@ -17,7 +17,8 @@ enum Heat {
     Crash,
     Return,
     Call,
-    Repeat,
+    /// The start of the innermost loop that it goes round again.
+    Repeat(u32),
 }
 
 #[derive(Clone, Copy, Default)]
@@ -67,9 +68,17 @@ impl FlowGraph {
                 facts[next].unwatched = facts[next].unwatched.max(run);
             }
         }
+        // The loops that the sweep is inside.
+        let mut loops = Vec::new();
         for (index, instruction) in instructions.iter().enumerate().rev() {
             let own = match instruction.control() {
-                Control::Repeat => Heat::Repeat,
+                Control::Repeat => {
+                    let start = instruction.target().unwrap_or(0);
+                    if loops.last().is_none_or(|&innermost| innermost < start) {
+                        loops.try_push(start);
+                    }
+                    Heat::Repeat(start)
+                }
                 Control::Call | Control::TailCall => Heat::Call,
                 Control::Return => Heat::Return,
                 Control::Next
@@ -79,6 +88,9 @@ impl FlowGraph {
                 | Control::Crash => Heat::Crash,
             };
             facts[index].heat = successors(index).map(|next| facts[next].heat).fold(own, Heat::max);
+            if loops.pop_if(|start| *start == code.start + index as u32).is_some() {
+                facts[index].heat = Heat::Repeat(loops.last().copied().unwrap_or(0));
+            }
         }
         FlowGraph { start: code.start, facts }
     }

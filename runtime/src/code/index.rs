@@ -75,7 +75,7 @@ impl FunctionId {
         Pc(self.of(program).code.start)
     }
 
-    pub fn positions(self, program: &Program) -> impl Iterator<Item = Pc> + use<> {
+    pub fn positions(self, program: &Program) -> impl DoubleEndedIterator<Item = Pc> + use<> {
         self.of(program).code.range().map(|pc| Pc(pc as u32))
     }
 }

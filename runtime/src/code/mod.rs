@@ -5,9 +5,11 @@ mod accounting;
 mod constants;
 mod constructors;
 mod descriptors;
+mod entry_points;
 mod flow;
 mod index;
 mod program;
+mod saturation;
 mod switch;
 
 pub(crate) use accounting::{Debt, MOST_STEPS_OWED, Payment};
@@ -17,4 +19,7 @@ pub(crate) use descriptors::{Cell, CellIndex, CodeSpace};
 pub(crate) use flow::FlowGraph;
 pub(crate) use index::{FunctionId, Pc, Register};
 pub(crate) use program::Code;
+pub(crate) use saturation::Saturation;
 pub(crate) use switch::{Key, Switch};
+#[cfg(native_code)]
+pub(crate) use {entry_points::EntryPoints, saturation::applied};

@@ -24,7 +24,8 @@ pub(crate) struct Code {
     pub constants: Constants,
     pub constructors: ConstructorIndex,
     pub space: CodeSpace,
-    /// The stack words that any function may use, but for the first.
+    /// The stack words that a frame asks for: enough for any function but the first, and for any
+    /// that it calls. So native code checks for room once in a frame, not at each call.
     pub largest_frame: usize,
     pub first_frame: usize,
     pub steps_per_slice: u64,
@@ -54,7 +55,7 @@ impl Code {
         let most_parameters = u64::from(parameters.fold(1, u32::max));
         Code {
             steps_per_slice: (ARGUMENTS_PER_SLICE / most_parameters).clamp(1, STEPS_PER_SLICE),
-            largest_frame: FunctionId::all(program).skip(1).map(frame).max().unwrap_or(0),
+            largest_frame: 2 * FunctionId::all(program).skip(1).map(frame).max().unwrap_or(0),
             first_frame: frame(FunctionId::MAIN),
             exports: by_name(exported.map(|function| (&function.of(program).name, function))),
             variables: by_name(program.store.iter().zip((0..).map(Register))),

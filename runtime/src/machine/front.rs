@@ -2,11 +2,13 @@
 //! with a place in the source, and a signal handler's flag.
 
 pub use crate::error::{Place, error};
+pub use crate::tiers::listing::{MachineCode, Part};
 
 use super::calls::{Site, fold};
 use super::crash::{BacktraceFrame, frames};
 use super::run::{Interrupter, Machine};
 use super::snapshot::SNAPSHOT;
+use crate::code::FunctionId;
 use crate::module::Module;
 use crate::tiers::threaded::Linking;
 use ouro_bytecode::{List, Verified};
@@ -53,4 +55,16 @@ pub fn backtrace<'a>(
 ) -> Result<Vec<BacktraceFrame<'a>>, OutOfMemory> {
     let entries = fold(calls.map(|(function, span)| Site { function, span }))?;
     frames(entries.into_iter(), |function| names[function as usize], source)
+}
+
+/// Makes native code for each function of a module that can have any.
+pub fn compile_natively(module: &Module) -> Result<(), OutOfMemory> {
+    let (native, program) = (&module.linked()?.native, module.verified().program());
+    FunctionId::all(program).for_each(|function| native.compile_at(function.start(program)));
+    Ok(())
+}
+
+/// Shows `visit` the native code that a module has so far. It must not run the module's machines.
+pub fn native_code(module: &Module, mut visit: impl FnMut(MachineCode)) -> Result<(), OutOfMemory> {
+    module.linked().map(|linked| linked.native.list(&mut visit))
 }

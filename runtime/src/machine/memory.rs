@@ -40,6 +40,9 @@ impl Machine {
         Ok(Machine {
             module: self.module.clone(),
             threaded: self.threaded.clone(),
+            native_code: self.native_code.clone(),
+            native: self.native,
+            tiering: self.tiering,
             state,
             other_variables: self.other_variables.clone(),
             failure: self.failure.clone(),

@@ -7,8 +7,10 @@ use crate::error::Error;
 use crate::memory::{BOTTOM, Word};
 use crate::module::{Linked, Module};
 use crate::state::{DEFAULT_MAX_INTEGER_BITS, DEFAULT_MAX_MEMORY, Phase, Position, State};
-use crate::status::{Choice, Crash, Status};
-use crate::tiers::threaded::{Exit, ThreadedCode};
+use crate::status::{Choice, Crash, Native, Status};
+use crate::tiers::exit::Exit;
+use crate::tiers::native::{NativeCode, Tiering};
+use crate::tiers::threaded::ThreadedCode;
 use dashu_int::IBig;
 use ouro_bytecode::{Instruction, Shape};
 use ouro_fallible::OutOfMemory;
@@ -25,6 +27,9 @@ use std::sync::atomic::{AtomicBool, Ordering};
 pub struct Machine {
     pub(super) module: Module,
     pub(super) threaded: Arc<ThreadedCode>,
+    pub(super) native_code: Arc<NativeCode>,
+    pub(super) native: Native,
+    pub(super) tiering: Tiering,
     pub(super) state: State,
     /// Variables that the host set and the program never names.
     pub(super) other_variables: BTreeMap<String, IBig>,
@@ -58,10 +63,13 @@ impl Machine {
     ///
     /// [`ErrorKind::Memory`](crate::ErrorKind::Memory) if the system has no room for it.
     pub fn new(module: &Module) -> Result<Machine, Error> {
-        let Linked { code, threaded } = module.linked()?;
+        let Linked { code, threaded, native } = module.linked()?;
         let mut machine = Machine {
             module: module.clone(),
             threaded: threaded.clone(),
+            native_code: native.clone(),
+            native: Native::Off,
+            tiering: Tiering::default(),
             state: State::new(code.clone())?,
             other_variables: BTreeMap::new(),
             failure: String::new(),
@@ -98,12 +106,17 @@ impl Machine {
     /// Runs until the machine stops, or the stepper meets an instruction that `pauses`.
     #[inline]
     pub(super) fn run_until(&mut self, pauses: impl Fn(Instruction) -> bool) -> Option<Status> {
-        self.drive(|Machine { state, threaded, .. }| {
+        self.drive(|Machine { state, threaded, native_code, native, tiering, .. }| {
             loop {
                 state.arrive(|_| {});
                 state.poll()?;
-                match threaded.run(state) {
-                    Exit::Watermark(value) => state.return_value(value, 1)?,
+                let exit = match *native {
+                    Native::Off => threaded.run(state),
+                    mode => tiering.run(mode, native_code, threaded, state),
+                };
+                match exit {
+                    Exit::Moved => {}
+                    Exit::Return(value) => state.return_value(value, 1)?,
                     Exit::Instruction if pauses(state.instruction()) => return Ok(()),
                     Exit::Instruction => state.execute(|_| {})?,
                 }
@@ -235,6 +248,17 @@ impl Machine {
     /// Limits the magnitude of an arithmetic result. Any limit under 64 bits means 64.
     pub fn set_max_integer_bits(&mut self, bits: u64) {
         self.state.settings.max_integer_bits = bits.max(64);
+    }
+
+    /// When it makes and runs native code.
+    pub fn native(&self) -> Native {
+        self.native
+    }
+
+    /// Lets it make and run native code, which all machines of its module then share. A new or
+    /// restored machine makes none, and a clone has this one's setting.
+    pub fn set_native(&mut self, native: Native) {
+        self.native = native;
     }
 
     /// The side that choices take from here on.

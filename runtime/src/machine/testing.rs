@@ -23,6 +23,19 @@ pub fn partly_threaded(module: &Module, threaded_instructions: u32) -> Module {
     )
 }
 
+/// The same program, with native code that assumes nothing, as it does after many surprises.
+pub fn cautious(module: &Module) -> Module {
+    Module::from_verified(
+        module.verified().clone(),
+        Linking { is_cautious: true, ..Linking::FASTEST },
+    )
+}
+
+/// The steps that the machine, and those that it was cloned from, have taken in native code.
+pub fn native_steps(machine: &Machine) -> u64 {
+    machine.tiering.native_steps
+}
+
 /// The threaded code that a machine runs, one line for each operation.
 pub fn threaded_listing(machine: &Machine) -> String {
     machine.threaded.listing()

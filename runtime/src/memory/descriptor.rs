@@ -17,7 +17,8 @@ const _: () = assert!(size_of::<CallSite>() == DESCRIPTOR_BYTES);
 #[derive(Clone, Copy, Debug)]
 #[repr(C)]
 pub(crate) struct ClosureInfo {
-    pub padding: u64,
+    /// The address of the entry points that native code applies such a closure through.
+    pub entry_points: usize,
     /// The arguments that a closure still needs; 0 marks partial ones, which hold that number.
     pub arity: u32,
     pub words: u32,
@@ -63,7 +64,8 @@ impl ClosureInfo {
 #[derive(Clone, Copy, Debug)]
 #[repr(C)]
 pub(crate) struct CallSite {
-    pub padding: u64,
+    /// The address that native code jumps to when it returns here.
+    pub native: usize,
     /// The distance from the caller's register 0 to the callee's.
     pub frame_bytes: usize,
     /// What the call adds to the base of the model's sizes.
@@ -80,7 +82,7 @@ impl CallSite {
     /// The site of a stack watermark. A return through it stays in the returning frame, and leaves
     /// the result in place of the return address.
     pub const WATERMARK: CallSite = CallSite {
-        padding: 0,
+        native: 0,
         frame_bytes: 0,
         held: 0,
         dst_bytes: -(WORD as i32),
@@ -95,6 +97,12 @@ impl CallSite {
     pub unsafe fn named_by<'a>(address: Word) -> &'a CallSite {
         // SAFETY: a return address is the address just past a descriptor.
         unsafe { &*address.untag::<CallSite>(0).sub(1) }
+    }
+
+    #[cfg(native_code)]
+    pub fn words(self) -> [u64; DESCRIPTOR_BYTES / WORD] {
+        // SAFETY: it is all integers, with no padding between them.
+        unsafe { std::mem::transmute(self) }
     }
 
     #[inline(always)]

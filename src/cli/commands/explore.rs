@@ -55,7 +55,8 @@ impl SearchFlags {
 
     /// The settings for these programs. From here on a request to stop ends the search.
     pub fn start(&self, modules: &[Module], waits_for_user: bool) -> Result<Search> {
-        let MachineFlags { inputs, presets, choice, max_memory, max_integer_bits } = &self.machine;
+        let MachineFlags { inputs, presets, choice, max_memory, max_integer_bits, native: _ } =
+            &self.machine;
         if choice.is_some() {
             return Err(Failure::usage("--choice does not apply: every choice is followed"));
         }

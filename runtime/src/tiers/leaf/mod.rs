@@ -10,5 +10,7 @@ mod wide;
 
 pub(crate) use compare::{compare, order};
 pub(crate) use nursery::Nursery;
+#[cfg(native_code)]
+pub(crate) use nursery::Outcome;
 pub(crate) use strings::{StringOperation, on_strings};
 pub(crate) use wide::{Arithmetic, compute};

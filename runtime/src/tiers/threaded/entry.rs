@@ -2,11 +2,12 @@
 
 use super::dispatch;
 use super::kinds::Kind;
-use super::registers::{Context, Registers};
+use super::registers::{Context, Handler, Registers};
 use crate::code::{CellIndex, Debt, Pc, Register};
 use crate::memory::{WORD, Word};
 use crate::state::State;
 use crate::status::Choice;
+use crate::tiers::exit::Exit;
 use crate::tiers::leaf::Nursery;
 use std::sync::Arc;
 
@@ -30,14 +31,8 @@ pub(crate) struct ThreadedCode {
     pub(super) entries: Vec<Option<CellIndex>>,
     /// The most steps ever owed. Threaded code runs only while that much fuel is in reserve.
     pub(super) reserve: u32,
-}
-
-/// Where a fast tier has left the machine.
-pub(crate) enum Exit {
-    /// At an instruction for the stepper to run.
-    Instruction,
-    /// In a frame that has returned this value to a stack watermark.
-    Watermark(Word),
+    #[cfg_attr(not(native_code), expect(dead_code, reason = "only native code needs it"))]
+    pub(super) resume: Handler,
 }
 
 impl ThreadedCode {
@@ -98,11 +93,20 @@ impl ThreadedCode {
         state.at.frame = (fp.addr() - stack.addr()) / WORD;
         state.heap.young = (context.nursery.top.addr() - nursery.addr()) / WORD;
         if op == CellIndex::WATERMARK.index() {
-            return Exit::Watermark(state.stack.words()[state.at.frame - 1]);
+            return Exit::Return(state.stack.words()[state.at.frame - 1]);
         }
         state.go_to(exit.pc);
         state.arrive(|_| {});
         Exit::Instruction
+    }
+
+    /// The words of an operation that goes on at a return address. Another tier puts them after its
+    /// own copy of the call's descriptor, so that threaded code can return there too.
+    #[cfg(native_code)]
+    pub fn resumption(&self, return_address: Word) -> [u64; 5] {
+        use super::registers::Op;
+        const { assert!(std::mem::offset_of!(Op, target) == 4 * WORD) };
+        [self.resume as usize as u64, 0, 0, 0, return_address.0]
     }
 
     /// One line for each cell: its instruction, its kind, and what is owed there.

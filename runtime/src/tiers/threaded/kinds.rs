@@ -31,6 +31,7 @@ macro_rules! kinds {
         }
 
         /// Each kind's opcode, under the kind's name.
+        #[expect(dead_code, reason = "the linker emits no `Resume`")]
         #[expect(non_upper_case_globals, reason = "they are named as the kinds are")]
         pub(super) mod opcode {
             use super::{Kind, Opcode, Operation, PhantomData, operation};
@@ -107,5 +108,5 @@ kinds! {
     TailSaturate3R = Saturate<R, 3, true>, TailSaturate3C = Saturate<C, 3, true>,
 
     Require = super::Require, Grow = super::Grow, Shrink = super::Shrink,
-    Poll = super::Poll, Exit = super::Exit,
+    Poll = super::Poll, Resume = super::Resume, Exit = super::Exit,
 }

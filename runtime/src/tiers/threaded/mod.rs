@@ -22,6 +22,6 @@ mod registers;
 mod select_dispatch;
 mod sources;
 
-pub(crate) use entry::{Exit, ThreadedCode};
+pub(crate) use entry::ThreadedCode;
 pub(crate) use link::{Linking, link};
 pub use select_dispatch::Dispatch;

@@ -4,7 +4,7 @@ use crate::code::{Cell, Register};
 use crate::memory::{CallSite, WORD, Word};
 use crate::tiers::leaf::{Arithmetic, Nursery};
 use std::mem::MaybeUninit;
-use std::sync::atomic::AtomicBool;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 /// A register as a byte offset in its frame. By the kind of the operation, it may instead be a
 /// capture's offset in its closure, or a small constant.
@@ -338,6 +338,12 @@ impl Registers {
             std::hint::cold_path();
             *peak = size;
         }
+    }
+
+    #[inline(always)]
+    pub(super) unsafe fn is_interrupted(&self) -> bool {
+        // SAFETY: the context and the machine's flag outlive the run.
+        unsafe { (*(*self.cx).interrupt).load(Ordering::Relaxed) }
     }
 
     /// The meter after `cost` steps, negative if they cannot be paid for.

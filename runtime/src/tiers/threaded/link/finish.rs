@@ -16,11 +16,14 @@ pub(crate) struct Linking {
     pub dispatch: Option<Dispatch>,
     /// The most instructions that get threaded code, which takes up to 400 bytes for each.
     pub threaded_instructions: u32,
+    /// Whether native code assumes nothing from the start, as it does after many surprises.
+    pub is_cautious: bool,
 }
 
 impl Linking {
     /// What every module gets, unless a test says otherwise.
-    pub const FASTEST: Linking = Linking { dispatch: None, threaded_instructions: 1 << 22 };
+    pub const FASTEST: Linking =
+        Linking { dispatch: None, threaded_instructions: 1 << 22, is_cautious: false };
 }
 
 /// Gives the program's descriptors with its operations between them, and the tables for entering
@@ -29,9 +32,12 @@ pub(crate) fn link(
     verified: &Verified,
     liveness: &Liveness,
     constants: &Constants,
+    space: CodeSpace,
     linking: Linking,
 ) -> (CodeSpace, ThreadedCode) {
-    let mut linker = Linker::new(verified, liveness, constants);
+    let dispatch = linking.dispatch.unwrap_or_else(|| Dispatch::available()[0]);
+    let resume = dispatch.handler(Kind::Resume, std::iter::empty());
+    let mut linker = Linker::new(verified, liveness, constants, space, resume);
     // A return to a stack watermark comes here.
     linker.emit(opcode::Exit, ());
     let mut allowance = linking.threaded_instructions;
@@ -47,7 +53,7 @@ pub(crate) fn link(
     for (op, function) in calls {
         pending[op.index()].target = Some(space.start(function));
     }
-    bind(&mut space, &code.kinds, &pending, linking.dispatch.unwrap_or(Dispatch::available()[0]));
+    bind(&mut space, &code.kinds, &pending, dispatch);
     (space, code)
 }
 

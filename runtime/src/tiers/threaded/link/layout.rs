@@ -170,7 +170,7 @@ impl Linker<'_> {
     /// Links one instruction, and tells where the path goes on.
     fn link_instruction(&mut self, pc: Pc, instruction: Instruction) -> Option<Pc> {
         self.arrive(pc);
-        if self.path.debt.is_due_before(instruction) {
+        if self.path.debt.is_due_before(instruction, MOST_STEPS_OWED) {
             self.settle(pc);
         }
         self.stand_at(pc);

@@ -4,7 +4,7 @@ use crate::code::{CellIndex, CodeSpace, Constants, Debt, FlowGraph, FunctionId, 
 use crate::tiers::threaded::entry::{Site, ThreadedCode};
 use crate::tiers::threaded::kinds::{Kind, Opcode};
 use crate::tiers::threaded::operations::calls::Saturation;
-use crate::tiers::threaded::registers::Op;
+use crate::tiers::threaded::registers::{Handler, Op};
 use ouro_bytecode::{Liveness, Program, Verified};
 use ouro_fallible::{TryPush, try_repeat};
 use std::collections::VecDeque;
@@ -86,7 +86,13 @@ pub(super) struct Linker<'a> {
 }
 
 impl<'a> Linker<'a> {
-    pub fn new(verified: &'a Verified, liveness: &'a Liveness, constants: &'a Constants) -> Self {
+    pub fn new(
+        verified: &'a Verified,
+        liveness: &'a Liveness,
+        constants: &'a Constants,
+        space: CodeSpace,
+        resume: Handler,
+    ) -> Self {
         let program = verified.program();
         let entries = try_repeat(None, program.code.len());
         let mut linker = Linker {
@@ -94,8 +100,14 @@ impl<'a> Linker<'a> {
             program,
             liveness,
             constants,
-            space: CodeSpace::new(program),
-            code: ThreadedCode { sites: Vec::new(), kinds: Vec::new(), entries, reserve: 0 },
+            space,
+            code: ThreadedCode {
+                sites: Vec::new(),
+                kinds: Vec::new(),
+                entries,
+                reserve: 0,
+                resume,
+            },
             pending: Vec::new(),
             calls: Vec::new(),
             saturations: Vec::new(),

@@ -8,7 +8,6 @@ use crate::memory::{CallSite, Header, Word, tag};
 use crate::tiers::threaded::registers::{Flow, Operation, Registers, Slot, SlowPath, require};
 use crate::tiers::threaded::sources::{R, Source, operations};
 use ouro_bytecode::Comparison;
-use std::sync::atomic::Ordering;
 
 /// Taken if the word is one of the `span + 1` from `low` on.
 #[derive(Clone, Copy)]
@@ -225,11 +224,26 @@ operations! {
 
     /// Keeps a long stretch without steps from delaying an interrupt.
     Poll(r, _: ()) {
-        require!(!(*(*r.cx).interrupt).load(Ordering::Relaxed));
+        require!(!r.is_interrupted());
         r.advance()
     }
 
     Exit(r, _: ()) {
         Flow::SideExit
+    }
+}
+
+/// Where a return to native code's copy of a call site comes. It lies outside the code space, and
+/// goes on at the operation that follows the original.
+pub(in crate::tiers::threaded) struct Resume;
+
+impl Operation for Resume {
+    type Operands = ();
+
+    #[inline(always)]
+    unsafe fn execute(r: &mut Registers) -> Flow {
+        // SAFETY: `ThreadedCode::resumption` gave it its target.
+        unsafe { r.go_to_target() };
+        Flow::Taken
     }
 }

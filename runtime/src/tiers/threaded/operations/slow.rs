@@ -83,6 +83,7 @@ operations! {
             Comparison::Equal | Comparison::NotEqual if left.is_immediate() || right.is_immediate() => {
                 (left == right) == (test == Comparison::Equal)
             }
+            _ if r.is_interrupted() => return Flow::SideExit,
             _ => match leaf::compare(left, right, test).get() {
                 Some(holds) => holds == Word::TRUE,
                 None => return Flow::SideExit,
@@ -93,6 +94,7 @@ operations! {
     }
 
     OnStrings(r, op: StringOperands) {
+        require!(!r.is_interrupted());
         let (left, right) = (R::read(r, op.slots.left), R::read(r, op.slots.right));
         let result = leaf::on_strings(left, right, op.operation, &mut (*r.cx).nursery);
         let Some(result) = result.get() else { return Flow::SideExit };

@@ -1,0 +1,18 @@
+//! Chooses the low-level operations for a batch of functions, in one pass over each.
+//!
+//! The pass follows paths, and carries along where each value is, what is known of it, and what is
+//! owed. Where paths meet, the first to arrive fixes that state, and the others conform to it.
+
+mod arithmetic;
+mod branches;
+mod calls;
+mod closures;
+mod data;
+mod instruction;
+mod joins;
+mod paths;
+mod registers;
+mod selector;
+
+pub(super) use paths::select;
+pub(super) use selector::Selected;
