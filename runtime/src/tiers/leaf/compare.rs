@@ -72,10 +72,10 @@ unsafe fn equal(mut left: Word, mut right: Word, budget: &mut usize, depth: u32)
         let ((&last_left, lefts), (&last_right, rights)) =
             (lefts.split_last()?, rights.split_last()?);
         for (&left, &right) in lefts.iter().zip(rights) {
-            // SAFETY: the fields of valid objects are valid.
             let same = if left.is_immediate() {
                 left == right
             } else {
+                // SAFETY: the fields of valid objects are valid.
                 unsafe { equal(left, right, budget, depth.checked_sub(1)?) }?
             };
             if !same {
