@@ -17,6 +17,11 @@ const MAX_MEMORY: u64 = 16 << 20;
 const MAX_INTEGER_BITS: u64 = 1024;
 const MAX_PRINTED: usize = 200;
 const SLICES: usize = 8;
+const FUELS: &[u64] = &[0, 1, 5, 13, 14, 30, 60, 300, 2000];
+/// Native code leaves the last few steps of a slice to the interpreter.
+const NATIVE_FUELS: &[u64] = &[6, 7, 8, 9, 11, 14, 19, 30, 61, 150, 400, 1000];
+/// Long enough for `Native::Auto` to find the hot code.
+const HOT_FUELS: &[u64] = &[17, 100, 1500, 4200];
 /// Outputs, inputs and host calls take no step, so they have a bound of their own.
 const MOST_PAUSES: i32 = 300;
 
@@ -52,8 +57,8 @@ pub fn snapshot(bytes: &[u8]) -> Option<u64> {
     }
     let host = || Host::new(restore().unwrap(), MAX_INTEGER_BITS);
     // A forged peak may be below sizes that the waiting frames must have reached.
-    let mut race =
-        Race { stepped: host(), fast: vec![host(), host().with_native_code()], exact_peak: false };
+    let fast = vec![host(), host().with(Native::Always)];
+    let mut race = Race { stepped: host(), fast, exact_peak: false, fuels: FUELS };
     Some(race.run(&mut entropy_of(&bytes)))
 }
 
@@ -84,32 +89,39 @@ fn entropy_of(bytes: &[u8]) -> Entropy<'static> {
 /// Runs the program, and then some of its exports.
 pub fn module(module: &Module, entropy: &mut Entropy) -> u64 {
     assert!(disassemble(front::verified(module)).to_string().starts_with("program"));
-    let choice = entropy.pick(&[Choice::Left, Choice::Right, Choice::Seeded(5)]);
-    let max_integer_bits = integer_limit(module, entropy);
-    let host = |module: &Module| {
-        let mut machine = Machine::new(module).unwrap();
-        machine.set_choice(choice);
-        Host::new(machine, max_integer_bits)
-    };
+    let host = hosts(module, entropy);
     let linked = |&dispatch: &Dispatch| host(&testing::with_dispatch(module, dispatch));
     let mut fast: Vec<Host> = Dispatch::available().iter().map(linked).collect();
     let stepped = host(fast[fast.len() - 1].machine.module());
     if Native::IS_AVAILABLE {
-        fast.extend(
-            [module, &testing::cautious(module)].map(|module| host(module).with_native_code()),
-        );
+        fast.extend([module, &testing::cautious(module)].map(|it| host(it).with(Native::Always)));
     }
-    let mut race = Race { stepped, fast, exact_peak: true };
-    let mut steps = race.run(entropy);
-    for (name, arity) in module.functions().filter(|&(_, arity)| arity < 100).take(3) {
-        let arguments = vec![Value::from(entropy.pick(&[0, 3, 150])); arity];
-        for host in race.hosts() {
-            host.machine.reset();
-            host.machine.call(name, &arguments).unwrap();
-        }
-        steps += race.run(entropy);
+    Race { stepped, fast, exact_peak: true, fuels: FUELS }.run_with_exports(module, entropy)
+}
+
+/// As [`module`], but on native code: speculative, cautious, and turned on and off between slices.
+/// Now and then the run is long, and `Native::Auto` decides.
+pub fn natively(module: &Module, entropy: &mut Entropy) -> u64 {
+    let host = hosts(module, entropy);
+    let (fast, fuels) = if entropy.below(12) == 11 {
+        (vec![host(module).with(Native::Auto)], HOT_FUELS)
+    } else {
+        let [speculative, cautious] =
+            [module, &testing::cautious(module)].map(|it| host(it).with(Native::Always));
+        (vec![speculative, cautious, Host { changes_tier: true, ..host(module) }], NATIVE_FUELS)
+    };
+    Race { stepped: host(module), fast, exact_peak: true, fuels }.run_with_exports(module, entropy)
+}
+
+/// Makes hosts that have the same settings, for any linking of `module`.
+fn hosts(module: &Module, entropy: &mut Entropy) -> impl Fn(&Module) -> Host + use<> {
+    let choice = entropy.pick(&[Choice::Left, Choice::Right, Choice::Seeded(5)]);
+    let max_integer_bits = integer_limit(module, entropy);
+    move |module| {
+        let mut machine = Machine::new(module).unwrap();
+        machine.set_choice(choice);
+        Host::new(machine, max_integer_bits)
     }
-    steps
 }
 
 /// Now and then, a limit that the program's largest constant only just fits in, or does not.
@@ -128,6 +140,8 @@ struct Race {
     stepped: Host,
     fast: Vec<Host>,
     exact_peak: bool,
+    /// The lengths that a slice may have.
+    fuels: &'static [u64],
 }
 
 impl Race {
@@ -135,13 +149,25 @@ impl Race {
         self.fast.iter_mut().chain([&mut self.stepped])
     }
 
+    fn run_with_exports(&mut self, module: &Module, entropy: &mut Entropy) -> u64 {
+        let mut steps = self.run(entropy);
+        for (name, arity) in module.functions().filter(|&(_, arity)| arity < 100).take(3) {
+            let arguments = vec![Value::from(entropy.pick(&[0, 3, 150])); arity];
+            for host in self.hosts() {
+                host.machine.reset();
+                host.machine.call(name, &arguments).unwrap();
+            }
+            steps += self.run(entropy);
+        }
+        steps
+    }
+
     fn run(&mut self, entropy: &mut Entropy) -> u64 {
         let before = self.stepped.machine.steps();
         for _ in 0..SLICES {
             self.set_a_variable(entropy);
             self.fast.iter_mut().for_each(|host| host.disturb(entropy));
-            if self.slice(entropy.pick(&[0, 1, 5, 13, 14, 30, 60, 300, 2000])) != Status::OutOfFuel
-            {
+            if self.slice(entropy.pick(self.fuels)) != Status::OutOfFuel {
                 break;
             }
         }
@@ -202,22 +228,26 @@ struct Seen {
 struct Host {
     machine: Machine,
     pauses: i32,
+    changes_tier: bool,
 }
 
 impl Host {
     fn new(mut machine: Machine, max_integer_bits: u64) -> Host {
         machine.set_max_memory(MAX_MEMORY);
         machine.set_max_integer_bits(max_integer_bits);
-        Host { machine, pauses: 0 }
+        Host { machine, pauses: 0, changes_tier: false }
     }
 
-    fn with_native_code(mut self) -> Host {
-        self.machine.set_native(Native::Always);
+    fn with(mut self, native: Native) -> Host {
+        self.machine.set_native(native);
         self
     }
 
     /// Does something that the program must not notice.
     fn disturb(&mut self, entropy: &mut Entropy) {
+        if self.changes_tier {
+            self.machine.set_native(entropy.pick(&[Native::Off, Native::Auto, Native::Always]));
+        }
         match entropy.below(8) {
             0 => self.machine = self.machine.try_clone().unwrap(),
             1 => {
@@ -237,7 +267,7 @@ impl Host {
     }
 
     fn run(&mut self, fuel: u64, engine: impl Fn(&mut Machine) -> Status) -> Seen {
-        let Host { machine, pauses } = self;
+        let Host { machine, pauses, .. } = self;
         let mut shown = Vec::new();
         stepping::set_fuel(machine, fuel);
         let status = loop {
