@@ -20,6 +20,7 @@ mod check;
 mod compiler;
 mod crash;
 mod listing;
+mod native_code;
 mod source;
 mod trace;
 
@@ -27,6 +28,7 @@ pub use check::{CheckOptions, Findings, TypeSystem, Warning};
 pub use compiler::Compiler;
 pub use crash::CrashExplanation;
 pub use listing::disassemble;
+pub use native_code::{NativePiece, compile_natively, visit_native_code};
 pub use ouro_runtime::{
     BacktraceFrame, Choice, Crash, Error, ErrorKind, Interrupter, Limit, Machine, Module, Native,
     Printed, Status, Value, ValueKind,

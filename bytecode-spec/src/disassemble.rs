@@ -1,6 +1,6 @@
 //! Bytecode as text, beside the source lines it came from.
 
-use crate::{Constructor, Function, Operand, Program, Verified};
+use crate::{Constructor, Operand, Program, Verified};
 use ouro_fallible::{self as fallible, TryGrow, try_collect};
 use std::fmt::{self, Write};
 
@@ -14,6 +14,34 @@ const DECIMAL_LIMBS: usize = 1 << 10;
 pub fn disassemble(verified: &Verified) -> impl fmt::Display {
     let program = verified.program();
     fmt::from_fn(move |out| {
+        let mut listing = Listing::new(verified);
+        listing.write_tables(out)?;
+        for (index, function) in program.functions.iter().enumerate() {
+            listing.write_heading(out, index)?;
+            function.code.range().try_for_each(|pc| listing.write_instruction(out, pc))?;
+        }
+        Ok(())
+    })
+}
+
+/// Writes the parts of a [listing](disassemble), for one that has other lines among them.
+pub struct Listing<'a> {
+    program: &'a Program,
+    line_starts: Vec<usize>,
+    shown_line: usize,
+}
+
+impl<'a> Listing<'a> {
+    /// It unwinds if the system refuses memory.
+    pub fn new(verified: &'a Verified) -> Listing<'a> {
+        let program = verified.program();
+        let breaks = program.source.match_indices('\n').map(|(offset, _)| offset + 1);
+        Listing { program, line_starts: try_collect([0].into_iter().chain(breaks)), shown_line: 0 }
+    }
+
+    /// Writes the program's name, and all that its instructions refer to but functions.
+    pub fn write_tables(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        let program = self.program;
         writeln!(
             out,
             "program {} ({})",
@@ -40,39 +68,32 @@ pub fn disassemble(verified: &Verified) -> impl fmt::Display {
             let name = if name.is_empty() { "(tuple)" } else { name };
             writeln!(out, "constructor d{index} {}/{arity}", name.escape_debug())?;
         }
-        let breaks = program.source.match_indices('\n').map(|(offset, _)| offset + 1);
-        let line_starts = try_collect([0].into_iter().chain(breaks));
-        for (index, function) in program.functions.iter().enumerate() {
-            write!(out, "\nfunction f{index}")?;
-            if !function.name.is_empty() {
-                write!(out, " {}", function.name.escape_debug())?;
-            }
-            writeln!(out, ": parameters {}, captures {}", function.parameters, function.captures)?;
-            write_code(out, program, function, &line_starts)?;
-        }
         Ok(())
-    })
-}
+    }
 
-fn write_code(
-    out: &mut fmt::Formatter,
-    program: &Program,
-    function: &Function,
-    line_starts: &[usize],
-) -> fmt::Result {
-    let mut shown_line = 0;
-    for pc in function.code.range() {
-        let note = program.notes[pc];
-        let line = line_starts.partition_point(|&start| start <= note.span.start as usize);
-        if line != shown_line && note.span.length > 0 {
-            let rest = program.source[line_starts[line - 1]..].chars();
+    /// Starts the function of this index.
+    pub fn write_heading(&mut self, out: &mut fmt::Formatter, index: usize) -> fmt::Result {
+        let function = &self.program.functions[index];
+        self.shown_line = 0;
+        write!(out, "\nfunction f{index}")?;
+        if !function.name.is_empty() {
+            write!(out, " {}", function.name.escape_debug())?;
+        }
+        writeln!(out, ": parameters {}, captures {}", function.parameters, function.captures)
+    }
+
+    /// Writes an instruction, after its source line unless that was the last one shown.
+    pub fn write_instruction(&mut self, out: &mut fmt::Formatter, pc: usize) -> fmt::Result {
+        let (program, note) = (self.program, self.program.notes[pc]);
+        let line = self.line_starts.partition_point(|&start| start <= note.span.start as usize);
+        if line != self.shown_line && note.span.length > 0 {
+            let rest = program.source[self.line_starts[line - 1]..].chars();
             let text: String = rest.take_while(|&c| c != '\n').take(LINE_CHARS).collect();
             writeln!(out, "  # {line}: {}", text.trim())?;
-            shown_line = line;
+            self.shown_line = line;
         }
-        writeln!(out, "  {pc:>5}  {:<36} size {}", instruction_text(program, pc)?, note.size)?;
+        writeln!(out, "  {pc:>5}  {:<36} size {}", instruction_text(program, pc)?, note.size)
     }
-    Ok(())
 }
 
 fn instruction_text(program: &Program, pc: usize) -> Result<String, fmt::Error> {

@@ -15,7 +15,7 @@ mod program;
 mod tables;
 mod verify;
 
-pub use disassemble::disassemble;
+pub use disassemble::{Listing, disassemble};
 pub use format::{BYTECODE, MAX_FILE_BYTES};
 pub use instruction::{CallFrame, Control, INSTRUCTIONS, Instruction, InstructionInfo};
 pub use liveness::Liveness;

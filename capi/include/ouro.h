@@ -105,6 +105,9 @@ typedef struct ouro_sample {
 // Which side a program's choices take.
 typedef int32_t ouro_choice;
 
+// When a machine makes and runs native code. It changes nothing but speed.
+typedef int32_t ouro_native;
+
 // What a value is. A later version may add kinds.
 typedef int32_t ouro_kind;
 
@@ -150,6 +153,15 @@ typedef int32_t ouro_kind;
 
 // The right when the top bit of the next SplitMix64 number from the seed is set.
 #define OURO_CHOOSE_SEEDED 2
+
+// Never, as in a new or restored machine.
+#define OURO_NATIVE_OFF 0
+
+// For the functions that turn out to be hot.
+#define OURO_NATIVE_AUTO 1
+
+// For each function when it is first used.
+#define OURO_NATIVE_ALWAYS 2
 
 // The call did what was asked.
 #define OURO_OK 0
@@ -534,6 +546,11 @@ ouro_status ouro_set_limit(struct ouro_machine *machine, ouro_quantity limit, ui
 
 // Decides the choices from here on. Only `OURO_CHOOSE_SEEDED` uses `seed`.
 ouro_status ouro_set_choice(struct ouro_machine *machine, ouro_choice choice, uint64_t seed);
+
+// Lets the machine make and run native code, which the machines of its module then share. A clone
+// keeps the setting. Where there is no back end, or the system refuses executable memory, the call
+// succeeds and the interpreter runs.
+ouro_status ouro_set_native(struct ouro_machine *machine, ouro_native native);
 
 // A status in a word or two, such as `out-of-fuel`. The text is static, and never null.
 const char *ouro_status_name(ouro_status status);

@@ -1,10 +1,10 @@
-//! A machine's counts, limits and choices.
+//! A machine's counts, limits, choices and use of native code.
 
 use crate::boundary::Out;
 use crate::error::Failure;
 use crate::machine::{ouro_machine, with_machine};
 use crate::status::*;
-use ouro::Choice;
+use ouro::{Choice, Native};
 
 /// A count or a limit. `ouro_measure` reads those of a machine.
 pub type ouro_quantity = i32;
@@ -42,6 +42,16 @@ pub const OURO_CHOOSE_LEFT: ouro_choice = 0;
 pub const OURO_CHOOSE_RIGHT: ouro_choice = 1;
 /// The right when the top bit of the next SplitMix64 number from the seed is set.
 pub const OURO_CHOOSE_SEEDED: ouro_choice = 2;
+
+/// When a machine makes and runs native code. It changes nothing but speed.
+pub type ouro_native = i32;
+
+/// Never, as in a new or restored machine.
+pub const OURO_NATIVE_OFF: ouro_native = 0;
+/// For the functions that turn out to be hot.
+pub const OURO_NATIVE_AUTO: ouro_native = 1;
+/// For each function when it is first used.
+pub const OURO_NATIVE_ALWAYS: ouro_native = 2;
 
 /// Reads one of a machine's counts or limits.
 #[unsafe(no_mangle)]
@@ -108,5 +118,57 @@ pub unsafe extern "C" fn ouro_set_choice(
             });
             Ok(OURO_OK)
         })
+    }
+}
+
+/// Lets the machine make and run native code, which the machines of its module then share. A clone
+/// keeps the setting. Where there is no back end, or the system refuses executable memory, the call
+/// succeeds and the interpreter runs.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn ouro_set_native(
+    machine: *mut ouro_machine,
+    native: ouro_native,
+) -> ouro_status {
+    // SAFETY: the handle is null or live.
+    unsafe {
+        with_machine(machine, |machine| {
+            machine.set_native(match native {
+                OURO_NATIVE_OFF => Native::Off,
+                OURO_NATIVE_AUTO => Native::Auto,
+                OURO_NATIVE_ALWAYS => Native::Always,
+                _ => return Err(Failure::usage("native", "is unknown")),
+            });
+            Ok(OURO_OK)
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::machine::ouro_run;
+    use ouro::{Language, Machine};
+
+    #[test]
+    fn native_code_is_made_only_on_request() {
+        let has_back_end = cfg!(all(feature = "native", target_arch = "x86_64", unix));
+        for (native, fuel, compiles) in [
+            (None, 100_000, false),
+            (Some(OURO_NATIVE_OFF), 100_000, false),
+            (Some(OURO_NATIVE_AUTO), 100, false),
+            (Some(OURO_NATIVE_AUTO), 100_000, true),
+            (Some(OURO_NATIVE_ALWAYS), 100, true),
+        ] {
+            let module = ouro::compile(Language::Lam, "def go x = go x  main = go 0").unwrap();
+            let machine = &mut ouro_machine::from(Machine::new(&module).unwrap());
+            // SAFETY: the machine is live.
+            unsafe {
+                assert!(native.is_none_or(|native| ouro_set_native(machine, native) == OURO_OK));
+                assert_eq!(ouro_run(machine, fuel), OURO_OUT_OF_FUEL);
+            }
+            let mut has_code = false;
+            ouro::visit_native_code(&module, |_| has_code = true).unwrap();
+            assert_eq!(has_code, compiles && has_back_end, "{native:?} with fuel {fuel}");
+        }
     }
 }

@@ -42,9 +42,9 @@ pub struct MachineFlags {
     /// The limit on one integer, from 64 [default: 4194304]
     #[arg(long, value_name = "N", value_parser = integer_bits)]
     pub max_integer_bits: Option<u64>,
-    /// When to make machine code: for hot functions, never, or at first use [default: auto]
-    #[arg(long, value_name = "auto|off|always", value_parser = native)]
-    pub native: Option<Native>,
+    /// When to make machine code: for hot functions, never, or at first use
+    #[arg(long, value_name = "auto|off|always", value_parser = native, default_value = "auto")]
+    pub native: Native,
 }
 
 impl MachineFlags {
@@ -92,7 +92,7 @@ impl MachineFlags {
         machine.set_choice(self.choice.unwrap_or(machine.choice()));
         machine.set_max_memory(self.max_memory.unwrap_or(machine.max_memory()));
         machine.set_max_integer_bits(self.max_integer_bits.unwrap_or(machine.max_integer_bits()));
-        machine.set_native(self.native.unwrap_or(Native::Auto));
+        machine.set_native(self.native);
         stop::attach(machine);
         Ok(())
     }
@@ -138,7 +138,7 @@ pub fn preset(text: &str) -> Result<(String, IBig), String> {
 }
 
 fn native(text: &str) -> Result<Native, String> {
-    match text {
+    match &*numbers::trim(text).to_lowercase() {
         "auto" => Ok(Native::Auto),
         "off" => Ok(Native::Off),
         "always" => Ok(Native::Always),

@@ -13,6 +13,7 @@ mod flags;
 mod json;
 mod listing;
 mod loading;
+mod native;
 mod numbers;
 mod printer;
 mod program;

@@ -11,6 +11,7 @@ mod documents;
 mod files;
 mod input;
 mod matrix;
+mod native;
 mod numbers;
 mod refusals;
 mod scratch;

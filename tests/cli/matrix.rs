@@ -10,6 +10,7 @@ const ALL: &str = "lam secd while imp alloc";
 const COMMANDS: &[(&str, &str)] = &[
     ("run P", ALL),
     ("run P --fuel=2 --save=saved", ALL),
+    ("run P --native=always", ALL),
     ("resume saved", ALL),
     ("run P --engine=reference", ALL),
     ("trace P", ALL),

@@ -6,6 +6,7 @@ mod crashes;
 mod data;
 mod externs;
 mod listings;
+mod native;
 mod resuming;
 mod threads;
 mod traces;

@@ -2,7 +2,7 @@
 
 use super::obstacle::Obstacle;
 use dashu_int::IBig;
-use ouro_runtime::{Error, ErrorKind, Machine, Module, inspect, stepping};
+use ouro_runtime::{Error, ErrorKind, Machine, Module, Native, inspect, stepping};
 use std::fmt;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -16,6 +16,7 @@ pub struct Search {
     pub(crate) max_memory: u64,
     pub(crate) max_integer_bits: u64,
     pub(crate) interrupt: Arc<AtomicBool>,
+    native: Native,
     inputs: Option<Vec<String>>,
     variables: Vec<(String, String)>,
 }
@@ -29,6 +30,7 @@ impl Default for Search {
             max_memory: Machine::DEFAULT_MAX_MEMORY,
             max_integer_bits: Machine::DEFAULT_MAX_INTEGER_BITS,
             interrupt: Arc::default(),
+            native: Native::Off,
             inputs: None,
             variables: Vec::new(),
         }
@@ -69,6 +71,12 @@ impl Search {
     #[must_use]
     pub fn with_max_integer_bits(self, max_integer_bits: u64) -> Search {
         Search { max_integer_bits, ..self }
+    }
+
+    /// Lets its machines make and run native code, as [`Machine::set_native`] does.
+    #[must_use]
+    pub fn with_native(self, native: Native) -> Search {
+        Search { native, ..self }
     }
 
     /// Fixes the integers that every path reads. They may be of any size, written in decimal.
@@ -120,6 +128,7 @@ impl Search {
         }
         let mut machine = Machine::new(module)?;
         machine.set_max_integer_bits(self.max_integer_bits);
+        machine.set_native(self.native);
         for (name, text) in &self.variables {
             let value = inspect::integer(&mut machine, &integer(text)?)?;
             machine.set(name, value)?;

@@ -8,6 +8,7 @@ use crate::cli::failure::{Result, say};
 use crate::cli::flags::{self, Budget, MachineFlags};
 use crate::cli::json;
 use crate::cli::loading::{self, LastWords};
+use crate::cli::native::PerfMapFlag;
 use crate::cli::numbers;
 use crate::cli::program::{Program, ProgramsArgs};
 use crate::cli::terminal::input::Input;
@@ -49,6 +50,8 @@ pub struct Bench {
     budget: Budget,
     #[command(flatten)]
     machine: MachineFlags,
+    #[command(flatten)]
+    profile: PerfMapFlag,
 }
 
 /// What every run of one program does.
@@ -78,6 +81,7 @@ impl Bench {
         let modules = programs.iter_mut().map(Program::compile).collect::<Result<Vec<_>>>()?;
         let machines = self.machine.machines(&modules)?;
         loading::finish(self.budget.timeout)?;
+        let _map = self.profile.open(&modules)?;
         let mut input = Input::new(&self.machine);
         let mut inputs = Vec::new();
         let mut measurements = Vec::new();

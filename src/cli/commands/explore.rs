@@ -55,7 +55,7 @@ impl SearchFlags {
 
     /// The settings for these programs. From here on a request to stop ends the search.
     pub fn start(&self, modules: &[Module], waits_for_user: bool) -> Result<Search> {
-        let MachineFlags { inputs, presets, choice, max_memory, max_integer_bits, native: _ } =
+        let MachineFlags { inputs, presets, choice, max_memory, max_integer_bits, native } =
             &self.machine;
         if choice.is_some() {
             return Err(Failure::usage("--choice does not apply: every choice is followed"));
@@ -67,7 +67,7 @@ impl SearchFlags {
             timeout.or((fuel.is_none() && !waits_for_user).then_some(DEFAULT_TIMEOUT)),
         )?;
 
-        let mut search = Search::default().with_interrupt(stop::pause_flag());
+        let mut search = Search::default().with_interrupt(stop::pause_flag()).with_native(*native);
         let limits: [(_, fn(_, _) -> _); 4] = [
             (fuel, Search::with_fuel),
             (self.max_states, Search::with_max_states),

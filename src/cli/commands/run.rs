@@ -6,6 +6,7 @@ use crate::cli::failure::{Failure, NO_MEMORY, Result, about, catch_out_of_memory
 use crate::cli::flags::{Budget, MachineFlags, language_of};
 use crate::cli::json::{self, Object};
 use crate::cli::loading::{self, LastWords};
+use crate::cli::native::PerfMapFlag;
 use crate::cli::printer::{Printer, write_store};
 use crate::cli::program::{self, Program, ProgramArgs};
 use crate::cli::reference::{self, Observer};
@@ -77,6 +78,8 @@ struct RunFlags {
     /// Write the machine to this file wherever it stops, for `ouro resume`
     #[arg(long, value_name = "SNAPSHOT", value_hint = ValueHint::FilePath)]
     save: Option<PathBuf>,
+    #[command(flatten)]
+    profile: PerfMapFlag,
 }
 
 #[derive(Clone, Copy, Default, PartialEq, ValueEnum)]
@@ -173,6 +176,7 @@ impl RunFlags {
         json: bool,
     ) -> Result<Exit> {
         loading::finish(self.budget.timeout)?;
+        let _map = self.profile.open(std::slice::from_ref(machine.module()))?;
         let tally = input.tally(&machine);
         let progress = self.progress(machine.module().name(), json);
         json::object_if(json, |object| {
@@ -216,6 +220,11 @@ impl RunFlags {
     fn run_reference(&self, program: &Program, json: bool) -> Result<Exit> {
         if self.save.is_some() {
             return Err(Failure::usage("--save needs --engine vm: only the VM can be resumed"));
+        }
+        if self.profile.perf_map {
+            return Err(Failure::usage(
+                "--perf-map needs --engine vm: only the VM has native code",
+            ));
         }
         reference::check(program, &self.machine)?;
         let mut input = Input::new(&self.machine);

@@ -1,14 +1,15 @@
-//! Runs 10^8 steps on a small thread. A handler that called the next one, instead of jumping to it,
-//! would overflow that thread's stack.
+//! Runs 10^8 steps on a small thread, interpreted and then in native code. A handler that called the
+//! next one, instead of jumping to it, would overflow that thread's stack.
 //!
 //! The native stack unwinds whenever threaded code stops, which it does every few thousand steps.
 //! So each program is one tight loop, in which even one such handler adds up, and each also runs
 //! with most of the stack already in use.
 
-use ouro::{Language, Machine, Status};
+use ouro::{Language, Machine, Native, Status};
 use std::hint::black_box;
 
 const STACK_BYTES: usize = 256 << 10;
+const HAS_BACK_END: bool = cfg!(all(target_arch = "x86_64", unix));
 const STEPS: u64 = 100_000_000;
 
 const PROGRAMS: [(Language, &str); 20] = {
@@ -75,21 +76,28 @@ fn under_ballast(layers: u32, work: &mut dyn FnMut()) {
     black_box(&ballast);
 }
 
-fn run_all() {
+fn run_all(native: Native) {
     let share = STEPS / PROGRAMS.len() as u64;
     let mut total = 0;
     for (language, text) in PROGRAMS {
         let module = ouro::compile(language, text).unwrap_or_else(|why| panic!("{}", why.report()));
         let mut machine = Machine::new(&module).unwrap();
+        machine.set_native(native);
         let mut run_half = || assert_eq!(machine.run(share / 2), Status::OutOfFuel, "{text}");
         run_half();
         under_ballast(25, &mut run_half);
+        let mut has_code = false;
+        ouro::visit_native_code(&module, |_| has_code = true).unwrap();
+        assert_eq!(has_code, native != Native::Off && HAS_BACK_END, "{text}");
         total += machine.steps();
     }
     assert_eq!(total, STEPS);
-    println!("{total} steps");
+    println!("{total} steps with native code {native:?}");
 }
 
 fn main() {
-    std::thread::Builder::new().stack_size(STACK_BYTES).spawn(run_all).unwrap().join().unwrap();
+    for native in [Native::Off, Native::Always] {
+        let thread = std::thread::Builder::new().stack_size(STACK_BYTES);
+        thread.spawn(move || run_all(native)).unwrap().join().unwrap();
+    }
 }

@@ -215,6 +215,21 @@ static void interrupts(void) {
     ouro_interrupter_free(interrupter);
 }
 
+static void native_code(void) {
+    MISUSE(ouro_set_native(NULL, OURO_NATIVE_AUTO));
+    const ouro_native settings[] = {OURO_NATIVE_OFF, OURO_NATIVE_AUTO, OURO_NATIVE_ALWAYS};
+    for (int first = 0; first < 3; first++) {
+        ouro_machine *m = start("lam", OMEGA);
+        REFUSED(m, ouro_set_native(m, 3), "`native` is unknown");
+        for (int slice = 1; slice <= 3; slice++) {
+            OK(ouro_set_native(m, settings[(first + slice) % 3]));
+            CHECK(ouro_run(m, 50000) == OURO_OUT_OF_FUEL);
+            CHECK(measure(m, OURO_SIZE) == 50000u * (unsigned)slice + 2);
+        }
+        ouro_machine_free(m);
+    }
+}
+
 void tour_runs(void) {
     fuel_and_limits();
     samples();
@@ -224,4 +239,5 @@ void tour_runs(void) {
     calls();
     store();
     interrupts();
+    native_code();
 }
