@@ -103,6 +103,7 @@ impl Selector<'_> {
         }
         // No register may be taken once a jump to the slow path has been made.
         let divides = matches!(operation, Arithmetic::Divide | Arithmetic::Modulo);
+        // Loading the left operand may make it forget this, so it is not looked up again.
         let positive =
             self.fact(right).interval().and_then(Interval::single).filter(|&constant| constant > 0);
         let divisor = (divides && positive.is_none()).then(|| self.load(right));
@@ -135,12 +136,10 @@ impl Selector<'_> {
                 remainder,
                 &mut fallback,
             ),
-            (None, None) => self.divide_by_constant(
-                reg,
-                operands[0].interval,
-                operands[1].interval.low,
-                remainder,
-            ),
+            (None, None) => {
+                let divisor = positive.expect("any other divisor was loaded");
+                self.divide_by_constant(reg, operands[0].interval, divisor, remainder)
+            }
         };
         let Some(slow_path) = fallback.slow_path.filter(|_| fallback.is_used) else {
             return self.produce(dst, Fact::Small(interval), |dst| finish.into_op(dst));
