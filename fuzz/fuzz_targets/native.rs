@@ -9,8 +9,9 @@ use ouro_runtime::front;
 
 libfuzzer_sys::fuzz_target!(init: corpus::write(corpus::decisions), |bytes: &[u8]| {
     let mut entropy = Entropy::from_bytes(bytes);
-    let module = if entropy.one_in(2) {
-        let Ok(verified) = Verified::new(generate::program(&mut entropy)) else { return };
+    let module = if entropy.below(5) < 3 {
+        let make = entropy.pick(&[generate::program, generate::program, generate::under_pressure]);
+        let Ok(verified) = Verified::new(make(&mut entropy)) else { return };
         front::module(verified)
     } else {
         let language = entropy.pick(&[Language::ALL, &[Language::Lam; 5]].concat());

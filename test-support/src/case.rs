@@ -2,7 +2,7 @@
 
 use dashu_int::IBig;
 use ouro::internal::{compiler_language, compiler_tail_calls};
-use ouro::{Choice, Language, Machine, Module, Source, Status, TailCalls, Value};
+use ouro::{Choice, Language, Machine, Module, Native, Source, Status, TailCalls, Value};
 use ouro_reference::generate::{self, Entropy};
 use ouro_reference::{Engine, Host, Printed, Recorder, Report, Settings};
 use ouro_runtime::inspect::{self, View};
@@ -151,6 +151,15 @@ pub struct Driver {
 impl Driver {
     pub fn new(case: &Case, dispatch: Dispatch) -> Driver {
         Driver::of(case, &testing::with_dispatch(&case.module, dispatch))
+    }
+
+    /// Speculative native code, and cautious.
+    pub fn natively(case: &Case) -> [Driver; 2] {
+        [&case.module, &testing::cautious(&case.module)].map(|module| {
+            let mut driver = Driver::of(case, module);
+            driver.machine.set_native(Native::Always);
+            driver
+        })
     }
 
     /// Runs the case's program as `module` is linked.

@@ -113,6 +113,18 @@ pub fn natively(module: &Module, entropy: &mut Entropy) -> u64 {
     Race { stepped: host(module), fast, exact_peak: true, fuels }.run_with_exports(module, entropy)
 }
 
+/// Runs both forms of native code from the start, once with each of `fuels`.
+pub fn natively_with_each(module: &Module, fuels: impl IntoIterator<Item = u64>) {
+    let (host, cautious) = (hosts(module, &mut Entropy::from_seed(0)), testing::cautious(module));
+    for fuel in fuels {
+        let fast = [module, &cautious].map(|it| host(it).with(Native::Always)).into();
+        let mut race = Race { stepped: host(module), fast, exact_peak: true, fuels: &[] };
+        if race.slice(fuel) != Status::OutOfFuel {
+            break;
+        }
+    }
+}
+
 /// Makes hosts that have the same settings, for any linking of `module`.
 fn hosts(module: &Module, entropy: &mut Entropy) -> impl Fn(&Module) -> Host + use<> {
     let choice = entropy.pick(&[Choice::Left, Choice::Right, Choice::Seeded(5)]);

@@ -22,6 +22,9 @@ fn assert_agrees(text: String, max_integer_bits: u64) -> &'static str {
     for &dispatch in Dispatch::available() {
         case.assert_same(&Driver::new(&case, dispatch).run(FUEL), &expected);
     }
+    for mut driver in Driver::natively(&case) {
+        case.assert_same(&driver.run(FUEL), &expected);
+    }
     expected.outcome
 }
 

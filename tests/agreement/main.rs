@@ -5,6 +5,9 @@
 mod crashes;
 mod curried;
 mod integers;
+mod native;
+mod pressure;
+mod tiering;
 
 use ouro::Machine;
 use ouro_reference::generate::Entropy;

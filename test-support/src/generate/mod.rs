@@ -11,6 +11,8 @@ mod functions;
 mod operations;
 mod patterns;
 mod plan;
+mod pressure;
 
 pub use functions::program;
 pub(crate) use plan::EXTERN_OF_ANY_KIND;
+pub use pressure::under_pressure;
