@@ -8,6 +8,7 @@ mod handles;
 mod integers;
 mod leaks;
 mod loading;
+mod native;
 #[cfg(target_os = "linux")]
 mod process;
 mod programs;

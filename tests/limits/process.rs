@@ -1,5 +1,6 @@
 //! What only a process of its own can show: resident memory, and a system that has no more.
 
+use crate::native::{assert_mostly_native, natively};
 use crate::*;
 use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
 use std::process::Command;
@@ -94,5 +95,33 @@ fn a_system_without_address_space_only_pauses_a_run() {
         }
         assert!(pauses > 10);
         assert_eq!(finish(&mut machine), "(500000, true)");
+    });
+}
+
+#[test]
+fn no_page_is_writable_and_executable() {
+    in_a_child(|| {
+        let mut machine = natively(making("deep 1000"));
+        assert_eq!(finish(&mut machine), "1000");
+        assert_mostly_native(&machine);
+        let maps = fs::read_to_string("/proc/self/maps").unwrap();
+        let is_both = |line: &str| line.split(' ').nth(1).unwrap().contains("wx");
+        assert!(!maps.lines().any(is_both), "{maps}");
+    });
+}
+
+#[test]
+fn without_address_space_for_code_the_interpreter_runs() {
+    in_a_child(|| {
+        let mut machine = natively(making("deep 5"));
+        // The allocator keeps these when they are freed, so only the pages for code are refused.
+        let mut spare: Vec<_> = (0..64).map(|_| vec![1u8; 32 << 10]).collect();
+        spare.drain(..63);
+        let unlimited = getrlimit(Resource::As);
+        setrlimit(Resource::As, Rlimit { current: Some(0), ..unlimited }).unwrap();
+        let status = machine.run(u64::MAX);
+        setrlimit(Resource::As, unlimited).unwrap();
+        assert_eq!((status, ouro_runtime::testing::native_steps(&machine)), (Status::Done, 0));
+        assert_eq!(finish(&mut machine), "5");
     });
 }

@@ -1,6 +1,7 @@
 //! Samples, verdicts and charts.
 
 mod bytecode;
+mod native;
 mod reach;
 mod sampling;
 mod small_stack;

@@ -8,7 +8,7 @@ use ouro_runtime::testing::Dispatch;
 use ouro_test_support::case::{Driver, for_programs};
 
 /// All the samples that `fill` gives through a small buffer. It also tells the fuel that is left.
-fn collect(mut fill: impl FnMut(&mut [Sample]) -> ((usize, Status), u64)) -> Vec<Sample> {
+pub fn collect(mut fill: impl FnMut(&mut [Sample]) -> ((usize, Status), u64)) -> Vec<Sample> {
     let (mut samples, mut buffer) = (Vec::new(), [Sample::default(); 3]);
     loop {
         let ((count, status), left) = fill(&mut buffer);
