@@ -147,6 +147,7 @@ pub enum Choice {
 
 impl Choice {
     /// Whether the next choice goes right.
+    #[inline(always)]
     pub(crate) fn draw(&mut self) -> bool {
         let Choice::Seeded(state) = self else { return *self == Choice::Right };
         *state = state.wrapping_add(0x9E37_79B9_7F4A_7C15);

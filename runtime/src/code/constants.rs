@@ -9,7 +9,10 @@ pub(crate) struct Constants {
     pub integers: Vec<Word>,
     pub strings: Vec<Word>,
     /// What the values point to.
-    #[cfg_attr(not(feature = "checked"), expect(dead_code, reason = "it is only kept alive"))]
+    #[cfg_attr(
+        not(any(feature = "checked", native_code)),
+        expect(dead_code, reason = "it is only kept alive")
+    )]
     pub objects: Vec<Word>,
 }
 
@@ -28,6 +31,20 @@ impl Constants {
         }));
         let strings = try_collect(strings.map(place));
         Constants { integers, strings, objects }
+    }
+
+    /// The words of a constant that is a string or a big integer. Equal ones have the same words.
+    #[cfg(native_code)]
+    pub fn raw_words(&self, constant: Word) -> Option<&[Word]> {
+        let index =
+            self.objects.as_ptr_range().contains(&constant.object().cast_const()).then(|| {
+                (constant.object().addr() - self.objects.as_ptr().addr()) / size_of::<Word>()
+            });
+        // SAFETY: a value that points among the objects points to one of them.
+        let words = index
+            .filter(|_| !constant.is_immediate())
+            .map(|index| (index, unsafe { Object::read(constant) }.words()));
+        words.map(|(index, words)| &self.objects[index..index + words])
     }
 
     /// The value of an argument that is a literal.

@@ -1,7 +1,7 @@
 //! What a tier needs to know about a function's control flow before it lays the code out.
 
 use super::index::Pc;
-use ouro_bytecode::{Control, Instruction, List, Program};
+use ouro_bytecode::{Comparison, Control, Form, Instruction, List, Program};
 use ouro_fallible::{TryPush, try_repeat};
 
 /// An interrupt is looked for at least this often in code that takes no step.
@@ -26,6 +26,8 @@ struct Facts {
     /// The ways to get here, counted up to 2.
     arrivals: u8,
     heat: Heat,
+    /// For a branch whose sides are equally hot, the guess: values differ, and lists go on.
+    is_usually_taken: bool,
     /// The longest run of instructions up to here with neither a step nor a poll.
     unwatched: u16,
     /// The highest of its trace entries, found once however often the instruction is copied.
@@ -61,6 +63,12 @@ impl FlowGraph {
         for (index, instruction) in instructions.iter().enumerate() {
             let entries = program.entries_at(code.start + index as u32);
             facts[index].highest_entry = entries.iter().copied().max().unwrap_or(0);
+            facts[index].is_usually_taken = matches!(
+                instruction,
+                Instruction::Branch { test: Comparison::NotEqual, .. }
+                    | Instruction::BranchNull { when: false, .. }
+                    | Instruction::BranchForm { form: Form::Cons, when: true, .. }
+            );
             let watched = instruction.takes_step() && instruction.control() != Control::Step;
             let run = if watched { 0 } else { facts[index].unwatched % INSTRUCTIONS_PER_POLL + 1 };
             for next in successors(index) {
@@ -113,7 +121,7 @@ impl FlowGraph {
 
     /// Whether the branch at `pc` is more likely taken than not.
     pub fn favours_target(&self, pc: Pc, target: Pc) -> bool {
-        self.at(target).heat > self.at(pc + 1).heat
+        (self.at(target).heat, self.at(pc).is_usually_taken) > (self.at(pc + 1).heat, false)
     }
 
     /// The code from `pc` along its likely branches, if it is short.

@@ -65,11 +65,10 @@ pub fn advance(machine: &mut Machine, mut trace: impl FnMut(u64)) -> Option<Stat
 
 /// As [`Machine::run`], but gives nothing when it comes to a choice, which [`choose`] then makes.
 pub fn run_to_choice(machine: &mut Machine, fuel: u64) -> Option<Status> {
-    // Threaded code leaves seeded choices to the stepper.
-    let choice = std::mem::replace(&mut machine.state.settings.choice, Choice::Seeded(0));
+    machine.state.stops_at_choices = true;
     machine.state.fuel = fuel;
     let status = machine.run_until(|instruction| matches!(instruction, Instruction::Choose { .. }));
-    machine.state.settings.choice = choice;
+    machine.state.stops_at_choices = false;
     status
 }
 

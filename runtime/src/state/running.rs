@@ -35,6 +35,8 @@ pub(crate) struct State {
     /// A value that waits for a handle while room is made for one.
     pub(super) unheld: Word,
     pub fuel: u64,
+    /// Whether the fast tiers leave every choice to the stepper, so that an analysis can make it.
+    pub stops_at_choices: bool,
     pub interrupt: Arc<AtomicBool>,
     pub(super) peak_words: usize,
     pub(super) reviews: Reviews,
@@ -69,6 +71,7 @@ impl State {
             last: Word::ZERO,
             unheld: Word::ZERO,
             fuel: 0,
+            stops_at_choices: false,
             interrupt: new_interrupt_flag()?,
             peak_words: 0,
             reviews: Reviews::default(),

@@ -4,6 +4,7 @@
 //! answer it has changed nothing, and the caller takes a side exit.
 
 mod compare;
+mod long;
 mod nursery;
 mod strings;
 mod wide;

@@ -1,7 +1,8 @@
-//! Arithmetic on integers of up to 128 bits.
+//! Arithmetic past the small integers, with a short way for those of up to 128 bits.
 
+use super::long::{Long, Output};
 use super::nursery::{Nursery, Outcome};
-use crate::memory::{Header, Object, Word, big_words, tag};
+use crate::memory::{Header, Object, Ref, Word, big_words, tag};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[repr(u32)]
@@ -83,8 +84,31 @@ impl Wide {
     }
 }
 
-/// The result, if both operands and it are integers of up to 128 bits, and it has at most
-/// `max_bits`.
+/// As [`compute`], for what does not fit in 128 bits.
+#[inline(never)]
+unsafe fn compute_long(
+    left: Word,
+    right: Word,
+    operation: Arithmetic,
+    output: Output,
+) -> Option<Word> {
+    let [first, second] = &mut [0; 2];
+    // SAFETY: passed on to the caller.
+    unsafe {
+        let (left, mut right) =
+            (Long::of(Ref::new(left), first)?, Long::of(Ref::new(right), second)?);
+        right.negative ^= operation == Arithmetic::Subtract;
+        match operation {
+            Arithmetic::Add | Arithmetic::Subtract => output.sum(left, right),
+            Arithmetic::Multiply => output.product(left, right),
+            Arithmetic::Divide | Arithmetic::Modulo => {
+                output.division(left, right, operation == Arithmetic::Modulo)
+            }
+        }
+    }
+}
+
+/// The result, if the operands are integers that are not too long, and it has at most `max_bits`.
 ///
 /// # Safety
 ///
@@ -115,5 +139,10 @@ pub(crate) unsafe extern "C" fn compute(
         }
         result.write(nursery)
     };
-    Outcome::of(answer())
+    // SAFETY: passed on to the caller.
+    Outcome::of(
+        answer().or_else(|| unsafe {
+            compute_long(left, right, operation, Output { nursery, max_bits })
+        }),
+    )
 }

@@ -2,7 +2,8 @@
 
 use super::lir::{Address, Reg};
 use crate::memory::Word;
-use crate::tiers::leaf::Nursery;
+use crate::status::Choice;
+use crate::tiers::leaf::{Nursery, Outcome};
 use std::mem::offset_of;
 use std::sync::atomic::AtomicBool;
 
@@ -19,11 +20,9 @@ pub(super) mod left_by {
     pub const APPLICATION: usize = 1;
 }
 
-/// The values of [`Context::choice`].
-pub(super) mod choice {
-    pub const LEFT: i64 = 0;
-    pub const RIGHT: i64 = 1;
-    pub const SEEDED: i64 = 2;
+/// Draws a choice, as a boolean that tells whether it goes right, unless it is left to the stepper.
+pub(super) extern "C" fn draw(context: &mut Context) -> Outcome {
+    Outcome::of(context.choice.as_mut().map(|choice| Word::bool(choice.draw())))
 }
 
 #[repr(C)]
@@ -38,9 +37,11 @@ pub(super) struct Context {
     pub last_frame: *mut Word,
     pub peak: i64,
     pub size_limit: i64,
-    pub choice: i64,
+    /// What [`draw`] gives if that is always the same, and else [`Outcome::NONE`].
+    pub fixed_choice: Word,
     pub max_integer_bits: u64,
     pub interrupt: *const AtomicBool,
+    pub choice: Option<Choice>,
 }
 
 const fn field(offset: usize) -> Address {
@@ -54,6 +55,6 @@ pub(super) const HEAP_END: Address = field(offset_of!(Context, nursery.end));
 pub(super) const LAST_FRAME: Address = field(offset_of!(Context, last_frame));
 pub(super) const PEAK: Address = field(offset_of!(Context, peak));
 pub(super) const SIZE_LIMIT: Address = field(offset_of!(Context, size_limit));
-pub(super) const CHOICE: Address = field(offset_of!(Context, choice));
+pub(super) const FIXED_CHOICE: Address = field(offset_of!(Context, fixed_choice));
 pub(super) const MAX_INTEGER_BITS: Address = field(offset_of!(Context, max_integer_bits));
 pub(super) const INTERRUPT: Address = field(offset_of!(Context, interrupt));

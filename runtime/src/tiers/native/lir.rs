@@ -220,6 +220,13 @@ pub(super) enum Op {
         when: bool,
         target: Label,
     },
+    /// Taken if whether the bits of `mask` are all clear is `when`.
+    BranchMask {
+        value: Reg,
+        mask: i32,
+        when: bool,
+        target: Label,
+    },
     /// Taken if whether the value has the tag is `when`.
     BranchTag {
         value: Reg,

@@ -1,6 +1,6 @@
 //! Entering native code from the stepper, and coming back from a side exit.
 
-use super::context::{Context, RESERVE, choice, left_by};
+use super::context::{Context, RESERVE, left_by};
 use super::frame::Tracked;
 use super::lir::{Reg, Source};
 use super::x64;
@@ -9,7 +9,7 @@ use crate::memory::{WORD, Word};
 use crate::state::State;
 use crate::status::Choice;
 use crate::tiers::exit::Exit;
-use crate::tiers::leaf::Nursery;
+use crate::tiers::leaf::{Nursery, Outcome};
 use std::sync::Arc;
 
 /// Native code is this many times quicker, so its slices between interrupts are as much longer.
@@ -80,6 +80,7 @@ impl Entry {
         let slice =
             (state.fuel - u64::from(RESERVE)).min(SLICES_AT_ONCE * state.code.steps_per_slice);
         let (stack, nursery) = (state.stack.start(), state.heap.nursery_start());
+        let choice = (!state.stops_at_choices).then_some(state.settings.choice);
         let mut context = Context {
             general,
             frame: stack.wrapping_add(state.at.frame),
@@ -92,11 +93,12 @@ impl Entry {
             last_frame: stack.wrapping_add(state.last_frame()),
             peak: state.at.peak,
             size_limit: state.settings.size_limit,
-            choice: match state.settings.choice {
-                Choice::Left => choice::LEFT,
-                Choice::Right => choice::RIGHT,
-                Choice::Seeded(_) => choice::SEEDED,
+            fixed_choice: match choice {
+                Some(Choice::Left) => Word::FALSE,
+                Some(Choice::Right) => Word::TRUE,
+                Some(Choice::Seeded(_)) | None => Outcome::NONE,
             },
+            choice,
             max_integer_bits: state.settings.max_integer_bits,
             interrupt: Arc::as_ptr(&state.interrupt),
         };
@@ -104,6 +106,7 @@ impl Entry {
         // checked, and the context describes the machine's stack and nursery.
         let left_by = unsafe { x64::enter(&mut context, self.address) };
 
+        state.settings.choice = context.choice.unwrap_or(state.settings.choice);
         state.at.frame = (context.frame.addr() - stack.addr()) / WORD;
         state.heap.young = (context.nursery.top.addr() - nursery.addr()) / WORD;
         (state.at.base, state.at.peak) = (context.peak - context.headroom, context.peak);

@@ -6,7 +6,6 @@ use super::registers::{Context, Handler, Registers};
 use crate::code::{CellIndex, Debt, Pc, Register};
 use crate::memory::{WORD, Word};
 use crate::state::State;
-use crate::status::Choice;
 use crate::tiers::exit::Exit;
 use crate::tiers::leaf::Nursery;
 use std::sync::Arc;
@@ -62,10 +61,7 @@ impl ThreadedCode {
             },
             max_integer_bits: state.settings.max_integer_bits,
             size_limit: state.settings.size_limit,
-            choice: match state.settings.choice {
-                Choice::Seeded(_) => None,
-                choice => Some(choice == Choice::Right),
-            },
+            choice: (!state.stops_at_choices).then_some(state.settings.choice),
             has_exited: false,
             interrupt: Arc::as_ptr(&state.interrupt),
             saved: Registers::new(ip, fp, acc, meter, state.at.base, std::ptr::null_mut()),
@@ -86,6 +82,7 @@ impl ThreadedCode {
         let exit = self.sites[op];
         let taken =
             (meter - meter_left + i64::from(exit.debt.steps) - i64::from(debt.steps)) as u64;
+        state.settings.choice = context.choice.unwrap_or(state.settings.choice);
         state.fuel -= taken;
         state.at.steps = state.at.steps.wrapping_add(taken);
         state.at.base = base;

@@ -81,7 +81,7 @@ kinds! {
     CellRK = Cell<R, K>, CellAK = Cell<A, K>,
     CaptureR = Capture<R>, CaptureC = Capture<C>, ClosureR = Closure<R>, ClosureC = Closure<C>,
     Construct1 = Construct<1>, Construct2 = Construct<2>, Construct3 = Construct<3>,
-    Construct4 = Construct<4>, OnStrings = slow::OnStrings,
+    Construct4 = Construct<4>, OnStrings = slow::OnStrings, RequireRoom = super::RequireRoom,
 
     WithinR = Within<R>, WithinA = Within<A>, WithinP = Within<P>,
     CompareRR = Compare<R>, CompareAR = Compare<A>,

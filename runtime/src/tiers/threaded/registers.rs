@@ -2,6 +2,7 @@
 
 use crate::code::{Cell, Register};
 use crate::memory::{CallSite, WORD, Word};
+use crate::status::Choice;
 use crate::tiers::leaf::{Arithmetic, Nursery};
 use std::mem::MaybeUninit;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -173,8 +174,8 @@ pub(super) struct Context {
     pub nursery: Nursery,
     pub max_integer_bits: u64,
     pub size_limit: i64,
-    /// Whether every choice goes right, if all go one way.
-    pub choice: Option<bool>,
+    /// How choices are made, unless they are left to the stepper.
+    pub choice: Option<Choice>,
     pub has_exited: bool,
     pub interrupt: *const AtomicBool,
     pub saved: Registers,

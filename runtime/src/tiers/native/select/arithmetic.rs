@@ -153,8 +153,8 @@ impl Selector<'_> {
             Argument::Nursery,
             Argument::Value(MAX_INTEGER_BITS.into()),
         ];
-        let call = self.leaf(leaf::compute as *const (), arguments);
-        self.slow_path_at(slow_path, call.into_iter().chain([Op::Jump(done)]));
+        let (poll, [call, check]) = (self.poll(), self.leaf(leaf::compute as *const (), arguments));
+        self.slow_path_at(slow_path, [poll, call, check, Op::Jump(done)]);
         self.emit_all([finish.into_op(TEMP), Op::Label(done)]);
         let fact = self
             .fact(right)

@@ -4,8 +4,8 @@ use super::registers::{learn, word_of};
 use super::selector::{Lead, Selector};
 use crate::code::{Key, Pc, Switch};
 use crate::memory::{WORD, Word, tag};
-use crate::tiers::leaf;
-use crate::tiers::native::context::{CHOICE, choice};
+use crate::tiers::leaf::{self, Outcome};
+use crate::tiers::native::context::{FIXED_CHOICE, draw};
 use crate::tiers::native::facts::{Fact, Interval};
 use crate::tiers::native::frame::FrameState;
 use crate::tiers::native::lir::{Argument, Label, Op, Reg, Shift, Signed, Source, Test};
@@ -13,6 +13,8 @@ use ouro_bytecode::{Arg, Comparison, Form, Instruction};
 use ouro_fallible::{TryPush, try_repeat};
 
 const TEMP: Reg = Reg::TEMP;
+/// A string or a big integer of up to this size is compared with no call.
+const MOST_WORDS_COMPARED: usize = 4;
 
 /// Whether a branch's jump is made: `Ok` with the state that it arrives in if that depends on the
 /// run, else `Err` with the answer, and then no jump has been emitted.
@@ -21,9 +23,8 @@ pub(super) type Jumps = Result<FrameState, bool>;
 impl Selector<'_> {
     /// Selects a branch, and gives its likelier side, which comes next.
     pub(super) fn select_branch(&mut self, branch: Instruction) -> Pc {
-        let (next, target) = (self.pc + 1, Pc(branch.target().expect("every branch has a target")));
-        let jumps_if_taken = !self.layout.flow.favours_target(self.pc, target);
-        let (likely, other) = if jumps_if_taken { (next, target) } else { (target, next) };
+        let (jumps_if_taken, [likely, other]) =
+            self.sides(self.pc, Pc(branch.target().expect("every branch has a target")));
         let label = self.label();
         match self.jump_if(branch, jumps_if_taken, label) {
             Ok(frame) => self.add_branch_edge(label, other, frame),
@@ -34,6 +35,51 @@ impl Selector<'_> {
             Err(_) => {}
         }
         likely
+    }
+
+    /// Selects `x % 2^k == 0` and its branch as one test, if that starts here.
+    pub(super) fn select_mask_test(&mut self) -> Option<Pc> {
+        let Instruction::Modulo { dst, left, right: Arg::Int(divisor @ 1..0x4000_0000) } =
+            self.pc.instruction(self.program)
+        else {
+            return None;
+        };
+        let (at, flow) = (self.pc + 1, &self.layout.flow);
+        let Instruction::Branch {
+            left: tested,
+            test: test @ (Comparison::Equal | Comparison::NotEqual),
+            right: Arg::Int(0),
+            target,
+        } = at.instruction(self.program)
+        else {
+            return None;
+        };
+        let is_unseen = [at.0 + 1, target].iter().all(|&pc| self.code.liveness.is_dead(pc, dst));
+        if divisor.count_ones() != 1
+            || tested != Arg::Register(dst)
+            || !is_unseen
+            || flow.is_merge(at)
+            || flow.needs_poll(at)
+            || self.plan.is_cautious
+        {
+            return None;
+        }
+        let value = self.guard(left, Fact::SMALL);
+        self.frame.debt.reach(self.layout.flow.highest_entry(at));
+        let (jumps_if_taken, [likely, other]) = self.sides(at, Pc(target));
+        let (label, when) = (self.label(), jumps_if_taken == (test == Comparison::Equal));
+        self.emit(Op::BranchMask { value, mask: 2 * (divisor - 1), when, target: label });
+        self.add_branch_edge(label, other, self.frame);
+        Some(likely)
+    }
+
+    /// Whether the code for the branch at `pc` jumps when it is taken; and its sides, likelier first.
+    fn sides(&self, pc: Pc, target: Pc) -> (bool, [Pc; 2]) {
+        if self.layout.flow.favours_target(pc, target) {
+            (false, [target, pc + 1])
+        } else {
+            (true, [pc + 1, target])
+        }
     }
 
     fn add_branch_edge(&mut self, label: Label, pc: Pc, frame: FrameState) {
@@ -69,12 +115,16 @@ impl Selector<'_> {
                 }
             },
             Instruction::Choose { .. } => {
-                let (seeded, side) =
-                    (self.exit(), if taken { choice::RIGHT } else { choice::LEFT });
+                let (drawn, [call, check]) = (
+                    self.label(),
+                    self.leaf(draw as *const (), [Argument::Value(Reg::CONTEXT.into())]),
+                );
+                let seeded = self.slow_path([call, check, Op::Jump(drawn)]);
                 self.emit_all([
-                    Op::copy(TEMP, CHOICE),
-                    Op::branch(TEMP, Comparison::Equal, choice::SEEDED, seeded),
-                    Op::branch(TEMP, Comparison::Equal, side, target),
+                    Op::copy(TEMP, FIXED_CHOICE),
+                    Op::branch(TEMP, Comparison::Equal, Outcome::NONE, seeded),
+                    Op::Label(drawn),
+                    Op::branch(TEMP, Comparison::Equal, Word::bool(taken), target),
                 ]);
                 Ok(self.frame)
             }
@@ -225,6 +275,29 @@ impl Selector<'_> {
     ) -> Jumps {
         let (reg, other) = (self.load(left), self.operand(right));
         let (by_words, done) = (self.label(), self.label());
+        if let Some(words) = self
+            .fact(right)
+            .constant()
+            .and_then(|constant| self.code.constants.raw_words(constant))
+            .filter(|words| words.len() <= MOST_WORDS_COMPARED)
+        {
+            let unequal = if test == Comparison::Equal { done } else { target };
+            self.emit(Op::BranchTag { value: reg, tag: tag::OBJECT, when: false, target: unequal });
+            // The header comes first, so the rest is read only from an object of the same length.
+            for (index, &word) in (0..).zip(words) {
+                self.emit_all([
+                    Op::copy(TEMP, word_of(reg, tag::OBJECT, index)),
+                    Op::branch(TEMP, Comparison::NotEqual, word, unequal),
+                ]);
+            }
+            self.emit_all(
+                (test == Comparison::Equal)
+                    .then_some(Op::Jump(target))
+                    .into_iter()
+                    .chain([Op::Label(done)]),
+            );
+            return Ok(self.frame);
+        }
         let call = self.compare_in_leaf([reg.into(), other], test, target);
         let is_immediate = Op::branch(reg, Comparison::LessOrEqual, Word::NIL, by_words);
         let objects =

@@ -34,7 +34,7 @@ impl Selector<'_> {
         match instruction.control() {
             Control::Next => {
                 self.note_dying(instruction, pc + 1);
-                self.select_modular_product().or_else(|| {
+                self.select_modular_product().or_else(|| self.select_mask_test()).or_else(|| {
                     self.select_plain(instruction);
                     Some(pc + 1)
                 })

@@ -46,6 +46,18 @@ impl Assembler {
             (Signed::Add, Source::Reg(term), _, None) if dst != left => {
                 emit!(self ; lea Rq(to), [Rq(from) + Rq(number(term))])
             }
+            (Signed::Multiply, _, Some(factor @ (3 | 5 | 9)), _) => {
+                // The slow multiplication only decides a branch, which nothing has to wait for.
+                if let Some(target) = overflow {
+                    emit!(self ; imul rdx, Rq(from), DWORD factor);
+                    self.jump(Some(Condition::Overflow), target);
+                }
+                return match factor {
+                    3 => emit!(self ; lea Rq(to), [Rq(from) + Rq(from) * 2]),
+                    5 => emit!(self ; lea Rq(to), [Rq(from) + Rq(from) * 4]),
+                    _ => emit!(self ; lea Rq(to), [Rq(from) + Rq(from) * 8]),
+                };
+            }
             (Signed::Multiply, _, Some(factor), _) => {
                 emit!(self ; imul Rq(to), Rq(from), DWORD factor)
             }

@@ -79,6 +79,10 @@ impl Assembler {
                 emit!(self ; test Rb(number(value)), 1);
                 self.jump_if_zero_is(when, target);
             }
+            Op::BranchMask { value, mask, when, target } => {
+                emit!(self ; test Rq(number(value)), mask);
+                self.jump_if_zero_is(when, target);
+            }
             Op::BranchTag { value, tag, when, target } => {
                 emit_at!(self, [lea edx,] value.at(-(tag as i32)), []);
                 emit!(self ; test dl, tag::MASK as i8);
@@ -152,7 +156,9 @@ impl Assembler {
         self.store(HEAP_TOP, Reg::HEAP.into());
         for (dst, argument) in C_ARGUMENTS.into_iter().zip(arguments.into_iter().flatten()) {
             match argument {
-                Argument::Value(Source::Reg(reg)) => self.load(dst, saved(reg).into()),
+                Argument::Value(Source::Reg(reg)) if reg != Reg::CONTEXT => {
+                    self.load(dst, saved(reg).into())
+                }
                 Argument::Value(source) => self.load(dst, source),
                 Argument::Nursery => emit_at!(self, [lea Rq(dst),] NURSERY, []),
             }

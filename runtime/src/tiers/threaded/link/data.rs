@@ -16,6 +16,9 @@ use crate::tiers::threaded::registers::Slot;
 use ouro_bytecode::{Arg, Comparison, Form, List};
 use ouro_fallible::{TryGrow, try_collect};
 
+/// The stepper is as quick on anything larger.
+const LARGEST_OBJECT_WORDS: usize = 64;
+
 impl Linker<'_> {
     pub(super) fn select_cell(&mut self, dst: Register, left: Arg, right: Arg, tag: u64) {
         let left = self.register(left, 0);
@@ -52,8 +55,8 @@ impl Linker<'_> {
     pub(super) fn select_closure(&mut self, dst: Register, function: FunctionId, captures: List) {
         let captures = &self.program.arguments[captures.range()];
         let words = closure_words(captures.len());
-        if words > MAX_SPECULATIVE_WORDS {
-            return self.select_side_exit();
+        if !self.make_room_to_fill(words) {
+            return;
         }
         for (index, &capture) in (0..).zip(captures).skip(1) {
             let (kind, left) = self.capture_or_register(capture, [CaptureC, CaptureR]);
@@ -65,6 +68,16 @@ impl Linker<'_> {
         self.path.accumulate(dst);
     }
 
+    /// Makes it safe to fill in an object before it is allocated, or leaves it to the stepper.
+    fn make_room_to_fill(&mut self, words: usize) -> bool {
+        match words {
+            ..=MAX_SPECULATIVE_WORDS => {}
+            _ if words <= LARGEST_OBJECT_WORDS => _ = self.emit(RequireRoom, words),
+            _ => self.select_side_exit(),
+        }
+        words <= LARGEST_OBJECT_WORDS
+    }
+
     fn header(&self, constructor: u32) -> Header {
         Header::data(constructor, self.program.constructors[constructor as usize].arity)
     }
@@ -72,8 +85,8 @@ impl Linker<'_> {
     pub(super) fn select_construct(&mut self, dst: Register, constructor: u32, fields: List) {
         let fields = &self.program.arguments[fields.range()];
         let words = data_words(fields.len());
-        if words > MAX_SPECULATIVE_WORDS {
-            return self.select_side_exit();
+        if !self.make_room_to_fill(words) {
+            return;
         }
         for (index, &field) in (0..).zip(fields).skip(FIELDS_AT_ONCE) {
             let (kind, left) = self.capture_or_register(field, [CaptureC, CaptureR]);

@@ -187,8 +187,8 @@ operations! {
     }
 
     Choose(r, op: TwoWay) {
-        let Some(right) = (*r.cx).choice else { return Flow::SideExit };
-        r.branch(right == op.when)
+        let Some(choice) = &mut (*r.cx).choice else { return Flow::SideExit };
+        r.branch(choice.draw() == op.when)
     }
 
     Jump(r, op: Payment) {

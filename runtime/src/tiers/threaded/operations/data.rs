@@ -78,6 +78,11 @@ operations! {
         r.produce(op.slots.dst, Word::pointer(cell, op.tag))
     }
 
+    RequireRoom(r, words: usize) {
+        require!((*r.cx).nursery.top.wrapping_add(*words) <= (*r.cx).nursery.end);
+        r.advance()
+    }
+
     /// Writes a later word of the object that is allocated next.
     Capture<X>(r, op: Binary) {
         require!((*r.cx).nursery.top < (*r.cx).nursery.end);

@@ -32,6 +32,7 @@ unsafe fn compute(
 ) -> Flow {
     // SAFETY: the linker made the slots, and the context has the machine's nursery.
     unsafe {
+        require!(!r.is_interrupted());
         let (left, max_bits) = (R::read(r, left), (*r.cx).max_integer_bits);
         let result = leaf::compute(left, right, operation, &mut (*r.cx).nursery, max_bits);
         let Some(result) = result.get() else { return Flow::SideExit };
