@@ -229,10 +229,15 @@ fn names_and_texts_count_and_their_numbers_do_not() {
 
         other.strings.iter_mut().for_each(|string| string.push('!'));
         other.constructors.iter_mut().for_each(|constructor| constructor.name.push('X'));
-        renamed.compare([&original, &load(other).unwrap()], &search);
+        let other = load(other).unwrap();
+        let shown = [&original, &other].map(|module| run(module, Choice::Left, &inputs()));
+        if shown[0] != shown[1] {
+            assert_ne!(renamed.compare([&original, &other], &search), "equivalent", "{seed}");
+        }
     }
     padded.expect("equivalent", 20);
-    renamed.expect("different", 10);
+    assert!(!renamed.0.is_empty());
+    renamed.expect("different", 30);
 }
 
 #[test]

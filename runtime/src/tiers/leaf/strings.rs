@@ -38,13 +38,13 @@ fn items<'m>(list: Ref<'m>) -> Option<impl Iterator<Item = Ref<'m>> + Clone> {
 ///
 /// As for [`Nursery::take`]; and the pieces must be UTF-8.
 #[inline(always)]
-unsafe fn join<Piece: AsRef<[u8]>>(
-    pieces: impl Iterator<Item = Option<Piece>> + Clone,
+unsafe fn join<'p>(
+    pieces: impl Iterator<Item = Option<&'p [u8]>> + Clone,
     nursery: &mut Nursery,
 ) -> Option<Word> {
     let mut bytes = 0;
     for (count, piece) in pieces.clone().enumerate() {
-        bytes += piece?.as_ref().len();
+        bytes += piece?.len();
         if bytes + count > 2 * MOST_BYTES {
             return None;
         }
@@ -52,36 +52,31 @@ unsafe fn join<Piece: AsRef<[u8]>>(
     // SAFETY: passed on to the caller.
     let (string, mut rest) = blank_string(unsafe { nursery.take(string_words(bytes)) }?, bytes);
     for piece in pieces.flatten() {
-        rest.split_off_mut(..piece.as_ref().len())?.copy_from_slice(piece.as_ref());
+        rest.split_off_mut(..piece.len())?.copy_from_slice(piece);
     }
     Some(string)
 }
 
-/// A few bytes of UTF-8, at the end of a buffer.
-struct Bytes<const N: usize>([u8; N], usize);
-
-impl<const N: usize> AsRef<[u8]> for Bytes<N> {
-    fn as_ref(&self) -> &[u8] {
-        &self.0[self.1..]
-    }
-}
-
-fn decimal(integer: i64) -> Bytes<20> {
-    let (mut digits, mut start, mut rest) = ([b'-'; 20], 20, integer.unsigned_abs());
+fn decimal(integer: i64, buffer: &mut [u8; 20]) -> &[u8] {
+    let (mut start, mut rest) = (buffer.len(), integer.unsigned_abs());
     loop {
         start -= 1;
-        (digits[start], rest) = (b'0' + (rest % 10) as u8, rest / 10);
+        (buffer[start], rest) = (b'0' + (rest % 10) as u8, rest / 10);
         if rest == 0 {
-            return Bytes(digits, start - usize::from(integer < 0));
+            buffer[start - 1] = b'-';
+            return &buffer[start - usize::from(integer < 0)..];
         }
     }
 }
 
-fn encoded(code: Ref) -> Option<Bytes<4>> {
-    let character = char::from_u32(u32::try_from(code.word().as_small()?).ok()?)?;
-    let (mut bytes, start) = ([0; 4], 4 - character.len_utf8());
-    character.encode_utf8(&mut bytes[start..]);
-    Some(Bytes(bytes, start))
+/// The UTF-8 of a short list of Unicode scalars.
+fn encoded<'b>(codes: Ref, buffer: &'b mut [u8; MOST_BYTES / 4]) -> Option<&'b [u8]> {
+    let mut used = 0;
+    for code in items(codes)? {
+        let character = char::from_u32(u32::try_from(code.word().as_small()?).ok()?)?;
+        used += character.encode_utf8(buffer.get_mut(used..used + 4)?).len();
+    }
+    Some(&buffer[..used])
 }
 
 /// # Safety
@@ -101,10 +96,10 @@ pub(crate) unsafe extern "C" fn on_strings(
             StringOperation::Append => join([short(left), short(right)].into_iter(), nursery),
             StringOperation::Order => Some(Word::ordering(short(left)?.cmp(short(right)?))),
             StringOperation::Show => {
-                join([Some(&decimal(left.word().as_small()?))].into_iter(), nursery)
+                join([Some(decimal(left.word().as_small()?, &mut [0; _]))].into_iter(), nursery)
             }
             StringOperation::Concat => join(items(left)?.map(short), nursery),
-            StringOperation::Implode => join(items(left)?.map(encoded), nursery),
+            StringOperation::Implode => join([encoded(left, &mut [0; _])].into_iter(), nursery),
             StringOperation::Explode => {
                 let text = str::from_utf8_unchecked(short(left)?);
                 let cells = nursery.take(CELL_WORDS * text.chars().count())?;

@@ -74,8 +74,13 @@ impl Tiering {
         if ending.is_surprise {
             native.note_surprise(state.at.pc);
         }
-        let is_short = ending.steps < SHORT_RUN_STEPS && mode != Native::Always;
-        self.short_runs = if is_short { self.short_runs + 1 } else { 0 };
+        self.short_runs = match ending.exit {
+            _ if ending.steps >= SHORT_RUN_STEPS || mode == Native::Always => 0,
+            // Each frame that threaded code made costs one such exit, and going back to threaded
+            // code would only make more of them.
+            Exit::Return(_) => self.short_runs,
+            Exit::Instruction | Exit::Moved => self.short_runs + 1,
+        };
         self.misses = 0;
         self.native_steps = self.native_steps.wrapping_add(ending.steps);
         Some(ending.exit)
