@@ -20,6 +20,8 @@ const SLICES: usize = 8;
 const FUELS: &[u64] = &[0, 1, 5, 13, 14, 30, 60, 300, 2000];
 /// Native code leaves the last few steps of a slice to the interpreter.
 const NATIVE_FUELS: &[u64] = &[6, 7, 8, 9, 11, 14, 19, 30, 61, 150, 400, 1000];
+/// With more than this left over, even a run's last step may have been native.
+pub const SPARE_FUEL: u64 = 6;
 /// Long enough for `Native::Auto` to find the hot code.
 const HOT_FUELS: &[u64] = &[17, 100, 1500, 4200];
 /// Outputs, inputs and host calls take no step, so they have a bound of their own.
@@ -119,7 +121,8 @@ pub fn natively_with_each(module: &Module, fuels: impl IntoIterator<Item = u64>)
     for fuel in fuels {
         let fast = [module, &cautious].map(|it| host(it).with(Native::Always)).into();
         let mut race = Race { stepped: host(module), fast, exact_peak: true, fuels: &[] };
-        if race.slice(fuel) != Status::OutOfFuel {
+        race.slice(fuel);
+        if race.stepped.machine.fuel() > SPARE_FUEL {
             break;
         }
     }

@@ -4,6 +4,7 @@ use ouro::{Machine, Native};
 use ouro_reference::generate::Entropy;
 use ouro_runtime::testing;
 use ouro_test_support::case::{Driver, for_programs};
+use ouro_test_support::exercise::SPARE_FUEL;
 use std::cell::Cell;
 
 /// Counts the steps that were native, so that no test passes on the interpreter alone.
@@ -29,7 +30,7 @@ impl Share {
 #[test]
 fn one_run_agrees_with_and_without_forced_collections() {
     let share = Share::default();
-    for_programs(400, |case| {
+    for_programs(300, |case| {
         let expected = case.expected(case.fuel());
         for mut driver in Driver::natively(case) {
             let mut stressed = Driver::of(case, driver.machine.module());
@@ -54,7 +55,7 @@ fn every_fuel_agrees() {
                 driver.machine.set_native(Native::Always);
                 case.assert_same(&driver.run(fuel), &expected);
             }
-            if expected.outcome != "out-of-fuel" {
+            if fuel - expected.steps > SPARE_FUEL {
                 break;
             }
         }

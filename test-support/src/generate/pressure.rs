@@ -109,8 +109,11 @@ impl Writer<'_, '_> {
     }
 
     fn statement(&mut self) {
-        let (dst, left, right) = (self.variable(), self.operand(), self.operand());
-        let (spare, divisor) = (self.kept, self.divisor());
+        let (dst, left, spare) = (self.variable(), self.operand(), self.kept);
+        let (right, divisor) = match self.entropy.below(8) {
+            7 => [self.nearly_forgotten_constant(); 2].into(),
+            _ => (self.operand(), self.divisor()),
+        };
         let held = (self.code.len() + self.entropy.below(20)) as u32;
         let temporary = Arg::Register(spare);
         match self.entropy.below(20) {
@@ -153,6 +156,16 @@ impl Writer<'_, '_> {
             }
             _ => self.applications(dst, held),
         }
+    }
+
+    /// A register that is given a literal, after which about as many others are used as native code
+    /// can follow.
+    fn nearly_forgotten_constant(&mut self) -> Arg {
+        let constant = self.entropy.pick(&DIVISORS);
+        self.set_to_a_literal(constant);
+        let others = (FIRST_VARIABLE..self.kept).take(self.entropy.pick(&[15, 15, 15, 14, 16]));
+        self.code.extend(others.map(|dst| I::Move { dst, value: Arg::Register(dst) }));
+        Arg::Register(constant)
     }
 
     fn statement_or_step(&mut self) {
