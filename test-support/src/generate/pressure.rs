@@ -12,8 +12,8 @@ const FIRST_VARIABLE: u32 = 4;
 const HAS_BASE_CASE: u32 = 1;
 const CURRIED: u32 = 2;
 
-const LITERALS: [i32; 14] =
-    [7, 1, -1, 2, 3, -3, 63, 64, -65, 1024, 1_000_003, 1 << 30, i32::MAX, i32::MIN];
+const LITERALS: [i32; 17] =
+    [7, 1, -1, 2, 3, 5, 9, -3, 63, 64, -65, 1024, 1_000_003, 1 << 29, 1 << 30, i32::MAX, i32::MIN];
 const CONSTANTS: [i64; 8] = [
     1 << 31,
     (1 << 32) + 1,
@@ -116,7 +116,7 @@ impl Writer<'_, '_> {
         };
         let held = (self.code.len() + self.entropy.below(20)) as u32;
         let temporary = Arg::Register(spare);
-        match self.entropy.below(20) {
+        match self.entropy.below(21) {
             0 | 1 => self.code.push(I::Add { dst, left, right }),
             2 | 3 => self.code.push(I::Subtract { dst, left, right }),
             4 | 5 => self.code.push(I::Move { dst, value: left }),
@@ -135,12 +135,7 @@ impl Writer<'_, '_> {
                 self.code.extend(self.entropy.one_in(2).then_some(add));
                 self.code.push(I::Modulo { dst, left: sum, right: divisor });
             }
-            15 => {
-                let (at, test) = (self.code.len(), self.entropy.pick(&TESTS));
-                self.code.push(I::Nop);
-                (0..self.entropy.below(3)).for_each(|_| self.statement_or_step());
-                self.code[at] = I::Branch { left, test, right, target: self.code.len() as u32 };
-            }
+            15 => self.conditional(left, &TESTS, right),
             16 => self.code.extend([
                 I::Pair { dst: spare, left, right },
                 I::Step,
@@ -154,6 +149,15 @@ impl Writer<'_, '_> {
                 }
                 self.code.push(I::Call { dst, window: spare, function: HAS_BASE_CASE, held });
             }
+            19 => {
+                let right = self.literal();
+                self.code.push(I::Modulo { dst: spare, left, right });
+                self.conditional(
+                    temporary,
+                    &[Comparison::Equal, Comparison::NotEqual],
+                    Arg::Int(0),
+                );
+            }
             _ => self.applications(dst, held),
         }
     }
@@ -166,6 +170,13 @@ impl Writer<'_, '_> {
         let others = (FIRST_VARIABLE..self.kept).take(self.entropy.pick(&[15, 15, 15, 14, 16]));
         self.code.extend(others.map(|dst| I::Move { dst, value: Arg::Register(dst) }));
         Arg::Register(constant)
+    }
+
+    fn conditional(&mut self, left: Arg, tests: &[Comparison], right: Arg) {
+        let (at, test) = (self.code.len(), self.entropy.pick(tests));
+        self.code.push(I::Nop);
+        (0..self.entropy.below(3)).for_each(|_| self.statement_or_step());
+        self.code[at] = I::Branch { left, test, right, target: self.code.len() as u32 };
     }
 
     fn statement_or_step(&mut self) {
