@@ -56,13 +56,10 @@ impl Debt {
     pub fn pay_for_call(&mut self, held: u32) -> Payment {
         self.steps += 1;
         self.reach(held);
-        self.pay()
-    }
-
-    /// Notes that the peak is known to cover `size`.
-    #[cfg(native_code)]
-    pub fn cover(&mut self, size: u32) {
-        self.recorded = self.recorded.max(size);
+        let payment = self.pay();
+        // The peak may start afresh while the call waits, and then covers only the callee's base.
+        self.recorded = held;
+        payment
     }
 
     /// Notes that the base has moved, so that the peak may no longer cover the same sizes.

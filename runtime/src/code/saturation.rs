@@ -119,6 +119,7 @@ impl Saturation {
         }
         debt.steps += self.later().count() as u32;
         // The partial closures that are never made would each have been on the model's stack.
-        debt.pay_for_call(self.frame.held + 1)
+        debt.reach(self.frame.held + 1);
+        debt.pay_for_call(self.frame.held)
     }
 }

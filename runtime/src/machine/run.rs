@@ -196,7 +196,7 @@ impl Machine {
 
     /// The exact maximum of the size so far.
     pub fn peak(&self) -> u64 {
-        self.state.at.peak.max(0) as u64
+        self.state.at.peak.max(self.state.at.earlier_peak) as u64
     }
 
     /// How the run ended, if it has.

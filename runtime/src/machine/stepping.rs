@@ -46,6 +46,15 @@ pub fn mark_sampled(machine: &mut Machine) {
     machine.state.at.sampled = Some(machine.state.at.steps);
 }
 
+/// The exact maximum of the trace since the last call of this, and of the [`base`] at that time.
+/// It costs a run nothing. [`Machine::peak`] goes on covering the whole trace.
+#[inline]
+pub fn take_recent_peak(machine: &mut Machine) -> u64 {
+    let at = &mut machine.state.at;
+    at.earlier_peak = at.earlier_peak.max(at.peak);
+    std::mem::replace(&mut at.peak, at.base).max(0) as u64
+}
+
 /// Sets the fuel for [`advance`].
 #[inline]
 pub fn set_fuel(machine: &mut Machine, fuel: u64) {

@@ -14,7 +14,9 @@ pub(crate) struct Position {
     pub frame: usize,
     /// The size that the running function's sizes count from.
     pub base: i64,
+    /// The highest size since the peak last started afresh, and the highest before that.
     pub peak: i64,
+    pub earlier_peak: i64,
     pub steps: u64,
     /// The step of the latest sample.
     pub sampled: Option<u64>,
@@ -28,6 +30,7 @@ impl Position {
         frame: BOTTOM,
         base: 0,
         peak: 0,
+        earlier_peak: 0,
         steps: 0,
         sampled: None,
     };

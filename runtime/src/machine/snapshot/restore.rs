@@ -146,7 +146,8 @@ impl Restorer<'_> {
         let phase = *PHASES.get(phase).ok_or_else(|| input.fault("unknown phase"))?;
         let (pc, arrived, frame) = (input.index()?, input.flag()?, input.unsigned()? as usize);
         let (base, peak, steps) = (input.signed()?, input.signed()?, input.unsigned()?);
-        self.at = Position { phase, pc: Pc(pc), arrived, frame, base, peak, steps, sampled: None };
+        self.at =
+            Position { phase, pc: Pc(pc), arrived, frame, base, peak, steps, ..Position::START };
 
         let instruction = self.machine.state.code.program().code.get(pc as usize);
         self.ensure(instruction.is_some(), "the position is not in the program")?;

@@ -79,14 +79,14 @@ impl<'m> Saver<'m> {
         out.unsigned(seed);
         out.signed(size_limit);
 
-        let Position { phase, pc, arrived, frame, base, peak, steps, sampled: _ } =
+        let Position { phase, pc, arrived, frame, base, peak, earlier_peak, steps, sampled: _ } =
             machine.state.at;
         out.count(PHASES.iter().take_while(|&&known| known != phase).count());
         out.unsigned(pc.0);
         out.unsigned(arrived);
         out.count(frame);
         out.signed(base);
-        out.signed(peak);
+        out.signed(peak.max(earlier_peak));
         out.unsigned(steps);
         out.blob(machine.failure.as_bytes());
 

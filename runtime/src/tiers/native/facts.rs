@@ -122,8 +122,8 @@ impl Fact {
             Fact::Pair => word.has_tag(tag::PAIR) && !word.is_immediate(),
             // SAFETY: a `Ref` is a valid value, and the tag says that it has a header.
             Fact::Data(header) => word.has_tag(tag::OBJECT) && unsafe { word.header() } == header,
-            // SAFETY: a `Ref` is a valid value, and the tag says that it is a closure.
             Fact::Closure(header) => {
+                // SAFETY: a `Ref` is a valid value, and the tag says that it is a closure.
                 word.has_tag(tag::CLOSURE) && unsafe { word.closure_header() } == header
             }
         }

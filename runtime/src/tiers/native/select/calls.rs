@@ -91,7 +91,6 @@ impl Selector<'_> {
             opening(self.program, function).filter(|opening| opening.1 > 0)
         {
             payment.high = if payment.high <= held + first_size { 0 } else { payment.high };
-            debt.cover(held + first_size);
         }
         let next = self.transfer(self.pc, payment, arguments, jump);
         self.frame.debt = debt;

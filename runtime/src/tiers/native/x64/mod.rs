@@ -1,5 +1,7 @@
 //! The back end for x86-64, under the System V calling convention.
 
+#![expect(clippy::useless_conversion, reason = "`dynasm!` converts every register's number")]
+
 mod arithmetic;
 mod assembler;
 mod encode;
