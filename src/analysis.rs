@@ -3,6 +3,7 @@
 //! A [`Sampler`] records how a run's size changes, and an [`Outline`] summarises any number of
 //! samples. A [`Judge`] runs a machine and proves, where it can, what the run will do for ever.
 //! [`explore()`] follows every choice of a program, and [`equiv()`] compares two programs.
+//! [`ceiling()`] bounds a program's size without running it.
 //!
 //! ```
 //! use ouro::analysis::{Verdict, judge};
@@ -14,6 +15,7 @@
 //! # Ok::<(), ouro::Error>(())
 //! ```
 
+pub use ouro_analysis::{Ceiling, Growth, ceiling};
 pub use ouro_analysis::{
     Cycle, Equivalence, Exploration, Judge, Observation, Obstacle, Outline, Proof, Run, Sample,
     Sampler, Search, Verdict, Witness, equiv, explore, judge,

@@ -7,9 +7,11 @@
 // A new instruction or kind of value must fail to compile here, and not take a default.
 #![warn(clippy::wildcard_enum_match_arm, clippy::match_wildcard_for_single_variants)]
 
+mod ceiling;
 mod cycle;
 mod equiv;
 mod explore;
+mod flow;
 mod headroom;
 mod interner;
 mod judge;
@@ -19,6 +21,7 @@ mod sample;
 mod search;
 mod verdict;
 
+pub use ceiling::{Ceiling, Growth, ceiling};
 pub use equiv::{Equivalence, Proof, Run, Witness, equiv};
 pub use explore::{Exploration, explore, explore_reading};
 pub use judge::{Judge, judge};

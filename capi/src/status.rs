@@ -140,7 +140,7 @@ pub(crate) fn of_error(kind: ErrorKind) -> ouro_status {
         ErrorKind::Type => OURO_ERROR_TYPE,
         ErrorKind::Bytecode => OURO_ERROR_BYTECODE,
         ErrorKind::Snapshot => OURO_ERROR_SNAPSHOT,
-        ErrorKind::TooLarge => OURO_ERROR_TOO_LARGE,
+        ErrorKind::TooLarge | ErrorKind::Stack => OURO_ERROR_TOO_LARGE,
         ErrorKind::Interrupted => OURO_ERROR_INTERRUPTED,
         // No function here reads a file or analyses initialisation.
         _ => OURO_ERROR_INTERNAL,

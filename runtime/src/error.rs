@@ -27,8 +27,10 @@ pub enum ErrorKind {
     Usage,
     /// The memory limit, or the system, leaves no room for the request.
     Memory,
-    /// An interrupter stopped the compilation.
+    /// An interrupter stopped the compilation or the analysis.
     Interrupted,
+    /// The program is not proved to stay within a given size.
+    Stack,
 }
 
 impl ErrorKind {
@@ -46,6 +48,7 @@ impl ErrorKind {
             Self::Usage => "usage",
             Self::Memory => "memory",
             Self::Interrupted => "interrupted",
+            Self::Stack => "stack",
         }
     }
 }

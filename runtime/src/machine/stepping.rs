@@ -113,6 +113,12 @@ pub fn base(machine: &Machine) -> i64 {
     machine.state.at.base
 }
 
+/// Whether an interrupt is pending. It stays so.
+#[inline]
+pub fn is_interrupted(machine: &Machine) -> bool {
+    machine.state.interrupt.load(std::sync::atomic::Ordering::Relaxed)
+}
+
 /// The size at which `grow` crashes, if there is one.
 pub fn size_limit(machine: &Machine) -> Option<i64> {
     Some(machine.state.settings.size_limit).filter(|&limit| limit < i64::MAX)

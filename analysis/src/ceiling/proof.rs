@@ -1,0 +1,136 @@
+//! Looking for a ceiling, at more than one precision.
+
+use super::growth::{Growth, explain};
+use super::{bases, graph};
+use crate::flow::state::{Flow, Precision, Question, Stop};
+use ouro_bytecode::{Instruction, Liveness, Program, Shape};
+use ouro_fallible::{self as fallible, try_collect};
+use ouro_runtime::{Error, ErrorKind, Machine, stepping};
+
+/// Few enough variants that closures which nest without end soon merge.
+const USUAL: Precision = Precision { depth: 24, variants: 32 };
+/// For programs that use one combinator in many ways.
+const FINEST: Precision = Precision { depth: 200, variants: u32::MAX };
+
+/// What is proved about a program's size without running it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Ceiling {
+    bound: Option<u64>,
+    growth: Vec<Growth>,
+}
+
+impl Ceiling {
+    /// A size that no run passes, whatever its inputs, choices and host's answers.
+    pub fn bound(&self) -> Option<u64> {
+        self.bound
+    }
+
+    /// Without a bound, what may make the size grow, in the order of the source. It is empty if the
+    /// analysis ran out of work first.
+    pub fn growth(&self) -> &[Growth] {
+        &self.growth
+    }
+}
+
+/// Bounds the size of every run of the machine's program from its start. For a library, it bounds
+/// every call that a host can make.
+///
+/// The machine gives the `heap` and `limit` of an `.alloc` program, and its interrupters stop the
+/// analysis. The work is at most linear in the program.
+///
+/// ```
+/// use ouro::analysis::ceiling;
+/// use ouro::{Language, Machine};
+///
+/// let server = "def serve total = serve (output (total + input))\nmain = serve 0";
+/// let machine = Machine::new(&ouro::compile(Language::Lam, server)?)?;
+/// assert_eq!(ceiling(&machine)?.bound(), Some(3));
+/// # Ok::<(), ouro::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// [`ErrorKind::Interrupted`], after which the interrupt is still pending for the machine's next
+/// run, and [`ErrorKind::Memory`] if the system has no room for the work.
+pub fn ceiling(machine: &Machine) -> Result<Ceiling, Error> {
+    match fallible::catch(|| search(machine))? {
+        Ok(ceiling) => Ok(ceiling),
+        Err(Stop::OutOfWork | Stop::Unsafe) => Ok(Ceiling { bound: None, growth: Vec::new() }),
+        Err(Stop::Interrupted) => {
+            fallible::probe(1 << 10)?;
+            Err(stepping::error(ErrorKind::Interrupted, "the analysis was interrupted"))
+        }
+    }
+}
+
+/// A bound, or the instructions that may grow.
+type Finding = Result<u64, Vec<u32>>;
+
+fn search(machine: &Machine) -> Result<Ceiling, Stop> {
+    let verified = stepping::verified(machine.module());
+    let program = verified.program();
+    // The peak is the first size until the machine runs, and never less.
+    let start = if program.shape == Shape::Heap { machine.peak() } else { 0 };
+    let limit = stepping::size_limit(machine).map(|limit| limit as u64);
+    let finding = match bases::highest(program, start, limit) {
+        Some(bases) => best_finding(machine, &Liveness::of(verified), &bases)?,
+        None => Err(try_collect(grow_in_loop(program))),
+    };
+    Ok(match finding {
+        Ok(bound) => Ceiling { bound: Some(bound), growth: Vec::new() },
+        Err(sites) => Ceiling { bound: None, growth: explain(program, sites) },
+    })
+}
+
+fn grow_in_loop(program: &Program) -> Option<u32> {
+    let code = (0..).zip(&program.code);
+    let mut looping = code.skip_while(|(_, it)| !matches!(it, Instruction::Loop { .. }));
+    looping.find_map(|(pc, &it)| (it == Instruction::Grow).then_some(pc))
+}
+
+fn best_finding(machine: &Machine, liveness: &Liveness, bases: &[u64]) -> Result<Finding, Stop> {
+    let program = stepping::verified(machine.module()).program();
+    let attempt = |precision| {
+        let mut flow = Flow::new(machine, liveness, Question::Calls, precision);
+        let root = flow.solve_from_start()?;
+        Ok((measure(program, &flow, root, bases), flow.has_merged))
+    };
+    match attempt(USUAL) {
+        Ok((finding, false)) => Ok(finding),
+        Ok((finding, true)) => match (attempt(FINEST), finding) {
+            (Err(Stop::Interrupted), _) => Err(Stop::Interrupted),
+            (Ok((Ok(finer), _)), Ok(bound)) => Ok(Ok(bound.min(finer))),
+            (Ok((finer, _)), Err(_)) => Ok(finer),
+            (_, finding) => Ok(finding),
+        },
+        Err(Stop::OutOfWork) => Ok(attempt(Precision::COARSEST)?.0),
+        Err(stop) => Err(stop),
+    }
+}
+
+fn measure(program: &Program, flow: &Flow, root: usize, bases: &[u64]) -> Finding {
+    let heights = graph::heights(&flow.instances, root)
+        .map_err(|growing| try_collect(growing.iter().map(|call| call.pc)))?;
+    // Function 0 alone moves its base.
+    let raised = (0..).zip(bases).filter(|&(_, &base)| base > 0);
+    let own = raised.map(|(pc, base)| base + u64::from(highest_at(program, pc)));
+    let starts = flow.instances.iter().filter(|instance| instance.is_main());
+    let called = starts
+        .flat_map(|main| &main.calls)
+        .map(|call| bases[call.pc as usize] + u64::from(call.held) + heights[call.callee]);
+    Ok(own.chain(called).fold(heights[root], u64::max))
+}
+
+/// The highest size that an instruction of function 0 makes itself, from the base.
+fn highest_at(program: &Program, pc: u32) -> u32 {
+    let instruction = program.code[pc as usize];
+    let own = if let Instruction::Return { .. } = instruction {
+        program.notes[pc as usize].size
+    } else {
+        // An application may yield a partial closure.
+        let applies =
+            matches!(instruction, Instruction::Apply { .. } | Instruction::TailApply { .. });
+        instruction.call().map_or(0, |frame| frame.held) + u32::from(applies)
+    };
+    program.entries_at(pc).iter().copied().fold(own, u32::max)
+}
