@@ -1,7 +1,8 @@
 //! Measuring and judging programs that may never stop.
 //!
 //! A [`Sampler`] records how a run's size changes, and an [`Outline`] summarises any number of
-//! samples. A [`Judge`] runs a machine and proves, where it can, what the run will do for ever.
+//! samples. A [`Survey`] takes all that a true chart needs, and [`Complexity`] fits costs to inputs.
+//! A [`Judge`] runs a machine and proves, where it can, what the run will do for ever.
 //! [`explore()`] follows every choice of a program, and [`equiv()`] compares two programs.
 //! [`ceiling()`] bounds a program's size without running it.
 //!
@@ -16,6 +17,7 @@
 //! ```
 
 pub use ouro_analysis::{Ceiling, Growth, ceiling};
+pub use ouro_analysis::{Complexity, Survey, Window};
 pub use ouro_analysis::{
     Cycle, Equivalence, Exploration, Judge, Observation, Obstacle, Outline, Proof, Run, Sample,
     Sampler, Search, Verdict, Witness, equiv, explore, judge,

@@ -9,8 +9,10 @@
 
 mod ceiling;
 mod cycle;
+mod envelope;
 mod equiv;
 mod explore;
+mod fit;
 mod flow;
 mod headroom;
 mod interner;
@@ -19,15 +21,19 @@ mod likeness;
 mod outline;
 mod sample;
 mod search;
+mod survey;
 mod verdict;
 
 pub use ceiling::{Ceiling, Growth, ceiling};
+pub use envelope::Window;
 pub use equiv::{Equivalence, Proof, Run, Witness, equiv};
 pub use explore::{Exploration, explore, explore_reading};
+pub use fit::Complexity;
 pub use judge::{Judge, judge};
 pub use outline::Outline;
 pub use sample::{Sample, Sampler};
 pub use search::observation::Observation;
 pub use search::obstacle::Obstacle;
 pub use search::settings::Search;
+pub use survey::Survey;
 pub use verdict::{Cycle, Verdict};

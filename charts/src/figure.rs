@@ -2,7 +2,7 @@
 
 use crate::axis::{Axis, grouped, short};
 use crate::font::Font;
-use crate::series::Series;
+use crate::series::{Axes, Column, Series};
 use std::ops::Range;
 
 pub type Point = (f32, f32);
@@ -18,6 +18,11 @@ const LINE_HEIGHT: f32 = 21.0;
 const HALF_DIGIT: f32 = 4.5;
 /// The legend lists this many series, and counts the rest.
 const MAX_LEGEND: usize = 40;
+
+/// A series is drawn in this many columns, each about a pixel wide.
+const COLUMNS: usize = 720;
+/// Shading that is no taller than this would hide behind its line.
+const LEAST_SHADE: f32 = 2.0;
 
 const INK: Colour = 0x1F2328;
 const FAINT_INK: Colour = 0x59636E;
@@ -89,25 +94,33 @@ fn pen_of(series: usize) -> Pen {
 }
 
 impl Figure {
-    pub fn new(series: &[Series], quantity: &str, log: bool, font: &Font) -> Figure {
-        let title =
-            format!("{quantity} by step{}", if log { ", on a logarithmic scale" } else { "" });
+    pub fn new(series: &[Series], axes: Axes, font: &Font) -> Figure {
+        let Axes { quantity, input, log, log_across } = axes;
+        let across = input.unwrap_or("step");
+        let title = match (log, log_across) {
+            (false, false) => format!("{quantity} by {across}"),
+            (true, false) => format!("{quantity} by {across}, on a logarithmic scale"),
+            (false, true) => format!("{quantity} by {across}, on a logarithmic axis across"),
+            (true, true) => format!("{quantity} by {across}, on logarithmic scales"),
+        };
         let mut figure = Figure { title, height: 0.0, lines: Vec::new(), texts: Vec::new() };
         figure.text(figure.title.clone(), (PADDING, PADDING + 12.0), Anchor::Start, INK).size =
             17.0;
         let top = figure.legend(series, PADDING + 42.0, font) + 12.0;
 
-        let ends = || series.iter().filter_map(|series| series.points.last());
-        let steps = Axis::new(ends().map(|end| end.step).max().unwrap_or(0), false);
-        let sizes = Axis::new(series.iter().map(|series| series.peak).max().unwrap_or(0), log);
+        let steps = Axis::new(series.iter().map(Series::last_step).max().unwrap_or(0), log_across);
+        let sizes = Axis::new(series.iter().map(Series::peak).max().unwrap_or(0), log);
+        let curves: Vec<_> = series.iter().map(|series| series.columns(steps, COLUMNS)).collect();
+        let ends = || curves.iter().filter_map(|columns| columns.last());
         let widest = |labels: Vec<String>| {
             labels.iter().map(|label| font.width(label, TEXT)).fold(0.0, f32::max)
         };
         let left = PADDING + widest(sizes.ticks(8).into_iter().map(short).collect()) + 10.0;
-        let right = WIDTH - PADDING - widest(ends().map(|end| grouped(end.size)).collect()) - 10.0;
+        let right = WIDTH - PADDING - widest(ends().map(|end| grouped(end.high)).collect()) - 10.0;
         let plot = Plot { across: left..right, down: top..top + PLOT_HEIGHT, steps, sizes };
-        figure.axes(&plot);
-        figure.curves(series, &plot);
+        figure.axes(&plot, input.unwrap_or("steps"));
+        figure.shades(&curves, &plot);
+        figure.curves(&curves, &plot, input.is_some());
         figure.height = plot.down.end + 52.0 + PADDING;
         figure
     }
@@ -144,7 +157,7 @@ impl Figure {
         y
     }
 
-    fn axes(&mut self, plot: &Plot) {
+    fn axes(&mut self, plot: &Plot, across: &str) {
         let Range { start: left, end: right } = plot.across;
         let grid = Pen { colour: GRID, width: 1.0, dashes: &[] };
         for size in plot.sizes.ticks(8) {
@@ -160,23 +173,42 @@ impl Figure {
             self.line((x, y), (x, y + 5.0), rule);
             self.text(short(step), (x, y + 21.0), Anchor::Middle, FAINT_INK);
         }
-        self.text("steps".into(), ((left + right) / 2.0, y + 44.0), Anchor::Middle, FAINT_INK);
+        self.text(across.into(), ((left + right) / 2.0, y + 44.0), Anchor::Middle, FAINT_INK);
+    }
+
+    /// Tints each column from its line down to its lowest size.
+    fn shades(&mut self, curves: &[Vec<Column>], plot: &Plot) {
+        let is_tall = |it: &Column| plot.y(it.low) - plot.y(it.high) > LEAST_SHADE;
+        for (index, columns) in curves.iter().enumerate() {
+            let channels = pen_of(index).colour.to_be_bytes().map(|it| 255 - (255 - it) / 4);
+            let colour = Colour::from_be_bytes(channels) & 0xFF_FFFF;
+            for run in columns.split(|column| !is_tall(column)).filter(|run| !run.is_empty()) {
+                // The way from one column to the next lies under the line.
+                let stroke = |it: &Column| {
+                    [it.high, it.low, it.high].map(|size| (plot.x(it.step), plot.y(size)))
+                };
+                let points = run.iter().flat_map(stroke).collect();
+                self.lines.push(Line { points, pen: Pen { colour, width: 2.0, dashes: &[] } });
+            }
+        }
     }
 
     /// Draws each series up to a dot. One that reaches the right edge has its last size beside it,
     /// unless another's is in the way.
-    fn curves(&mut self, series: &[Series], plot: &Plot) {
+    fn curves(&mut self, curves: &[Vec<Column>], plot: &Plot, marks_points: bool) {
         let mut taken: Vec<f32> = Vec::new();
-        for (index, series) in series.iter().enumerate() {
-            let Some(last) = series.points.last() else { continue };
-            let (pen, end) = (pen_of(index), (plot.x(last.step), plot.y(last.size)));
-            let points = series.points.iter().map(|point| (plot.x(point.step), plot.y(point.size)));
-            self.lines.push(Line { points: without_straights(points), pen });
-            self.line(end, end, Pen { width: 7.0, dashes: &[], ..pen });
+        for (index, columns) in curves.iter().enumerate() {
+            let Some(last) = columns.last() else { continue };
+            let (pen, end) = (pen_of(index), (plot.x(last.step), plot.y(last.high)));
+            let points = columns.iter().map(|column| (plot.x(column.step), plot.y(column.high)));
+            self.lines.push(Line { points: without_straights(points.clone()), pen });
+            for dot in points.skip(if marks_points { 0 } else { columns.len() - 1 }) {
+                self.line(dot, dot, Pen { width: 7.0, dashes: &[], ..pen });
+            }
             if last.step == plot.steps.end() && taken.iter().all(|y| (y - end.1).abs() >= TEXT) {
                 taken.push(end.1);
                 let at = (end.0 + 10.0, end.1 + HALF_DIGIT);
-                self.text(grouped(last.size), at, Anchor::Start, pen.colour);
+                self.text(grouped(last.high), at, Anchor::Start, pen.colour);
             }
         }
     }
@@ -184,7 +216,7 @@ impl Figure {
 
 /// Leaves out the points that a straight line from left to right passes anyway.
 fn without_straights(points: impl Iterator<Item = Point>) -> Vec<Point> {
-    const TOLERANCE: f32 = 0.05;
+    const TOLERANCE: f32 = 0.1;
     let mut kept: Vec<Point> = Vec::new();
     // The slopes from the last point but one that pass near every point since.
     let mut slopes = 0.0..0.0;

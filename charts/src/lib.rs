@@ -1,10 +1,11 @@
 //! Pictures of how sizes change over a run: as text for a terminal, and as an SVG or PNG figure.
 //!
 //! ```
-//! use ouro_charts::{Format, Point, Series};
+//! use ouro_charts::{Axes, Format, Point, Series};
 //!
 //! let points = (0..=100).map(|step| Point { step, size: 2 + step }).collect();
-//! let svg = ouro_charts::plot(&[Series::new("Ω", points)], "Stack size", false, Format::Svg)?;
+//! let axes = Axes { quantity: "Stack size", input: None, log: false, log_across: false };
+//! let svg = ouro_charts::plot(&[Series::new("Ω", points)], axes, Format::Svg)?;
 //! assert!(svg.starts_with(b"<svg"));
 //! # Ok::<(), ouro_charts::Error>(())
 //! ```
@@ -20,7 +21,7 @@ mod svg;
 mod terminal;
 
 pub use axis::grouped;
-pub use series::{Point, Series};
+pub use series::{Axes, Point, Series};
 pub use terminal::terminal;
 
 use ouro_fallible as fallible;
@@ -59,24 +60,18 @@ pub enum Error {
     Drawing(String),
 }
 
-/// A file that shows `quantity`, such as "Stack size", against steps for every series. With `log`,
-/// sizes are on a logarithmic scale.
+/// A file that shows every series on the same axes.
 ///
 /// # Errors
 ///
 /// [`Error::OutOfMemory`] if the system has no room for the work.
-pub fn plot(
-    series: &[Series],
-    quantity: &str,
-    log: bool,
-    format: Format,
-) -> Result<Vec<u8>, Error> {
+pub fn plot(series: &[Series], axes: Axes, format: Format) -> Result<Vec<u8>, Error> {
     let drawn = fallible::catch(|| {
         // Drawing aborts if an allocation fails, so its room is asked for first.
-        let points: usize = series.iter().map(|line| line.points.len()).sum();
-        fallible::require((1 << 20) + 128 * points);
+        let points: usize = series.iter().map(|line| line.points.len().min(1024)).sum();
+        fallible::require((1 << 20) + 512 * points);
         let font = font::Font::new()?;
-        let figure = figure::Figure::new(series, quantity, log, &font);
+        let figure = figure::Figure::new(series, axes, &font);
         match format {
             Format::Svg => Ok(svg::write(&figure).into_bytes()),
             Format::Png => png::write(&figure, &font),

@@ -1,7 +1,7 @@
 //! One program's chart as text, drawn in Braille characters of 2 by 4 dots.
 
 use crate::axis::{Axis, grouped};
-use crate::series::Point;
+use crate::series::{Axes, Series};
 
 const COLUMNS: usize = 60;
 const ROWS: usize = 6;
@@ -11,18 +11,22 @@ const BLANK_BRAILLE: u32 = 0x2800;
 /// The bit of each dot, by its row and column within a character.
 const DOTS: [[u8; 2]; 4] = [[0x01, 0x08], [0x02, 0x10], [0x04, 0x20], [0x40, 0x80]];
 
-/// The lines of a chart of `points`, whose top is `peak`. With `log`, sizes are on a logarithmic
-/// scale.
-pub fn terminal(points: &[Point], peak: u64, log: bool) -> String {
-    let last_step = points.last().map_or(0, |last| last.step);
-    let (steps, sizes) = (Axis::new(last_step, false), Axis::new(peak, log));
-    let place = |point: &Point| {
-        let across = steps.place(point.step) * (2 * COLUMNS - 1) as f64;
-        (across, (1.0 - sizes.place(point.size)) * (4 * ROWS - 1) as f64)
+/// The lines of a chart. Each column is filled from its lowest size to its highest.
+pub fn terminal(series: &Series, Axes { log, log_across, .. }: Axes) -> String {
+    let (steps, sizes) = (Axis::new(series.last_step(), log_across), Axis::new(series.peak(), log));
+    let place = |step, size| {
+        let across = (steps.place(step) * (2 * COLUMNS - 1) as f64).round();
+        (across, (1.0 - sizes.place(size)) * (4 * ROWS - 1) as f64)
     };
+    let columns = series.columns(steps, 2 * COLUMNS);
+    let fills = columns.iter().map(|it| (place(it.step, it.low), place(it.step, it.high)));
+    // Columns that overlap are joined already; others are joined by their nearest ends.
+    let joins = columns.iter().zip(columns.iter().skip(1)).map(|(left, right)| {
+        let from = right.high.clamp(left.low, left.high);
+        (place(left.step, from), place(right.step, from.clamp(right.low, right.high)))
+    });
     let mut cells = [[0u8; COLUMNS]; ROWS];
-    for (from, to) in points.iter().zip(points.iter().skip(1).chain(points.last())) {
-        let (from, to) = (place(from), place(to));
+    for (from, to) in fills.chain(joins) {
         let dots = (to.0 - from.0).abs().max((to.1 - from.1).abs()).ceil().max(1.0);
         for dot in 0..=dots as usize {
             let between = |from: f64, to: f64| (from + (to - from) * dot as f64 / dots).round();
@@ -44,7 +48,8 @@ pub fn terminal(points: &[Point], peak: u64, log: bool) -> String {
         let row: String = row.iter().map(|&dots| character(dots)).collect();
         text += &format!("{label:>margin$} {edge}{}\n", row.trim_end());
     }
-    let end = format!("step {}", grouped(steps.end()));
+    let end =
+        format!("{}step {}", if log_across { "log scale, to " } else { "" }, grouped(steps.end()));
     text += &format!("{:margin$} └{}\n", "", "─".repeat(COLUMNS));
     text + &format!("{:margin$}  0{end:>width$}\n", "", width = COLUMNS - 1)
 }

@@ -78,6 +78,8 @@ pub struct Recorder {
     pub stores: Vec<Vec<(String, Printed)>>,
     /// At index k, the size when k steps were spent and the next was due.
     pub samples: Vec<u64>,
+    /// At index k, the length of `sizes` at that time.
+    pub entries_at_samples: Vec<usize>,
     /// Stops the run once the trace has this many entries.
     pub trace_limit: Option<usize>,
 }
@@ -112,6 +114,7 @@ impl Host for Recorder {
 
     fn step_due(&mut self, _spent: u64, size: u64) -> ControlFlow<()> {
         self.samples.push(size);
+        self.entries_at_samples.push(self.sizes.len());
         ControlFlow::Continue(())
     }
 }

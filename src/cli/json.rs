@@ -50,6 +50,15 @@ impl Object {
         }
     }
 
+    /// Adds pairs of counts to the innermost array, far faster than as [items](Object::item).
+    pub fn pairs(&mut self, pairs: impl Iterator<Item = [u64; 2]>) -> io::Result<()> {
+        for pair in pairs {
+            self.separate();
+            serde_json::to_writer(&mut self.piece, &pair)?;
+        }
+        self.send()
+    }
+
     /// Adds a string of any length, as an item or after a [name](Object::name).
     pub fn text(&mut self, text: impl Display) -> io::Result<()> {
         self.quote(text).and_then(|()| self.send())

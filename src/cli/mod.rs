@@ -6,6 +6,7 @@
 
 mod backtrace;
 mod commands;
+mod csv;
 mod ending;
 mod exit;
 mod failure;
@@ -15,6 +16,7 @@ mod listing;
 mod loading;
 mod native;
 mod numbers;
+mod plot;
 mod printer;
 mod program;
 mod reference;

@@ -52,3 +52,66 @@ fn peak_memory_is_no_more_than_was_resident() {
     let (reported, resident) = (found["peak_memory"].as_u64().unwrap(), running.peak_kib() << 10);
     assert!(resident / 2 < reported && reported <= resident, "{reported} of {resident}");
 }
+
+const QUICKLY: [&str; 2] = ["bench", "--repeats=1"];
+
+fn column(found: &Value, name: &str) -> Value {
+    found["runs"].as_array().unwrap().iter().map(|run| run[name].clone()).collect()
+}
+
+#[test]
+fn a_sweep_fits_the_runs_that_finish_and_shows_the_others() {
+    let scratch = Scratch::new();
+    let tree = "def f n = if n == 0 then 1 else f (n - 1) + f (n - 1)
+        main = let n = input in f n / (n - 9) + input";
+    let sweep = ["-e", tree, "--sweep=6..13", "--input=9", "--fuel=1e4", "--csv=t.csv"];
+    let command = [&QUICKLY[..], &sweep, &["--plot=f.svg"]].concat();
+    let found = scratch.json(&command);
+    assert_eq!(column(&found, "steps"), json!([127, 255, 511, 1023, 2047, 4095, 8191, 10_000]));
+    assert_fields(&found["runs"][3], json!({"n": 9, "error": "division-by-zero", "seconds": null}));
+    let growth = &found["estimated_growth"];
+    assert_eq!(growth["steps"], json!({"kind": "exponential", "base": 2.001}));
+    assert_eq!(growth["peak"]["kind"], "polynomial");
+    let table = String::from_utf8(scratch.read("t.csv")).unwrap();
+    assert!(table.starts_with("file,n,outcome,steps,peak,seconds\n<text>,6,done,127,"), "{table}");
+    assert!(table.contains("\n<text>,13,out-of-fuel,10000,") && table.ends_with(",\n"), "{table}");
+    let figure = String::from_utf8(scratch.read("f.svg")).unwrap();
+    assert!(figure.contains("an estimate: 2.001^n; 2 unfinished") && figure.contains(">8,191<"));
+    let text = scratch.run(&command).out;
+    assert!(text.contains("an estimate: steps ~ 2.001^n") && text.contains("2 of 8"), "{text}");
+}
+
+#[test]
+fn a_sweep_sets_a_variable_over_any_kind_of_range() {
+    let scratch = Scratch::new();
+    for (range, values) in [
+        ("x=1..25", json!([1, 3, 6, 9, 12, 15, 18, 21, 24, 25])),
+        ("x=0..25:10", json!([0, 10, 20])),
+        ("x=1..1e3:x10", json!([1, 10, 100, 1000])),
+        ("x=2..9:x1.5", json!([2, 3, 5, 8])),
+        ("x=4,7", json!([4, 7])),
+    ] {
+        let sweep = ["--lang=imp", "-e", "while x > 0 do x := x - 1 end", "--sweep", range];
+        let found = scratch.json(&[&QUICKLY[..], &sweep].concat());
+        assert_eq!((column(&found, "n"), column(&found, "steps")), (values.clone(), values));
+    }
+}
+
+#[test]
+fn a_sweep_that_makes_no_sense_says_why() {
+    let scratch = Scratch::new();
+    for (flag, words) in [
+        ("--sweep=5", "write a range"),
+        ("--sweep=9..1", "past its end"),
+        ("--sweep=-1..5", "negative"),
+        ("--sweep=0..9:x2", "start at 0"),
+        ("--sweep=1..9:x1", "above 1"),
+        ("--sweep=1..9:0", "at least 1"),
+        ("--sweep=1..1e18:1", "1,000 values"),
+        ("--sweep=x=1..9", "applies only to"),
+        ("--plot=f.svg", "--sweep"),
+    ] {
+        scratch.run(&["bench", "-e", "input", flag]).assert(2, "").says(words);
+    }
+    scratch.run(&[&QUICKLY[..], &["-e", "1", "--sweep=1,2"]].concat()).says("read no input");
+}

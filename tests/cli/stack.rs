@@ -157,3 +157,42 @@ fn a_bad_place_to_write_is_refused_before_the_run() {
     assert_eq!(text(scratch.read("a.lam")), SILENCE);
     assert_eq!(scratch.json(&["stack", "a.lam", "--csv", "-"])["error"], "usage");
 }
+
+#[test]
+fn a_spike_between_samples_is_drawn() {
+    let spike = "def deep n = if n == 0 then 0 else 1 + deep (n - 1)
+        def spin n = if n == 0 then 0 else spin (n - 1)
+        main = spin 60100; deep 20; spin 140000";
+    let scratch = Scratch::new();
+    for flags in [&[][..], &["--every=1e5"], &["--log-steps"]] {
+        let ran = scratch.run(&[&["stack", "-e", spike, "--plot=f.png"], flags].concat());
+        let top = ran.out.lines().nth(1).unwrap();
+        let column = top.split_once("43 ┤").unwrap().1.chars().count();
+        let share: f64 = if flags == ["--log-steps"] { 0.907 } else { 0.3 };
+        assert!(column.abs_diff((60.0 * share) as usize) <= 1, "{ran:?}");
+        assert!(ran.out.contains("an estimate"), "{ran:?}");
+        let image = tiny_skia::Pixmap::decode_png(&scratch.read("f.png")).unwrap();
+        let has_line = |&y: &u32| {
+            let pixels = (0..image.width()).map(|x| image.pixel(x, y).unwrap());
+            pixels.map(|it| [it.red(), it.green(), it.blue()]).any(|it| it == [0xD5, 0x5E, 0x00])
+        };
+        assert!((0..image.height()).filter(has_line).count() > 550, "{flags:?}");
+    }
+    let found = scratch.json(&["stack", "-e", spike]);
+    let envelope: Vec<[u64; 2]> = serde_json::from_value(found["envelope"].clone()).unwrap();
+    assert_eq!(envelope.iter().max_by_key(|[_, size]| size), Some(&[60_160, 43]));
+    assert!(scratch.json(&["stack", "-e", spike, "--every=1e5"])["envelope"].is_null());
+}
+
+#[test]
+fn live_bytes_are_counted_on_request() {
+    let scratch = Scratch::new();
+    let command = ["stack", "-e", "def f xs = f (0 :: xs)  main = f []", "--fuel=2"];
+    assert!(scratch.json(&command)["live_bytes"].is_null());
+    let live = [&command[..], &["--live", "--csv=t.csv", "--plot=f.svg"]].concat();
+    assert_eq!(scratch.json(&live)["live_bytes"], json!([[0, 0], [1, 16], [2, 32]]));
+    let table = "file,step,live_bytes\n<text>,0,0\n<text>,1,16\n<text>,2,32\n";
+    assert_eq!(text(scratch.read("t.csv")), table);
+    assert!(text(scratch.read("f.svg")).contains("Live heap bytes by step"));
+    assert!(scratch.run(&live).out.contains("Live heap bytes: 32 after 2 steps"));
+}

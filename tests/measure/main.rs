@@ -6,6 +6,7 @@ mod reach;
 mod sampling;
 mod small_stack;
 mod soundness;
+mod surveys;
 mod verdicts;
 
 use ouro::analysis::{Cycle, Verdict, judge};

@@ -10,7 +10,7 @@ pub use super::front::{module, set_interrupt_flag, verified};
 use super::run::Machine;
 use crate::code::{Pc, Register};
 use crate::error::{Error, ErrorKind};
-use crate::memory::Ref;
+use crate::memory::{BOTTOM, Ref, WORD};
 use crate::state::{Phase, State, Value};
 use crate::status::{Choice, Status};
 use ouro_bytecode::Instruction;
@@ -46,13 +46,28 @@ pub fn mark_sampled(machine: &mut Machine) {
     machine.state.at.sampled = Some(machine.state.at.steps);
 }
 
-/// The exact maximum of the trace since the last call of this, and of the [`base`] at that time.
-/// It costs a run nothing. [`Machine::peak`] goes on covering the whole trace.
+/// The exact maximum of the trace since the last [`take_recent_peak`], and of the [`base`] at that
+/// time if a call was waiting.
+#[inline]
+pub fn recent_peak(machine: &Machine) -> u64 {
+    machine.state.at.peak.max(0) as u64
+}
+
+/// Gives the [`recent_peak`], and starts it afresh. That costs a run nothing, and
+/// [`Machine::peak`] goes on covering the whole trace.
 #[inline]
 pub fn take_recent_peak(machine: &mut Machine) -> u64 {
     let at = &mut machine.state.at;
     at.earlier_peak = at.earlier_peak.max(at.peak);
-    std::mem::replace(&mut at.peak, at.base).max(0) as u64
+    // The code that a waiting call returns to counts on the peak to cover its callee's base.
+    let covered = if at.frame == BOTTOM { 0 } else { at.base };
+    std::mem::replace(&mut at.peak, covered).max(0) as u64
+}
+
+/// The bytes of heap that the program can still reach, by a mark pass that moves nothing. The
+/// host's values do not count. Gives nothing if the system has no room for the marks.
+pub fn live_bytes(machine: &mut Machine) -> Option<u64> {
+    Some((machine.state.count_live_words()? * WORD) as u64)
 }
 
 /// Sets the fuel for [`advance`].

@@ -18,6 +18,10 @@ pub(crate) struct MarkPass<'m> {
     waiting: Vec<Ref<'m>>,
     /// The words of old objects found so far. Skipping values only makes this too low.
     pub old_words: usize,
+    /// Those of young ones, if it is thorough.
+    pub young_words: usize,
+    /// Whether it skips values only when the system has no room for them to wait.
+    pub is_thorough: bool,
     /// The pass stops once it has found more old words than this.
     enough: usize,
 }
@@ -27,7 +31,15 @@ impl<'m> MarkPass<'m> {
         let marks = Region::new(heap.numbers().div_ceil(64)).ok()?;
         let mut waiting = Vec::new();
         waiting.try_reserve_exact(MOST_WAITING).ok()?;
-        Some(MarkPass { heap, marks, waiting, old_words: 0, enough })
+        Some(MarkPass {
+            heap,
+            marks,
+            waiting,
+            old_words: 0,
+            young_words: 0,
+            is_thorough: false,
+            enough,
+        })
     }
 
     /// Marks what `root` leads to.
@@ -47,10 +59,18 @@ impl<'m> MarkPass<'m> {
             if heap.is_old(value.word()) {
                 // SAFETY: the value is in the heap, so it points to an object.
                 old_words += unsafe { Object::read(value.word()) }.words();
+            } else if self.is_thorough {
+                // SAFETY: as above.
+                self.young_words += unsafe { Object::read(value.word()) }.words();
             }
             // Heads before tails, so that a long list never waits.
             for &child in value.children().iter().rev().filter(|&&child| is_new(child)) {
-                waiting.extend(next.replace(child).filter(|_| waiting.len() < MOST_WAITING));
+                if let Some(sibling) = next.replace(child)
+                    && (waiting.len() < MOST_WAITING
+                        || (self.is_thorough && waiting.try_reserve(1).is_ok()))
+                {
+                    waiting.push(sibling);
+                }
             }
         }
         self.old_words = old_words;

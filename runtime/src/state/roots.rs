@@ -10,7 +10,7 @@ use crate::memory::{BOTTOM, CallSite, Heap, Stack, Word};
 pub(super) struct Roots<'m> {
     code: &'m Code,
     stack: &'m mut Stack,
-    handles: &'m mut Handles,
+    handles: Option<&'m mut Handles>,
     loose: [&'m mut Word; 2],
     /// The running frame and its position, unless the run is over.
     running: Option<(usize, Pc)>,
@@ -20,18 +20,23 @@ impl State {
     pub(super) fn heap_and_roots(&mut self) -> (&mut Heap, Roots<'_>) {
         let State { code, stack, heap, handles, last, unheld, at, .. } = self;
         let running = (!matches!(at.phase, Phase::Finished(_))).then_some((at.frame, at.pc));
-        (heap, Roots { code, stack, handles, loose: [last, unheld], running })
+        (heap, Roots { code, stack, handles: Some(handles), loose: [last, unheld], running })
     }
 }
 
 impl Roots<'_> {
+    /// Leaves out the host's values, which a collection must not do.
+    pub fn without_handles(self) -> Self {
+        Roots { handles: None, ..self }
+    }
+
     /// Visits each root once; if `all` is false, leaves out frames that hold only old values. Tells
     /// about how many words it searched.
     #[inline]
     pub fn each(self, all: bool, mut visit: impl FnMut(&mut Word)) -> usize {
         let Roots { code, stack, handles, loose, running } = self;
         loose.into_iter().for_each(&mut visit);
-        let held = handles.words_mut().map(&mut visit).count();
+        let held = handles.map_or(0, |handles| handles.words_mut().map(&mut visit).count());
         // The host can set the store under any number of frames, so it is visited apart from them.
         let store = BOTTOM..BOTTOM + code.program().store.len();
         stack.words_mut()[store.clone()].iter_mut().for_each(&mut visit);

@@ -123,6 +123,16 @@ impl State {
         pass.old_words
     }
 
+    /// The words of both generations that the program itself can reach.
+    pub fn count_live_words(&mut self) -> Option<usize> {
+        let (heap, roots) = self.heap_and_roots();
+        let mut pass = MarkPass::new(heap, usize::MAX)?;
+        pass.is_thorough = true;
+        // SAFETY: roots are valid values, and nothing moves while the heap is borrowed.
+        roots.without_handles().each(true, |root| pass.mark(unsafe { Ref::new(*root) }));
+        Some(pass.old_words + pass.young_words)
+    }
+
     pub fn collect(&mut self, full: bool) -> Result<(), OutOfMemory> {
         let depth = self.at.frame;
         let (heap, roots) = self.heap_and_roots();

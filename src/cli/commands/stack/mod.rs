@@ -1,27 +1,29 @@
 //! `stack`: samples, the peak and a verdict for each program.
 
-mod csv;
 mod report;
+mod sizes;
 
+use crate::cli::csv::{self, Csv};
 use crate::cli::exit::Exit;
-use crate::cli::failure::{Failure, Result, shown};
+use crate::cli::failure::Result;
 use crate::cli::flags::{Budget, MachineFlags};
 use crate::cli::json::{self, Object};
 use crate::cli::loading::{self, LastWords};
 use crate::cli::numbers;
-use crate::cli::program::{Program, ProgramsArgs, is_dash};
+use crate::cli::plot::Plot;
+use crate::cli::program::{Program, ProgramsArgs};
 use crate::cli::target::Target;
 use crate::cli::terminal::input::Input;
 use crate::cli::terminal::out::Out;
 use crate::cli::terminal::progress::Progress;
 use crate::cli::terminal::stop;
 use clap::{Args, ValueHint};
-use csv::Csv;
-use ouro::analysis::{Judge, Outline, Sample, Sampler};
-use ouro::{ErrorKind, Language, Machine, Status};
-use ouro_charts::Format;
+use ouro::analysis::{Judge, Sample, Sampler, Survey};
+use ouro::{Machine, Status};
 use ouro_fallible as fallible;
 use report::Report;
+use sizes::{Sizes, View};
+use std::fmt;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
@@ -29,11 +31,16 @@ const DEFAULT_FUEL: u64 = 1_000_000;
 
 const REPORT_BYTES: usize = 1 << 20;
 
+/// Samples are written in batches of this many at most, which span no more than so many steps.
+const BATCH: usize = 256;
+const BATCH_STEPS: u64 = 1 << 18;
+
 const EXAMPLES: &str = "Without --fuel, each program runs for a million steps.
 
 Examples:
   ouro stack omega.lam go.lam --plot omega.svg
   ouro stack omega.lam --tail-calls all
+  ouro stack server.lam --live --log-steps
   ouro stack long.lam --fuel 1e10 --every 1e6 --csv long.csv
   ouro stack --lang alloc -e 'loop { allocate deallocate }' --json";
 
@@ -42,7 +49,7 @@ Examples:
 pub struct Stack {
     #[command(flatten)]
     programs: ProgramsArgs,
-    /// Sample at every multiple of K steps [default: about 2,000 samples that keep the extremes]
+    /// Sample at every multiple of K steps [default: up to 2,050 irregular steps]
     #[arg(long, value_name = "K", value_parser = numbers::positive, allow_negative_numbers = true)]
     every: Option<u64>,
     /// Write the samples as CSV; - prints them in place of the charts
@@ -51,9 +58,8 @@ pub struct Stack {
     /// Draw all the programs in one .svg or .png figure
     #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
     plot: Option<PathBuf>,
-    /// Draw sizes on a logarithmic axis
-    #[arg(long)]
-    log: bool,
+    #[command(flatten)]
+    view: View,
     #[command(flatten)]
     budget: Budget,
     #[command(flatten)]
@@ -70,56 +76,40 @@ enum Style {
 
 impl Stack {
     pub fn execute(self, json: bool) -> Result<Exit> {
-        let style = match (json, self.csv.as_deref().is_some_and(is_dash)) {
-            (true, true) => return Err(Failure::usage("--json and --csv - both print; give one")),
-            (true, false) => Style::Json,
-            (false, true) => Style::Csv,
-            (false, false) => Style::Charts,
+        let style = match csv::is_printed(self.csv.as_deref(), json)? {
+            true => Style::Csv,
+            false if json => Style::Json,
+            false => Style::Charts,
         };
-        let lines = self.programs.names().into_iter().map(|name| report::unloaded(&name));
+        let sizes = sizes::unmeasured(self.view, self.every.is_none());
+        let lines = self.programs.names().into_iter().map(|name| report::unloaded(&name, &sizes));
         loading::begin(self.budget.timeout, LastWords::interrupted(json, lines));
         let mut programs = self.programs.load()?;
         let modules = programs.iter_mut().map(Program::compile).collect::<Result<Vec<_>>>()?;
         let machines = self.machine.machines(&modules)?;
         let target =
             |path: &Path| Target::new(path, programs.iter().filter_map(|it| it.path.as_deref()));
-        let plot = match &self.plot {
-            Some(path) => Some((format_of(path)?, target(path)?)),
-            None => None,
-        };
-        let table = self.table_file()?.map(target).transpose()?;
+        let plot = self.plot.as_deref().map(|path| Plot::new(path, target)).transpose()?;
+        let table =
+            csv::file(self.csv.as_deref(), self.plot.as_deref())?.map(target).transpose()?;
+        let headings = if self.view.live { "file,step,live_bytes" } else { "file,step,size" };
 
         loading::finish(self.budget.timeout)?;
         let runs = programs.iter().map(|program| program.name.as_str()).zip(machines);
         let reports = match table {
-            Some(table) => csv::to_file(table, |csv| self.measure_all(runs, style, Some(csv))),
+            Some(table) => {
+                csv::to_file(table, headings, |csv| self.measure_all(runs, style, Some(csv)))
+            }
             None if style == Style::Csv => {
-                self.measure_all(runs, style, Some(&mut Csv::new(&mut Out, None)?))
+                self.measure_all(runs, style, Some(&mut Csv::new(&mut Out, None, headings)?))
             }
             None => self.measure_all(runs, style, None),
         }?;
-        if let Some((format, target)) = plot {
+        if let Some(plot) = plot {
             let series: Vec<_> = reports.iter().map(Report::series).collect();
-            let figure = ouro_charts::plot(&series, report::quantity(&reports), self.log, format);
-            target.write(&figure.map_err(|error| match error {
-                ouro_charts::Error::OutOfMemory => Failure::new(ErrorKind::Memory, error),
-                _ => Failure::new(ErrorKind::Io, error),
-            })?)?;
+            plot.draw(&series, self.view.axes(report::quantity(&reports)))?;
         }
         Ok(Exit::Done)
-    }
-
-    /// The file that `--csv` names. It is easy to give the flag a program by leaving its own out.
-    fn table_file(&self) -> Result<Option<&Path>> {
-        let Some(path) = self.csv.as_deref().filter(|path| !is_dash(path)) else { return Ok(None) };
-        let name = shown(path);
-        if Language::from_path(path).is_some() {
-            return Err(Failure::usage(format!("--csv would write over {name}, a program's name")));
-        }
-        if self.plot.as_deref() == Some(path) {
-            return Err(Failure::usage(format!("--csv and --plot both name {name}")));
-        }
-        Ok(Some(path))
     }
 
     fn measure_all<'a>(
@@ -131,7 +121,8 @@ impl Stack {
         let (mut input, mut reports) = (Input::new(&self.machine), Vec::new());
         for (name, machine) in runs {
             let report = json::object_if(style == Style::Json, |object| {
-                let mut samples = Samples::new(name, object, csv.as_deref_mut())?;
+                let of_sizes = csv.as_deref_mut().filter(|_| !self.view.live);
+                let mut samples = Samples::new(name, object, of_sizes)?;
                 let report = self.measure(name, machine, style, &mut input, &mut samples)?;
                 if let Some(object) = samples.object {
                     object.end();
@@ -139,9 +130,13 @@ impl Stack {
                 }
                 Ok(report)
             })?;
+            if let Some(csv) = csv.as_deref_mut().filter(|_| self.view.live) {
+                csv.start(name);
+                write_rows(csv, report.sizes.survey.live_bytes())?;
+            }
             if style == Style::Charts {
                 let gap = if reports.is_empty() { "" } else { "\n" };
-                write!(Out, "{gap}{}", report.text(self.log))?;
+                write!(Out, "{gap}{}{}", report.text(), report.sizes.live_chart())?;
             }
             reports.push(report);
         }
@@ -164,17 +159,18 @@ impl Stack {
         // The outline, the report and its chart are made of pieces that cannot be refused.
         fallible::require(REPORT_BYTES);
         let tally = input.tally(&machine);
+        let survey = Survey::new(&machine);
+        let mut survey = if self.view.live { survey.with_live_bytes() } else { survey };
         let mut judge = Judge::new(&mut machine, fuel);
-        let (mut sampler, mut outline) = (Sampler::new(self.every.unwrap_or(1)), Outline::new());
-        let mut taken = [Sample::default()];
+        let (mut sampler, mut batch) = (self.every.map(Sampler::new), [Sample::default(); BATCH]);
+        let room = (BATCH_STEPS / self.every.unwrap_or(1)).clamp(1, BATCH as u64) as usize;
         let status = loop {
-            let (count, status) = judge.sample(&mut sampler, progress.slice(), &mut taken);
-            for &sample in &taken[..count] {
-                outline.push(sample);
-                match self.every {
-                    Some(_) => samples.write(sample)?,
-                    None => sampler.set_every(outline.spacing()),
-                }
+            let (count, status) = match &mut sampler {
+                Some(it) => survey.sample(&mut judge, it, progress.slice(), &mut batch[..room]),
+                None => (0, survey.run(&mut judge, progress.slice())),
+            };
+            if count > 0 {
+                samples.write(&batch[..count])?;
             }
             match status {
                 Status::NeedsInput => {
@@ -191,22 +187,16 @@ impl Stack {
         drop(progress);
         fallible::require(REPORT_BYTES);
         if self.every.is_none() {
-            if status == Status::OutOfFuel {
-                outline.push(Sample::of(judge.machine()));
-            }
-            outline.samples().into_iter().try_for_each(|sample| samples.write(sample))?;
+            samples.write(&survey.samples())?;
         }
-        Ok(Report::new(name, &judge, status, &outline, tally.read(input, judge.machine())))
+        let sizes = Sizes { survey, view: self.view, lists_envelope: self.every.is_none() };
+        Ok(Report::new(name, &judge, status, sizes, tally.read(input, judge.machine())))
     }
 }
 
-fn format_of(path: &Path) -> Result<Format> {
-    Format::of(path).ok_or_else(|| {
-        Failure::usage(format!(
-            "--plot needs a name that ends in .svg or .png, not {}",
-            shown(path)
-        ))
-    })
+fn write_rows(csv: &mut Csv, samples: &[Sample]) -> Result<()> {
+    let row = |[step, size]: [u64; 2]| fmt::from_fn(move |out| write!(out, "{step},{size}"));
+    csv.rows(sizes::pairs(samples).map(row))
 }
 
 /// Where one program's samples go as they are taken.
@@ -231,10 +221,10 @@ impl<'a, 'w> Samples<'a, 'w> {
         Ok(Samples { object, csv })
     }
 
-    fn write(&mut self, sample: Sample) -> Result<()> {
+    fn write(&mut self, samples: &[Sample]) -> Result<()> {
         if let Some(object) = &mut self.object {
-            object.item([sample.step, sample.size])?;
+            object.pairs(sizes::pairs(samples))?;
         }
-        self.csv.as_mut().map_or(Ok(()), |csv| csv.row(sample))
+        self.csv.as_mut().map_or(Ok(()), |csv| write_rows(csv, samples))
     }
 }

@@ -1,12 +1,13 @@
 //! What `stack` found out about one program, in words and in JSON.
 
+use super::sizes::Sizes;
 use crate::cli::failure::Result;
 use crate::cli::json::Object;
 use crate::cli::numbers::{grouped, steps};
-use ouro::analysis::{Cycle, Judge, Outline, Sample, Verdict};
+use ouro::analysis::{Cycle, Judge, Verdict};
 use ouro::{Limit, Status};
 use ouro_bytecode::Shape;
-use ouro_charts::{Point, Series};
+use ouro_charts::Series;
 use ouro_compiler::neutralise;
 use ouro_runtime::front;
 use serde_json::{Value, json};
@@ -19,8 +20,7 @@ pub struct Report {
     inputs_read: u64,
     peak: u64,
     verdict: Verdict,
-    /// The samples to draw, and then the size where the run stopped.
-    points: Vec<Point>,
+    pub sizes: Sizes,
 }
 
 /// What a figure of these programs shows.
@@ -33,11 +33,11 @@ pub fn quantity(reports: &[Report]) -> &'static str {
 }
 
 /// The line of JSON for a program that was still loading when a stop came.
-pub fn unloaded(name: &str) -> String {
+pub fn unloaded(name: &str, sizes: &str) -> String {
     let unknown = r#""peak":0,"verdict":"unknown","bound":null,"responsive":null,"cycle":null"#;
     let name = Value::from(name);
     format!(
-        r#"{{"file":{name},"samples":[],{unknown},"outcome":"interrupted","steps":0,"inputs_read":0}}"#
+        r#"{{"file":{name},"samples":[],{unknown},"outcome":"interrupted","steps":0,"inputs_read":0,{sizes}}}"#
     )
 }
 
@@ -46,12 +46,10 @@ impl Report {
         name: &str,
         judge: &Judge,
         status: Status,
-        outline: &Outline,
+        sizes: Sizes,
         inputs_read: u64,
     ) -> Report {
         let machine = judge.machine();
-        let samples = outline.samples().into_iter().chain([Sample::of(machine)]);
-        let points = samples.map(|Sample { step, size }| Point { step, size }).collect();
         Report {
             name: neutralise(name),
             shape: front::verified(machine.module()).program().shape,
@@ -60,7 +58,7 @@ impl Report {
             inputs_read,
             peak: machine.peak(),
             verdict: judge.verdict(),
-            points,
+            sizes,
         }
     }
 
@@ -86,22 +84,23 @@ impl Report {
         object.field("outcome", self.status.outcome())?;
         object.optional("error", self.status.error())?;
         object.field("steps", self.steps)?;
-        Ok(object.field("inputs_read", self.inputs_read)?)
+        object.field("inputs_read", self.inputs_read)?;
+        self.sizes.write(object)
     }
 
     pub fn series(&self) -> Series {
         let note = format!("peak {}; {}", grouped(self.peak), self.summary());
-        Series::new(&self.name, self.points.clone()).with_peak(self.peak).with_note(note)
+        self.sizes.series(&self.name, note)
     }
 
     /// A heading, a chart, and the reasons for the verdict.
-    pub fn text(&self, log: bool) -> String {
+    pub fn text(&self) -> String {
         let (name, peak) = (&self.name, grouped(self.peak));
         let mut text =
             format!("{name}: peak {peak} in {}; {}\n", steps(self.steps), self.summary());
         // A store has no size to draw.
         if !self.shape.has_store() && self.steps > 0 {
-            text += &ouro_charts::terminal(&self.points, self.peak, log);
+            text += &self.sizes.chart();
         }
         let reasons = self.cycle().map(|cycle| self.proof(cycle)).into_iter().chain(self.stop());
         reasons.fold(text, |text, reason| format!("{text}  {reason}\n"))
