@@ -14,6 +14,7 @@
 
 mod axis;
 mod figure;
+mod flame;
 mod font;
 mod png;
 mod series;
@@ -76,6 +77,20 @@ pub fn plot(series: &[Series], axes: Axes, format: Format) -> Result<Vec<u8>, Er
             Format::Svg => Ok(svg::write(&figure).into_bytes()),
             Format::Png => png::write(&figure, &font),
         }
+    });
+    drawn.map_err(|_| Error::OutOfMemory)?.map_err(Error::Drawing)
+}
+
+/// An SVG flame graph of `stacks`, which it sorts. Each is its functions, outermost first, and the
+/// steps taken under them.
+///
+/// # Errors
+///
+/// [`Error::OutOfMemory`] if the system has no room for the work.
+pub fn flame_graph(title: &str, stacks: &mut [(Vec<&str>, u64)]) -> Result<Vec<u8>, Error> {
+    let drawn = fallible::catch(|| {
+        fallible::require(1 << 20);
+        Ok(flame::draw(title, stacks, &font::Font::new()?).into_bytes())
     });
     drawn.map_err(|_| Error::OutOfMemory)?.map_err(Error::Drawing)
 }

@@ -40,7 +40,7 @@ fn text(Text { text, at: (x, y), anchor, size, colour }: &Text) -> String {
 }
 
 /// Text as the content of an element.
-fn escape(text: &str) -> String {
+pub fn escape(text: &str) -> String {
     // XML has no way to write some characters.
     let unwritable = |character| matches!(character, '\0'..' ' | '\u{FFFE}' | '\u{FFFF}');
     let text = text.replace(unwritable, "\u{FFFD}");

@@ -13,6 +13,7 @@ mod input;
 mod matrix;
 mod native;
 mod numbers;
+mod profile;
 mod refusals;
 mod scratch;
 mod stack;

@@ -179,3 +179,23 @@ fn saving() {
         |_, bytes| assert_eq!(bytes, expected),
     );
 }
+
+#[test]
+fn profiling() {
+    let first = making("deep 300 + input");
+    let profile = |machine: &mut Machine| {
+        machine.reset();
+        let mut profiler = ouro::analysis::Profiler::new(machine)?;
+        profiler.set_exact_steps(50);
+        if profiler.run(u64::MAX)? == Status::NeedsInput {
+            profiler.push_input(|_| Ok(1.into()))?;
+            profiler.run(u64::MAX)?;
+        }
+        profiler.finish()
+    };
+    starve_at_every_point(
+        || first.try_clone().unwrap(),
+        profile,
+        |machine, found| assert_eq!((found.steps, found.peak), (machine.steps(), machine.peak())),
+    );
+}

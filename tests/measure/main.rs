@@ -2,6 +2,7 @@
 
 mod bytecode;
 mod native;
+mod profile;
 mod reach;
 mod sampling;
 mod small_stack;

@@ -7,6 +7,7 @@ mod disasm;
 mod equiv;
 mod explore;
 mod opt;
+mod profile;
 mod run;
 mod stack;
 mod trace;
@@ -29,6 +30,8 @@ pub enum Command {
     Trace(trace::Trace),
     /// Chart stack sizes, and prove whether a program stops, and in how much space
     Stack(stack::Stack),
+    /// Find where the steps go, and which calls hold the stack at its peak
+    Profile(profile::Profile),
     /// Time programs: steps per second, peak memory and collections
     Bench(bench::Bench),
     /// Check scope, types or initialisation, or verify bytecode
@@ -59,6 +62,7 @@ impl Command {
             Self::Resume(command) => command.execute(json),
             Self::Trace(command) => command.execute(json),
             Self::Stack(command) => command.execute(json),
+            Self::Profile(command) => command.execute(json),
             Self::Bench(command) => command.execute(json),
             Self::Check(command) => command.execute(json),
             Self::Compile(command) => command.execute(json),
