@@ -12,7 +12,7 @@ use ouro_fallible::{require, try_collect};
 use ouro_runtime::front;
 use std::io::{self, Write};
 
-const EXCERPT_BYTES: usize = 60;
+const EXCERPT_CHARACTERS: usize = 60;
 
 /// Prints at most `top` rows of each table.
 pub fn write(name: &str, module: &Module, profile: &Profile, top: usize) -> io::Result<()> {
@@ -76,7 +76,9 @@ pub fn write(name: &str, module: &Module, profile: &Profile, top: usize) -> io::
 
 /// The start of the text's first line.
 fn excerpt(text: &str) -> String {
-    let start = abridged(text.trim(), EXCERPT_BYTES);
+    let text = text.trim();
+    let end = text.char_indices().nth(EXCERPT_CHARACTERS).map_or(text.len(), |(at, _)| at);
+    let start = abridged(text, end);
     match start.split_once('\n') {
         Some((first, _)) => neutralise(first.trim_end()) + " …",
         None => neutralise(&start),
