@@ -146,7 +146,7 @@ fn the_trend_is_the_exponent_of_the_peak() {
 
 #[test]
 fn live_bytes_tell_a_leak_from_garbage() {
-    let leak = survey(lam("def f xs = f (0 :: xs)  main = f []"), 100_000);
+    let leak = survey(lam("def f n xs = f (n + 1) (0 :: xs)  main = f 0 []"), 100_000);
     let counts = leak.live_bytes();
     let cell = counts[1].size / counts[1].step;
     assert!(cell >= 16 && counts.iter().all(|it| it.size == cell * it.step), "{counts:?}");

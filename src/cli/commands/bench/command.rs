@@ -16,7 +16,7 @@ use crate::cli::target::Target;
 use crate::cli::terminal::out::Out;
 use crate::cli::terminal::stop;
 use clap::{Args, ValueHint};
-use ouro::{Language, Machine, Module, Status};
+use ouro::{Language, Machine, Module, Native, Status};
 use ouro_charts::Axes;
 use ouro_compiler::neutralise;
 use std::path::{Path, PathBuf};
@@ -119,8 +119,6 @@ impl Bench {
         range: &'a Range,
         timer: &mut Timer,
     ) -> Result<Sweep<'a>> {
-        // Else the code would become hot within the sweep, and the times would drop there.
-        timer.measure(name, &self.start(module, range, range.largest())?, |_| false)?;
         let mut runs = Vec::new();
         for &n in &range.values {
             let (start, label) = (self.start(module, range, n)?, format!("{name}, n = {n}"));
@@ -156,6 +154,10 @@ impl Bench {
             Some(_) => {}
         }
         self.machine.configure(&mut machine)?;
+        if machine.native() == Native::Auto {
+            // Else only the longer runs would get hot, and the times would drop within the sweep.
+            machine.set_native(Native::Always);
+        }
         if let Some(name) = &range.variable {
             flags::set_all(&mut machine, &[(name.clone(), n.into())])?;
         }

@@ -87,9 +87,9 @@ impl Sizes {
         format!("{chart}  Trend, an estimate: late in the run the peak {trend}.\n")
     }
 
-    /// The chart of the live bytes under its heading, if they were counted.
+    /// The chart of the live bytes under its heading, if they were counted more than once.
     pub fn live_chart(&self) -> String {
-        if self.survey.live_bytes().is_empty() {
+        if self.survey.live_bytes().len() < 2 {
             return String::new();
         }
         let chart = ouro_charts::terminal(&self.live_series(""), self.view.axes(""));
