@@ -20,6 +20,7 @@ mod judge;
 mod likeness;
 mod outline;
 mod profile;
+mod proof;
 mod sample;
 mod search;
 mod survey;

@@ -1,6 +1,7 @@
 //! What can be proved about a run.
 
 use crate::cycle::Recurrence;
+use crate::proof::{CodeCycle, line_of};
 use ouro_runtime::{Machine, stepping};
 
 /// What is proved about a run.
@@ -11,7 +12,7 @@ pub enum Verdict {
     Terminates,
     /// It crashed. [`Machine::peak`] is its bound.
     Crashes,
-    /// It repeats this cycle for ever.
+    /// It repeats this cycle for ever, though its values may change.
     Diverges(Cycle),
     /// None of these has been shown so far.
     Unknown,
@@ -40,12 +41,15 @@ pub struct Cycle {
 impl Cycle {
     pub(crate) fn new(recurrence: Recurrence, machine: &Machine) -> Cycle {
         let program = stepping::verified(machine.module()).program();
-        let line = recurrence
-            .grower
-            .map(|pc| program.notes[pc as usize].span)
-            .filter(|span| span.length > 0)
-            .map(|span| line_at(&program.source, span.start));
+        let line = recurrence.grower.and_then(|pc| line_of(program, pc));
         Cycle { recurrence, peak: machine.peak(), line }
+    }
+
+    pub(crate) fn of_code(cycle: CodeCycle, machine: &Machine) -> Cycle {
+        let CodeCycle { start, length, has_output, growth, grower, peak } = cycle;
+        let outputs = has_output.into();
+        let recurrence = Recurrence { start, length, outputs, growth, grower, fills_heap: false };
+        Cycle { peak, ..Cycle::new(recurrence, machine) }
     }
 
     /// A step from which the run is known to repeat. It may have begun to sooner.
@@ -78,9 +82,4 @@ impl Cycle {
     pub fn growing_line(&self) -> Option<usize> {
         self.line
     }
-}
-
-/// The line, from 1, of a byte offset.
-fn line_at(source: &str, offset: u32) -> usize {
-    1 + source.bytes().take(offset as usize).filter(|&byte| byte == b'\n').count()
 }

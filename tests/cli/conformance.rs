@@ -73,6 +73,11 @@ fn measure() {
 }
 
 #[test]
+fn proofs() {
+    check("proofs", 21);
+}
+
+#[test]
 fn snapshots() {
     check("snapshots", 40);
 }

@@ -116,11 +116,16 @@ fn a_run_that_stops_early_says_why_and_keeps_its_proof() {
     let scratch = Scratch::new();
     let squares = "def f n = f (n * n)  main = f 2";
     for (flags, outcome, verdict, words) in [
-        (&["-e", ECHO, "--input", "1"][..], "needs-input", "unknown", "stopped for input"),
+        (&["-e", ECHO, "--input", "1"][..], "needs-input", "diverges", "stopped for input"),
         (&["-e", "extern f x  main = f 1"], "needs-host", "unknown", "at an extern"),
-        (&["-e", squares, "--max-integer-bits", "99"], "limit", "unknown", "too large"),
+        (&["-e", squares, "--max-integer-bits", "99"], "limit", "diverges", "too large"),
         (&["-e", OMEGA, "--max-memory", "64KiB"], "limit", "diverges", "memory limit"),
-        (&["-e", COUNT, "--fuel", "1e18", "--timeout", "50ms"], "interrupted", "unknown", "interr"),
+        (
+            &["-e", COUNT, "--fuel", "1e18", "--timeout", "50ms"],
+            "interrupted",
+            "diverges",
+            "interr",
+        ),
         (&["-e", "1 / 0"], "crash", "crashes", "division-by-zero"),
     ] {
         let command = [&["stack"], flags].concat();

@@ -47,8 +47,12 @@ fn endings() {
             (OMEGA, "def go x = go true main = go true", SAME),
             (OMEGA, "true true", DIFFERENT),
             (OMEGA, "1", DIFFERENT),
-            (count, OMEGA, "fuel"),
-            (count, "1", "fuel"),
+            (count, OMEGA, SAME),
+            (count, "1", DIFFERENT),
+            ("def f n = if n == 0 then 1 else n * f (n - 1) main = f (-1)", OMEGA, SAME),
+            ("def f n = (if n == 9000 then output n else 0); f (n + 1) main = f 0", OMEGA, "fuel"),
+            ("def f n = (if n == 9000 then input else 0); f (n + 1) main = f 0", OMEGA, "fuel"),
+            ("def f n = if n == 9000 then f n | 0 else f (n + 1) main = f 0", OMEGA, "fuel"),
             ("def up n = up (n + 1) main = output 1; up 0", "output 2", DIFFERENT),
             ("def f n = if n == 0 then 7 else f (n - 1) main = f 2000", "8", "fuel"),
             ("def f n = if n == 0 then 7 else f (n - 1) main = f 1999", "8", DIFFERENT),
@@ -58,14 +62,19 @@ fn endings() {
 
 #[test]
 fn limits_prove_nothing() {
-    let squares = "def f n = f (n * n) main = f 2";
+    let endless = "def f n = f (n * n) main = f 2";
+    let squares = "def f n k = if k == 0 then 0 else f (n * n) (k - 1) main = f 2 99";
     let search = search().with_max_integer_bits(64);
     expect_with(
         &search,
         [Lam; 2],
-        &[(squares, "1 / 0", "integer-size"), (squares, OMEGA, "integer-size")],
+        &[
+            (squares, "1 / 0", "integer-size"),
+            (squares, OMEGA, "integer-size"),
+            (endless, OMEGA, SAME),
+        ],
     );
-    let deep = "def f n = 1 + f (n + 1) main = f 0";
+    let deep = "def f n = if n < 900000 then 1 + f (n + 1) else 0 main = f 0";
     expect_with(
         &Search::default().with_max_memory(1 << 16),
         [Lam; 2],
@@ -317,7 +326,8 @@ fn allocation_is_decided_for_every_heap() {
 
 #[test]
 fn an_interrupt_ends_the_search() {
-    let modules = ["def up n = up (n + 1) main = up 0", "1"].map(|text| module(Lam, text));
+    let modules = ["def up n = if n < 1_000_000_000_000 then up (n + 1) else 1 main = up 0", "1"]
+        .map(|text| module(Lam, text));
     let flag = Arc::new(std::sync::atomic::AtomicBool::new(false));
     let search = search().with_fuel(u64::MAX).with_interrupt(flag.clone());
     let setter = std::thread::spawn(move || flag.store(true, std::sync::atomic::Ordering::Relaxed));

@@ -20,7 +20,7 @@ fn each_answer_has_its_exit_code() {
     let equiv = |second| ouro(&["equiv", "-e", "2", "-e", second, "--fuel", "100"], "");
     assert_eq!(equiv("1 + 1"), (json!({"result": "equivalent", "proof": "same-behaviours"}), 0));
     let unknown = json!({"result": "unknown", "reasons": ["fuel"]});
-    assert_eq!(equiv("(rec up n. up (n + 1)) 0"), (unknown, 3));
+    assert_eq!(equiv("(rec up n. if n < 900 then up (n + 1) else 2) 0"), (unknown, 3));
     let (answer, code) = equiv("2 | 3");
     assert_eq!((&answer["witness"]["unmatched"], code), (&json!(1), 1));
     let run = &answer["witness"]["runs"][1];

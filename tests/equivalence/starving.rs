@@ -38,9 +38,11 @@ fn nothing_aborts() {
     let lam = |text| crate::module(Language::Lam, text);
     let search = Search::default().with_fuel(u64::MAX).with_max_states(u64::MAX);
     let silent = lam("def f x = f x  main = f 0");
-    let growing = "def f n xs = f (n + 1) (((n, n), (n, n)) :: xs)  main = f 0 []";
+    let growing =
+        "def f n xs = if n == 1_000_000_000_000 then 0 else f (n + 1) (((n, n), (n, n)) :: xs)
+        main = f 0 []";
     for text in [
-        "def f xs = f ((0 | 1) :: xs)  main = f []",
+        "def f xs = if xs == [2] then 0 else f ((0 | 1) :: xs)  main = f []",
         "def f n = n | f (n + 1)  main = f 0",
         growing,
     ] {

@@ -85,9 +85,12 @@ fn verdicts_on_generated_bytecode_hold() {
         machine.set_max_integer_bits(1024);
         machine.set_max_memory(4 << 20);
         let Verdict::Diverges(cycle) = judge(&mut machine, 300) else { continue };
-        let end = machine.steps() + 5 * cycle.length();
+        let end = machine.steps().max(cycle.start()) + 5 * cycle.length();
         let mut run = || machine.run(end - machine.steps());
         let status = std::iter::repeat_with(&mut run).find(|&status| status != Status::Output);
+        if matches!(status, Some(Status::NeedsInput | Status::Limit(_))) {
+            continue;
+        }
         assert_eq!(status, Some(Status::OutOfFuel), "seed {seed}");
         assert!(cycle.bound().is_none_or(|bound| bound == machine.peak()), "seed {seed}");
         proofs += 1;

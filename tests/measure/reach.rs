@@ -85,8 +85,10 @@ fn a_large_value_that_stays_costs_nothing() {
 
 #[test]
 fn values_that_grow_alike_or_share_exponentially_are_read_once() {
-    assert_eq!(judge(&mut lam("def f xs = f (1 :: xs)\nmain = f []"), 50_000), Verdict::Unknown);
-    assert_eq!(judge(&mut lam("def f p = f (p, p)\nmain = f 0"), 50_000), Verdict::Unknown);
+    for growing in ["def f xs = f (1 :: xs)\nmain = f []", "def f p = f (p, p)\nmain = f 0"] {
+        // No state comes back, so the cycle is one of code, found once the fuel is spent.
+        assert!(cycle(lam(growing), 50_000).start() >= 50_000);
+    }
 
     let rebuilt = "def double n p = if n == 0 then p else double (n - 1) (p, p)
         def f p = if p == 1 then 0 else f (double 500 0)

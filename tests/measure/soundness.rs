@@ -13,6 +13,13 @@ fn start(case: &Case) -> Machine {
     Driver::new(case, Dispatch::available()[0]).machine
 }
 
+fn has_recurred(case: &Case) -> bool {
+    let mut machine = start(case);
+    let mut judge = Judge::new(&mut machine, FUEL);
+    while judge.run(FUEL) == Status::Output {}
+    judge.reason().is_none()
+}
+
 #[test]
 fn a_verdict_holds_with_a_hundred_times_the_fuel() {
     let (bounded, unbounded, responsive) = (Cell::new(0), Cell::new(0), Cell::new(0));
@@ -23,9 +30,14 @@ fn a_verdict_holds_with_a_hundred_times_the_fuel() {
             (Verdict::Diverges(cycle), None) => cycle,
             (Verdict::Terminates, Some(Status::Done))
             | (Verdict::Crashes, Some(Status::Crashed(_)))
-            | (Verdict::Unknown, None | Some(Status::Limit(_))) => return,
+            | (Verdict::Unknown, None)
+            | (Verdict::Unknown | Verdict::Diverges(_), Some(Status::Limit(_))) => return,
             other => panic!("{other:?} on {case}"),
         };
+        // A cycle of code may outgrow a limit or use up the inputs; `tests/proofs` audits those.
+        if !has_recurred(case) {
+            return;
+        }
         let mut driver = Driver::new(case, Dispatch::available()[0]);
         let before = driver.run(FUEL);
         let turns = 100 * FUEL / cycle.length();
@@ -54,8 +66,15 @@ fn the_reference_agrees_on_bounds_and_on_the_watched_run() {
         assert_eq!(seen, (expected.steps, expected.size, expected.peak), "{case}");
         if let Verdict::Diverges(cycle) = verdict {
             let longer = case.reference(10 * FUEL).0;
-            assert_eq!(longer.outcome, "out-of-fuel", "{case}");
-            assert!(cycle.bound().is_none_or(|bound| bound == longer.peak), "{case}");
+            let is_starved =
+                !has_recurred(case) && matches!(longer.outcome, "limit" | "needs-input");
+            assert!(longer.outcome == "out-of-fuel" || is_starved, "{case}");
+            assert!(
+                cycle
+                    .bound()
+                    .is_none_or(|bound| bound == longer.peak || is_starved && bound > longer.peak),
+                "{case}"
+            );
         }
     });
 }

@@ -57,7 +57,8 @@ fn closures_and_big_integers_are_compared_by_content() {
     assert_eq!(cycle(lam(unused), 100).length(), 2);
 
     let huge = "340282366920938463463374607431768211456";
-    let high_limb = format!("def f n = f (n + {huge})\nmain = f 0");
+    let high_limb =
+        format!("def f n = if n > 9000 * {huge} then 0 else f (n + {huge})\nmain = f 0");
     assert_eq!(judge(&mut lam(&high_limb), 500), Verdict::Unknown);
     assert_eq!(cycle(lam(&format!("def f n = f (0 - n)\nmain = f {huge}")), 100).length(), 2);
 }
@@ -76,7 +77,7 @@ fn input_host_calls_and_seeded_choices_prove_nothing() {
     assert_eq!((asking.fuel(), asking.verdict()), (0, Verdict::Unknown));
 
     let choosing = |choice| {
-        let mut machine = lam("def f x = f x | f x\nmain = f 0");
+        let mut machine = lam("def f x = f x | f (output x)\nmain = f 0");
         machine.set_choice(choice);
         judge(&mut machine, 500).name()
     };
@@ -170,7 +171,8 @@ fn data_and_strings_recur_by_their_contents() {
         };
         assert_eq!(cycle(lam(&turning(0)), 100).length(), 6);
         assert_eq!(judge(&mut lam(&turning(99)), 100), Verdict::Terminates);
-        let counting = format!(r#"def go s = go (s ++ "!") main = go "{padding}""#);
+        let counting =
+            format!(r#"def go s = if s == "" then 0 else go (s ++ "!") main = go "{padding}""#);
         assert_eq!(judge(&mut lam(&counting), 200), Verdict::Unknown);
     }
 }

@@ -4,6 +4,7 @@ use super::graph::NodeId;
 use super::script::Cursor;
 use super::work::{SLICE_WORK, WATCH_WORK, WORD_WORK};
 use crate::cycle::{Detector, Event, Recurrence};
+use crate::proof::Start;
 use ouro_bytecode::Instruction;
 use ouro_fallible::TryPush;
 use ouro_runtime::{Machine, Status, stepping};
@@ -25,6 +26,8 @@ pub(super) struct ExecutionPath {
     pub steps: u64,
     /// The events of the outputs that the detector has seen.
     pub outputs: Vec<NodeId>,
+    /// The state at the start of the stretch, until a proof that it stays silent has been tried.
+    pub opening: Option<Box<Start>>,
     detector: Option<Detector>,
     /// The steps at which the stretch began, and at which watching next starts or stops.
     stretch: u64,
@@ -42,6 +45,7 @@ impl ExecutionPath {
             cursor,
             steps,
             outputs,
+            opening: None,
             detector,
             stretch: steps,
             switch: 0,
@@ -58,7 +62,12 @@ impl ExecutionPath {
     /// Must follow anything that the script does to the path, since no cycle can span that.
     pub fn start_stretch(&mut self) {
         self.stop_watching();
-        (self.stretch, self.switch) = (self.steps, 0);
+        (self.stretch, self.switch, self.opening) = (self.steps, 0, None);
+    }
+
+    /// The steps of the stretch so far.
+    pub fn age(&self) -> u64 {
+        self.steps - self.stretch
     }
 
     pub fn note_output(&mut self, event: NodeId) {
@@ -76,7 +85,7 @@ impl ExecutionPath {
 
     /// Alternates ever longer watches with runs at full speed, and watches as the fuel runs out.
     fn switch(&mut self, fuel_left: u64) {
-        let age = self.steps - self.stretch;
+        let age = self.age();
         // A later watch then costs as much work as the unwatched run before it.
         let watch = if age == 0 { FIRST_WATCH } else { age / WATCH_WORK };
         let unwatched = age.min(fuel_left.saturating_sub(watch));

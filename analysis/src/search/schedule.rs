@@ -9,11 +9,17 @@ use super::obstacle::Obstacle;
 use super::path::{ExecutionPath, Pause};
 use super::script::Cursor;
 use super::walk::{Flow, Plan, Purpose, Walk};
-use super::work::MACHINE_WORK;
+use super::work::{MACHINE_WORK, PROOF_WORK};
 use crate::cycle::Recurrence;
 use crate::headroom::keep_headroom;
 use crate::interner::Interner;
+use crate::proof::{Start, prove_silence};
 use ouro_runtime::{Crash, Error, Limit, Status, stepping};
+
+/// A stretch of so many steps may well be endless, and is worth a proof.
+const LONG_STRETCH: u64 = 1024;
+/// A walk tries no more proofs once failures have spent so much of their work.
+const MAX_WASTED_PROOF_WORK: u64 = 400_000;
 
 /// The graph of a plan. Its labels compare with those of others from the same interner.
 pub(crate) fn walk(plan: Plan, interner: &mut Interner) -> Result<Graph, Error> {
@@ -48,6 +54,9 @@ impl Walk<'_> {
                 return Err(Obstacle::Fuel);
             }
             path.machine.set_max_memory(self.room());
+            if path.age() == 0 && path.opening.is_none() && self.tries_proofs() {
+                path.opening = Start::of(&path.machine).map(Box::new);
+            }
             let pause = path.advance(fuel - path.steps, &mut self.graph.work);
             self.watch_headroom(&path);
             self.graph.longest = self.graph.longest.max(path.steps);
@@ -67,6 +76,10 @@ impl Walk<'_> {
                 }
                 Pause::Choice => self.choose(&mut path, spare)?,
                 Pause::Recurred(recurrence) => self.repeat(&mut path, recurrence)?,
+                Pause::Status(status) if self.stays_silent(&mut path, status, fuel) => {
+                    self.event(&mut path, Label::Diverge, |_| Ok(Observation::Diverge))?;
+                    self.close(&path, Node::End)
+                }
                 Pause::Status(Status::OutOfFuel) if path.steps < fuel => Flow::Continue,
                 Pause::Status(status) => self.react(&mut path, status)?,
             };
@@ -74,6 +87,32 @@ impl Walk<'_> {
                 return Ok(());
             }
         }
+    }
+
+    fn tries_proofs(&self) -> bool {
+        self.plan.purpose != Purpose::Endings && self.wasted_proof_work < MAX_WASTED_PROOF_WORK
+    }
+
+    /// Whether a path provably runs for ever and shows nothing more. That is tried once the stretch
+    /// is long, and when the fuel or a limit stops it.
+    fn stays_silent(&mut self, path: &mut ExecutionPath, status: Status, fuel: u64) -> bool {
+        let is_long = path.opening.is_some() && path.age() >= LONG_STRETCH;
+        let is_due = matches!(status, Status::Limit(_))
+            || status == Status::OutOfFuel && (is_long || path.steps == fuel);
+        if !is_due || !self.tries_proofs() {
+            return false;
+        }
+        let (present, opening) = (Start::of(&path.machine), path.opening.take());
+        let is_enough = present.as_ref().is_some_and(|start| start.is_whole);
+        present.iter().chain(opening.as_deref().filter(|_| !is_enough)).any(|start| {
+            let (is_silent, work) = prove_silence(&path.machine, start);
+            if is_silent {
+                self.graph.work += work * PROOF_WORK;
+            } else {
+                self.wasted_proof_work += work;
+            }
+            is_silent
+        })
     }
 
     fn react(&mut self, path: &mut ExecutionPath, status: Status) -> Result<Flow, Obstacle> {

@@ -63,6 +63,8 @@ pub(super) struct Walk<'a> {
     /// By steps. Among equals the latest goes first, which keeps few machines waiting.
     pub waiting: BTreeMap<(u64, Reverse<NodeId>), Box<ExecutionPath>>,
     pub waiting_bytes: u64,
+    /// What proofs that a path stays silent have spent in vain.
+    pub wasted_proof_work: u64,
     interner_work: u64,
     /// The fewest bytes in use since the system was last asked.
     asked_at: u64,
@@ -80,6 +82,7 @@ impl<'a> Walk<'a> {
             states: HashMap::new(),
             waiting: BTreeMap::new(),
             waiting_bytes: 0,
+            wasted_proof_work: 0,
             asked_at: 0,
         }
     }

@@ -18,3 +18,5 @@ pub(crate) const NODE_WORK: u64 = 96;
 pub(crate) const MACHINE_WORK: u64 = 256;
 /// One node that a comparison visits.
 pub(crate) const VISIT_WORK: u64 = 40;
+/// A unit of a proof's own work.
+pub(crate) const PROOF_WORK: u64 = 48;

@@ -13,7 +13,7 @@ use crate::error::{Error, ErrorKind};
 use crate::memory::{BOTTOM, Ref, WORD};
 use crate::state::{Phase, State, Value};
 use crate::status::{Choice, Status};
-use ouro_bytecode::Instruction;
+use ouro_bytecode::{Instruction, Liveness};
 
 /// An error of an analysis, which has no place in the source.
 pub fn error(kind: ErrorKind, message: impl Into<String>) -> Error {
@@ -137,6 +137,11 @@ pub fn is_interrupted(machine: &Machine) -> bool {
 /// The size at which `grow` crashes, if there is one.
 pub fn size_limit(machine: &Machine) -> Option<i64> {
     Some(machine.state.settings.size_limit).filter(|&limit| limit < i64::MAX)
+}
+
+/// Which registers are in use at each position of the machine's code.
+pub fn liveness(machine: &Machine) -> &Liveness {
+    &machine.state.code.liveness
 }
 
 /// An activation of a function.

@@ -20,6 +20,9 @@ pub struct Report {
     inputs_read: u64,
     peak: u64,
     verdict: Verdict,
+    is_endless: bool,
+    /// The proof about the code, or what was tried.
+    reason: Option<String>,
     pub sizes: Sizes,
 }
 
@@ -34,7 +37,7 @@ pub fn quantity(reports: &[Report]) -> &'static str {
 
 /// The line of JSON for a program that was still loading when a stop came.
 pub fn unloaded(name: &str, sizes: &str) -> String {
-    let unknown = r#""peak":0,"verdict":"unknown","bound":null,"responsive":null,"cycle":null"#;
+    let unknown = r#""peak":0,"verdict":"unknown","bound":null,"responsive":null,"cycle":null,"endless":false"#;
     let name = Value::from(name);
     format!(
         r#"{{"file":{name},"samples":[],{unknown},"outcome":"interrupted","steps":0,"inputs_read":0,{sizes}}}"#
@@ -58,6 +61,8 @@ impl Report {
             inputs_read,
             peak: machine.peak(),
             verdict: judge.verdict(),
+            is_endless: judge.is_endless(),
+            reason: judge.reason().map(neutralise),
             sizes,
         }
     }
@@ -81,6 +86,8 @@ impl Report {
         object.field("bound", bound)?;
         object.field("responsive", self.cycle().map(Cycle::is_responsive))?;
         object.field("cycle", cycle)?;
+        object.field("endless", self.is_endless)?;
+        object.optional("reason", self.reason.as_deref())?;
         object.field("outcome", self.status.outcome())?;
         object.optional("error", self.status.error())?;
         object.field("steps", self.steps)?;
@@ -102,7 +109,12 @@ impl Report {
         if !self.shape.has_store() && self.steps > 0 {
             text += &self.sizes.chart();
         }
-        let reasons = self.cycle().map(|cycle| self.proof(cycle)).into_iter().chain(self.stop());
+        let reasons = self
+            .cycle()
+            .map(|cycle| self.proof(cycle))
+            .into_iter()
+            .chain(self.reason.clone())
+            .chain(self.stop());
         reasons.fold(text, |text, reason| format!("{text}  {reason}\n"))
     }
 
@@ -110,6 +122,7 @@ impl Report {
         match self.cycle().map(Cycle::bound) {
             Some(Some(bound)) => format!("diverges, bounded by {}", grouped(bound)),
             Some(None) => "diverges, unbounded".into(),
+            None if self.is_endless => "endless, with no single cycle proved".into(),
             None => self.verdict.name().into(),
         }
     }
@@ -136,12 +149,12 @@ impl Report {
     fn stop(&self) -> Option<String> {
         let reason = match self.status {
             Status::Done => return None,
-            Status::OutOfFuel if self.cycle().is_some() => return None,
+            Status::OutOfFuel if self.is_endless => return None,
             Status::Crashed(_) => {
                 let error = self.status.error().unwrap_or_default();
                 return Some(format!("The crash is `{error}`; `ouro run` shows where."));
             }
-            Status::OutOfFuel => "No end and no endless cycle was found; more --fuel may find one.",
+            Status::OutOfFuel => "If it ends, or settles into a cycle, more --fuel may show that.",
             Status::NeedsInput => {
                 "It stopped for input; give it with --input or on standard input."
             }
