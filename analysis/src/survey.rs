@@ -173,12 +173,11 @@ impl Runner for Surveyor<'_, '_> {
             least = 1;
             fuel -= self.judge.machine().steps().wrapping_sub(before);
             self.survey.envelope.note(self.judge.machine());
-            let is_over = match status {
-                Status::OutOfFuel => {
-                    self.pause();
-                    self.judge.fuel() == 0
-                }
-                status => status.is_final() || matches!(status, Status::Limit(_)),
+            let is_over = if status == Status::OutOfFuel {
+                self.pause();
+                self.judge.fuel() == 0
+            } else {
+                status.is_final() || matches!(status, Status::Limit(_))
             };
             if is_over && self.survey.next_count.is_some() {
                 self.survey.count_heap(Runner::machine(self.judge));
