@@ -5,4 +5,4 @@ pub mod text;
 
 pub use ouro::Language;
 pub use ouro_reference::generate::Entropy;
-pub use ouro_test_support::{case, exercise, generate};
+pub use ouro_test_support::{analyses, case, exercise, generate};

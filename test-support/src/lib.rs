@@ -3,6 +3,8 @@
 #![allow(missing_docs, reason = "only tests use these items")]
 
 #[cfg(feature = "machines")]
+pub mod analyses;
+#[cfg(feature = "machines")]
 pub mod case;
 pub mod claims;
 #[cfg(feature = "machines")]

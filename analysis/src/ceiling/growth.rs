@@ -9,6 +9,8 @@ const REACH: usize = 200;
 /// A name is cut short after so many bytes.
 const LONGEST_NAME: usize = 80;
 
+const ARGUMENT: &str = "a call, as its argument";
+
 /// A call that may wait on the stack any number of times at once, or an `allocate` in a loop that
 /// gains. It displays as a sentence that says why, without the line.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -59,6 +61,14 @@ fn name_of(program: &Program, function: u32) -> &str {
     &name[..name.floor_char_boundary(LONGEST_NAME)]
 }
 
+/// The name that a `.lam` call starts with in the source, which is empty if it starts with none.
+fn name_at(program: &Program, pc: u32) -> Option<&str> {
+    let text = &program.source[program.notes[pc as usize].span.range()];
+    let text = &text[..text.floor_char_boundary(LONGEST_NAME)];
+    let ends_name = |it: char| it == 'λ' || !(it.is_alphanumeric() || "_'".contains(it));
+    text.split(ends_name).next().filter(|_| program.language == "lam" && !text.is_empty())
+}
+
 fn describe(f: &mut fmt::Formatter, program: &Program, pc: u32) -> fmt::Result {
     let instruction = program.code[pc as usize];
     let Some(frame) = instruction.call() else {
@@ -66,18 +76,23 @@ fn describe(f: &mut fmt::Formatter, program: &Program, pc: u32) -> fmt::Result {
     };
     let callee =
         if let Instruction::Call { function, .. } = instruction { Some(function) } else { None };
-    match callee.map(|function| name_of(program, function)) {
+    // Where a callee is inlined, the instruction is its tail call, and the source names what waits.
+    let written = name_at(program, pc);
+    match callee.map(|function| written.unwrap_or(name_of(program, function))) {
         None | Some("") => f.write_str("an application")?,
         Some(name) => write!(f, "the call of `{name}`")?,
     }
     let inlined = program.notes[pc as usize].inlined.checked_sub(1);
-    let within = inlined.map(|index| program.inlined[index as usize].function);
-    match name_of(program, within.unwrap_or_else(|| program.function_at(pc))) {
-        "" => {}
-        name => write!(f, " in `{name}`")?,
+    let inlined = inlined.map(|index| program.inlined[index as usize].function);
+    let around = inlined.into_iter().chain([program.function_at(pc)]);
+    if let Some(name) = around.map(|function| name_of(program, function)).find(|it| !it.is_empty())
+    {
+        write!(f, " in `{name}`")?;
     }
     f.write_str(" is no tail call: ")?;
-    let is_of_def = callee.is_some_and(|function| program.functions[function as usize].exported);
+    let is_of_def = callee.is_some_and(|function| {
+        program.functions[function as usize].exported && written == Some(name_of(program, function))
+    });
     match (fate(program, pc, frame.dst), &*program.language) {
         (Fate::Needed(user), _) => write!(f, "its result is still needed by {user}"),
         (Fate::Unknown, _) => f.write_str("more code runs after it"),
@@ -116,6 +131,13 @@ fn fate(program: &Program, call: u32, mut result: u32) -> Fate {
         }
         let mut reads = program.passed_registers(instruction).contains(&result);
         instruction.inputs(&program.arguments, |arg| reads |= arg == Arg::Register(result));
+        // A function's tail call of itself is a loop.
+        if let Instruction::Repeat { target } = instruction
+            && let Instruction::Loop { registers } = program.code[target as usize]
+            && result < registers
+        {
+            return Fate::Needed(ARGUMENT);
+        }
         if !reads {
             if instruction.written() == Some(result) {
                 break;
@@ -165,7 +187,7 @@ fn user(instruction: Instruction, result: u32) -> Option<&'static str> {
             "an application, as its function"
         }
         I::Apply { .. } | I::TailApply { .. } => "an application, as its argument",
-        I::Call { .. } | I::TailCall { .. } | I::Host { .. } => "a call, as its argument",
+        I::Call { .. } | I::TailCall { .. } | I::Host { .. } => ARGUMENT,
         I::Output { .. } => "`output`",
         I::Construct { .. } => "a constructor or a tuple",
         I::Append { .. } => "`++`",

@@ -95,17 +95,21 @@ fn best_finding(machine: &Machine, liveness: &Liveness, bases: &[u64]) -> Result
         let root = flow.solve_from_start()?;
         Ok((measure(program, &flow, root, bases), flow.has_merged))
     };
-    match attempt(USUAL) {
-        Ok((finding, false)) => Ok(finding),
-        Ok((finding, true)) => match (attempt(FINEST), finding) {
-            (Err(Stop::Interrupted), _) => Err(Stop::Interrupted),
-            (Ok((Ok(finer), _)), Ok(bound)) => Ok(Ok(bound.min(finer))),
-            (Ok((finer, _)), Err(_)) => Ok(finer),
-            (_, finding) => Ok(finding),
-        },
-        Err(Stop::OutOfWork) => Ok(attempt(Precision::COARSEST)?.0),
-        Err(stop) => Err(stop),
+    let mut best: Result<Finding, Stop> = Err(Stop::OutOfWork);
+    for precision in [USUAL, FINEST] {
+        let (finding, has_merged) = match attempt(precision) {
+            Err(Stop::OutOfWork) => continue,
+            answer => answer?,
+        };
+        best = Ok(match (best, finding) {
+            (Ok(Ok(earlier)), finding) => Ok(earlier.min(finding.unwrap_or(earlier))),
+            (_, finding) => finding,
+        });
+        if !has_merged {
+            break;
+        }
     }
+    best.or_else(|_| Ok(attempt(Precision::COARSEST)?.0))
 }
 
 fn measure(program: &Program, flow: &Flow, root: usize, bases: &[u64]) -> Finding {

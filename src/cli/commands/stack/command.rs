@@ -17,7 +17,7 @@ use crate::cli::terminal::out::Out;
 use crate::cli::terminal::progress::Progress;
 use crate::cli::terminal::stop;
 use clap::{Args, ValueHint};
-use ouro::analysis::{Judge, Sample, Sampler, Survey};
+use ouro::analysis::{Judge, Sample, Sampler, Survey, ceiling};
 use ouro::{Machine, Status};
 use ouro_fallible as fallible;
 use std::fmt;
@@ -155,6 +155,8 @@ impl Stack {
         let mut progress = start(name, Some(fuel));
         // The samples, the report and its chart are made of pieces that cannot be refused.
         fallible::require(REPORT_BYTES);
+        // An interrupt stays pending, and stops the run too.
+        let ceiling = ceiling(&machine).ok().and_then(|found| found.bound());
         let tally = input.tally(&machine);
         let survey = Survey::new(&machine);
         let mut survey = if self.view.live { survey.with_live_bytes() } else { survey };
@@ -187,7 +189,7 @@ impl Stack {
             samples.write(&survey.samples())?;
         }
         let sizes = Sizes { survey, view: self.view, lists_envelope: self.every.is_none() };
-        Ok(Report::new(name, &judge, status, sizes, tally.read(input, judge.machine())))
+        Ok(Report::new(name, &judge, status, sizes, ceiling, tally.read(input, judge.machine())))
     }
 }
 

@@ -23,6 +23,7 @@ pub struct Report {
     is_endless: bool,
     /// The proof about the code, or what was tried.
     reason: Option<String>,
+    ceiling: Option<u64>,
     pub sizes: Sizes,
 }
 
@@ -40,7 +41,7 @@ pub fn unloaded(name: &str, sizes: &str) -> String {
     let unknown = r#""peak":0,"verdict":"unknown","bound":null,"responsive":null,"cycle":null,"endless":false"#;
     let name = Value::from(name);
     format!(
-        r#"{{"file":{name},"samples":[],{unknown},"outcome":"interrupted","steps":0,"inputs_read":0,{sizes}}}"#
+        r#"{{"file":{name},"samples":[],{unknown},"outcome":"interrupted","steps":0,"inputs_read":0,"ceiling":null,{sizes}}}"#
     )
 }
 
@@ -50,6 +51,7 @@ impl Report {
         judge: &Judge,
         status: Status,
         sizes: Sizes,
+        ceiling: Option<u64>,
         inputs_read: u64,
     ) -> Report {
         let machine = judge.machine();
@@ -63,6 +65,7 @@ impl Report {
             verdict: judge.verdict(),
             is_endless: judge.is_endless(),
             reason: judge.reason().map(neutralise),
+            ceiling,
             sizes,
         }
     }
@@ -92,6 +95,7 @@ impl Report {
         object.optional("error", self.status.error())?;
         object.field("steps", self.steps)?;
         object.field("inputs_read", self.inputs_read)?;
+        object.field("ceiling", self.ceiling)?;
         self.sizes.write(object)
     }
 
@@ -114,8 +118,15 @@ impl Report {
             .map(|cycle| self.proof(cycle))
             .into_iter()
             .chain(self.reason.clone())
-            .chain(self.stop());
+            .chain(self.stop())
+            .chain(self.ceiling());
         reasons.fold(text, |text, reason| format!("{text}  {reason}\n"))
+    }
+
+    /// A store has no size to bound.
+    fn ceiling(&self) -> Option<String> {
+        let ceiling = grouped(self.ceiling.filter(|_| !self.shape.has_store())?);
+        Some(format!("Its ceiling is {ceiling}: no input or choice takes the size higher."))
     }
 
     fn summary(&self) -> String {
