@@ -55,6 +55,7 @@ fn one_cycle_of_code() {
         "s := 1; while s > 0 do input x; s := s + x * x end",
         "s := 1; while s <> 0 do input x; s := s + 2 * x end",
         "x := 1; repeat x := x + 3 until x % 3 = 0 end",
+        "x := 1; y := 9; z := 1; while x > 0 do x := x + 2 * y - 5 * z; y := 3 * y; z := 2 * z end",
     ];
     expect(While, &["diverges"], &programs);
     expect(Imp, &["diverges"], &["x := 1; while x > 0 && true do y := x; x := y + 1 end"]);
@@ -67,7 +68,7 @@ fn no_single_cycle() {
         "i := 1; while i > 0 do j := i; while j <> 0 do j := j - 1 end; i := i + 1 end",
         "i := 1; while i > 0 do j := 0; while j < i do j := j + 1 end; i := j + 1 end",
         "n := 1; while true do x := n; while x > 1 do if x % 2 = 0 then x := x / 2 else x := 3 * x + 1 end end; n := n + 1 end",
-        "x := 27; while x > 0 do if x % 2 = 0 then x := x / 2 else x := 5 * x + 1 end end",
+        "x := 7; while x > 0 do if x % 2 = 0 then x := x / 2 else x := 5 * x + 1 end end",
         "i := 5; up := 1; while i >= 0 && i <= 100000 do if i = 100000 then up := 0 end; if i = 0 then up := 1 end; if up = 1 then i := i + 1 else i := i - 1 end end",
         "i := 5; d := 1; while i > 0 && i < 9000 do if i >= 8000 then d := -1 end; if i <= 10 then d := 1 end; i := i + d end",
         "top := 20; i := 3; while i >= 0 && i <= top do if i = 0 then up := 1 end; if i = top then up := 0; top := top + 1 end; if up = 1 then i := i + 1 else i := i - 1 end end",
@@ -133,7 +134,7 @@ fn loops_that_end_or_crash_late_are_unknown() {
         "x := -100000; while true do y := 100 % x; x := x + 2 end",
         "x := 1; while true do y := 1 / (x % 7001); x := x + 1 end",
         "while true do x := x + 1; if x = 77777 then x := 1 / 0 end end",
-        "x := 1; y := 9000; while x <> y do t := x; x := y - 1; y := t end",
+        "x := 1; y := 9000; while x <> y do t := x; x := y - 1; y := t + 1; if x > y then x := x - 1 end end",
         "while s <> 1000000 do input x; s := s + x end",
         "s := 1; while s > 0 do input x; s := s + x end",
         "s := 1; while s > 0 do input x; s := s * x end",

@@ -25,10 +25,24 @@ impl Facts {
         if value.bits() <= MAX_BITS && value.terms.len() <= MAX_TERMS {
             return value;
         }
-        let Some(constant) = value.as_constant() else { return self.fresh() };
+        let value = self.resolve(&value);
+        let Some(constant) = value.as_constant() else { return self.outline(&value, work) };
+        if value.bits() <= MAX_BITS {
+            return value;
+        }
         let modulus = IBig::from(KEPT_MODULUS);
         let quotient = self.large(*constant < IBig::ZERO, MAX_BITS / 4, work);
         quotient.times(&modulus).shifted(remainder(constant, &modulus))
+    }
+
+    /// An unknown with the small remainders and the small bounds of a resolved form.
+    fn outline(&mut self, form: &Linear, work: &Work) -> Linear {
+        let stride = gcd(&form.stride(), &KEPT_MODULUS.into());
+        let outline = self.fresh().times(&stride).shifted(remainder(&form.constant, &stride));
+        for (sign, _, bound) in self.sides(form, work) {
+            self.assume(&outline.times(&sign).shifted(-bound), work);
+        }
+        outline
     }
 
     pub fn product(&mut self, left: &Linear, right: &Linear, work: &Work) -> Linear {

@@ -251,7 +251,7 @@ impl<'m> Engine<'m> {
     }
 
     fn note_guard(&mut self, path: &Path, sides: [&Linear; 2], difference: &Linear) {
-        if difference.terms.len() > 1 {
+        if !difference.terms.is_empty() {
             self.guards.push(difference.clone());
         }
         for (side, other) in [(sides[0], sides[1]), (sides[1], sides[0])] {

@@ -42,6 +42,7 @@ pub(super) fn integers(
 ) -> Result<Option<Vec<Linear>>, Doubt> {
     engine.work.charge(layers.len())?;
     let (mut pending, mut integers) = (Vec::from_iter(values.iter().rev().copied()), Vec::new());
+    let mut folded = Vec::new();
     for layer in layers {
         let Some(id) = pending.pop() else { return Ok(None) };
         match (layer, &path.terms[id]) {
@@ -51,11 +52,12 @@ pub(super) fn integers(
             }
             (Layer::OneOf(sort), _) if sort.contains(&Tag::Anything) => {}
             (Layer::OneOf(sort), term) if term.sort().is_subset(sort) => {
-                engine.fields.fold(&path.terms, id, engine.work)?;
+                folded.push(id);
             }
             _ => return Ok(None),
         }
     }
+    engine.fields.fold(&path.terms, folded, engine.work)?;
     Ok(pending.is_empty().then_some(integers))
 }
 

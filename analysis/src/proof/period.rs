@@ -5,6 +5,9 @@ use super::execute::Progress;
 use super::path::Path;
 use super::work::Doubt;
 
+/// A look that took no more work than this is cheap to repeat.
+const CHEAP: u64 = 2000;
+
 /// What a path did up to and in one step.
 struct Stride {
     /// Where it decided to go, and where it came to.
@@ -17,11 +20,14 @@ struct Stride {
 pub(super) struct Lookahead {
     path: Path,
     strides: Vec<Stride>,
+    /// How many of them came before its first fork.
+    certain: usize,
+    work: u64,
 }
 
 impl Lookahead {
     pub fn new(path: Path) -> Lookahead {
-        Lookahead { path, strides: Vec::new() }
+        Lookahead { path, strides: Vec::new(), certain: 0, work: 0 }
     }
 
     /// Whether it has met only one way to go.
@@ -29,23 +35,35 @@ impl Lookahead {
         self.path.forks == 0
     }
 
+    /// Looks so many steps ahead, or as far as it can. It fails if the run surely meets a doubt.
     pub fn extend(&mut self, engine: &mut Engine, steps: usize) -> Result<(), Doubt> {
-        let path = &mut self.path;
-        while self.strides.len() < steps {
-            path.shallowest = path.waiting.len();
-            let progress = engine.advance(path);
-            engine.forked.clear();
-            engine.guards.clear();
-            match progress? {
-                Progress::Returned(_) => return Err(Doubt::Returns),
-                Progress::Impossible => return Err(Doubt::Unfit),
-                Progress::Stepped | Progress::Looped | Progress::Called => {}
-            }
-            let mut route = std::mem::take(&mut path.trail.decisions);
-            route.push(path.running.pc);
-            let (shallowest, depth) = (path.shallowest, path.waiting.len());
-            self.strides.push(Stride { route, shallowest, depth });
+        let before = engine.work.spent();
+        let outcome = (self.strides.len()..steps).try_for_each(|_| self.stride(engine));
+        self.work += engine.work.spent() - before;
+        match outcome {
+            Ok(()) | Err(Doubt::Spent) => {}
+            Err(doubt) if self.is_certain() => return Err(doubt),
+            // The run itself may not come this way.
+            Err(_) => self.strides.truncate(self.certain),
         }
+        Ok(())
+    }
+
+    fn stride(&mut self, engine: &mut Engine) -> Result<(), Doubt> {
+        let path = &mut self.path;
+        path.shallowest = path.waiting.len();
+        let progress = engine.advance(path);
+        engine.forked.clear();
+        engine.guards.clear();
+        match progress? {
+            Progress::Returned(_) => return Err(Doubt::Returns),
+            Progress::Impossible => return Err(Doubt::Unfit),
+            Progress::Stepped | Progress::Looped | Progress::Called => {}
+        }
+        let mut route = std::mem::take(&mut path.trail.decisions);
+        route.push(path.running.pc);
+        self.certain += usize::from(path.forks == 0);
+        self.strides.push(Stride { route, shallowest: path.shallowest, depth: path.waiting.len() });
         Ok(())
     }
 
@@ -54,7 +72,7 @@ impl Lookahead {
         let (length, count) = (self.period()?, self.strides.len());
         let mut shallowest = usize::MAX;
         // A late start lets the values settle, but a long way there costs more than that is worth.
-        let earliest = if length > 32 { 0 } else { count - 2 * length };
+        let earliest = if self.is_certain() && self.work <= CHEAP { count - 2 * length } else { 0 };
         let mut lead = None;
         for (index, stride) in self.strides.iter().enumerate().skip(earliest).rev() {
             if let Some(later) = self.strides.get(index + length) {

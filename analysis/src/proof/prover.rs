@@ -99,9 +99,10 @@ fn cycle(
     limit: u64,
 ) -> Result<(CodeCycle, String), Doubt> {
     // A look that is cut short may still have seen two turns.
-    engine.work.set_limit(engine.work.spent().midpoint(limit));
+    let spent = engine.work.spent();
+    engine.work.set_limit(spent + limit.saturating_sub(spent) / 3);
     engine.fields = start.fields.clone();
-    look.extend(engine, steps).or_else(|it| if it == Doubt::Spent { Ok(()) } else { Err(it) })?;
+    look.extend(engine, steps)?;
     let is_new = |found: &(u64, u64)| tried.is_none_or(|tried| tried.1 != found.1);
     let (lead, length) = look.cycle().filter(is_new).ok_or(Doubt::Unfit)?;
 

@@ -1,18 +1,19 @@
 //! Looks for invariants, by weakening guesses until they hold.
 
 use super::engine::{Engine, Sighting};
-use super::invariant::Invariant;
+use super::invariant::{Invariant, Layer};
 use super::linear::Linear;
 use super::path::Trail;
 use super::system::{Arrival, Case, Goal, Invariants, Place, System};
+use super::term::Term;
 use super::work::Doubt;
 use std::collections::{BTreeMap, VecDeque};
 
 /// Whether to tell cases apart, and whether to bound relations; the cheapest first.
 const STRATEGIES: [(bool, bool); 4] = [(false, false), (true, false), (false, true), (true, true)];
-const MAX_GUARDS: usize = 6;
+const MAX_GUARDS: usize = 8;
 
-/// The forms that were tested after each place, over the integers of its invariant.
+/// The forms that were tested after each place, and how they change, over the integers of its invariant.
 type Guards = BTreeMap<Place, Vec<Linear>>;
 
 /// What the checker saw as it accepted a proof.
@@ -51,7 +52,12 @@ fn search(system: &mut System, guards: &mut Guards, relates: bool) -> Result<(),
         system.engine.guards.clear();
         let arrivals = system.arrivals(from.as_ref());
         if let Some(case) = &from {
-            note_guards(guards.entry(case.place.clone()).or_default(), &mut system.engine.guards);
+            let layers = system.invariants[case].layers.iter();
+            let count = layers.filter(|&layer| *layer == Layer::Integer).count();
+            let known = guards.entry(case.place.clone()).or_default();
+            system.engine.guards.drain(..).for_each(|guard| note_guard(known, guard, count));
+            let returning = arrivals.iter().flatten().filter(|it| it.case.place == case.place);
+            returning.take(2).for_each(|arrival| note_changes(known, arrival, count));
         }
         for Arrival { case, mut path, values } in arrivals? {
             let engine = &mut *system.engine;
@@ -78,11 +84,25 @@ fn search(system: &mut System, guards: &mut Guards, relates: bool) -> Result<(),
     Ok(())
 }
 
-fn note_guards(known: &mut Vec<Linear>, seen: &mut Vec<Linear>) {
-    for guard in seen.drain(..) {
-        let guard = Linear { terms: guard.terms, ..Linear::default() }.tightened();
-        if known.len() < MAX_GUARDS && !known.contains(&guard) {
-            known.push(guard);
+/// Keeps a form if it is new, and only speaks of the first `count` symbols.
+fn note_guard(known: &mut Vec<Linear>, guard: Linear, count: usize) {
+    let guard = Linear { terms: guard.terms, ..Linear::default() }.tightened();
+    let fits = guard.terms.last().is_some_and(|term| (term.0 as usize) < count);
+    if fits && known.len() < MAX_GUARDS && !known.contains(&guard) {
+        known.push(guard);
+    }
+}
+
+/// A test holds for ever if what a turn adds to its form keeps its sign, so that is worth a bound.
+fn note_changes(known: &mut Vec<Linear>, arrival: &Arrival, count: usize) {
+    let integer = |&id: &usize| match &arrival.path.terms[id] {
+        Term::Integer(value) => Some(value.clone()),
+        Term::Node(..) | Term::OneOf(_) => None,
+    };
+    let next: Vec<_> = arrival.values.iter().filter_map(integer).collect();
+    for guard in known.clone() {
+        if guard.terms.iter().all(|term| (term.0 as usize) < next.len()) {
+            note_guard(known, guard.at(&next).minus(&guard), count);
         }
     }
 }

@@ -101,17 +101,18 @@ impl Fields {
         self.allow(Tag::Cons, 1, Sort::from([Tag::Nil, Tag::Cons]));
     }
 
-    /// Allows all that lies in a term, so that its sort describes it.
-    pub fn fold(&mut self, terms: &[Term], root: TermId, work: &Work) -> Result<Sort, Doubt> {
-        let (mut pending, mut seen) = (vec![root], BTreeSet::new());
+    /// Allows all that lies in these terms, so that their sorts describe them.
+    pub fn fold(&mut self, terms: &[Term], mut pending: Vec<TermId>, work: &Work) -> Result<(), Doubt> {
+        let mut seen = BTreeSet::new();
         while let Some(id) = pending.pop() {
-            let Term::Node(tag, fields) = &terms[id] else { continue };
-            work.charge(1 + 2 * fields.len())?;
-            for (index, &field) in (0..).zip(fields) {
-                self.allow(*tag, index, terms[field].sort());
-                pending.extend(seen.insert(field).then_some(field));
+            if let Term::Node(tag, fields) = &terms[id] && seen.insert(id) {
+                work.charge(1 + fields.len())?;
+                for (index, &field) in (0..).zip(fields) {
+                    self.allow(*tag, index, terms[field].sort());
+                }
+                pending.extend(fields);
             }
         }
-        Ok(terms[root].sort())
+        Ok(())
     }
 }
