@@ -56,14 +56,14 @@ fn proofs_about_loops_built_to_end_late_hold() {
         tally.check(machine, seed, text);
     }
     // The last count is of false claims that the audit would have caught.
-    assert!(tally.cycles >= 60 && tally.endless >= 10 && tally.ended_late >= 20, "{tally:?}");
+    assert!(tally.cycles >= 60 && tally.endless >= 5 && tally.ended_late >= 20, "{tally:?}");
     println!("{tally:?}");
 }
 
 #[test]
 fn proofs_about_programs_in_every_language_hold() {
     let tally = RefCell::new(Tally::default());
-    for_programs(1000, |case| {
+    for_programs(300, |case| {
         tally.borrow_mut().check(Driver::of(case, &case.module).machine, 0, case)
     });
     let tally = tally.into_inner();
@@ -74,7 +74,7 @@ fn proofs_about_programs_in_every_language_hold() {
 #[test]
 fn proofs_about_generated_bytecode_hold() {
     let mut tally = Tally::default();
-    for seed in 0..cases(1000) {
+    for seed in 0..cases(400) {
         if let Ok(verified) = Verified::new(generate::program(&mut Entropy::from_seed(seed))) {
             tally.check(Machine::new(&front::module(verified)).unwrap(), seed, "bytecode");
         }

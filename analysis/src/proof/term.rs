@@ -102,10 +102,17 @@ impl Fields {
     }
 
     /// Allows all that lies in these terms, so that their sorts describe them.
-    pub fn fold(&mut self, terms: &[Term], mut pending: Vec<TermId>, work: &Work) -> Result<(), Doubt> {
+    pub fn fold(
+        &mut self,
+        terms: &[Term],
+        mut pending: Vec<TermId>,
+        work: &Work,
+    ) -> Result<(), Doubt> {
         let mut seen = BTreeSet::new();
         while let Some(id) = pending.pop() {
-            if let Term::Node(tag, fields) = &terms[id] && seen.insert(id) {
+            if let Term::Node(tag, fields) = &terms[id]
+                && seen.insert(id)
+            {
                 work.charge(1 + fields.len())?;
                 for (index, &field) in (0..).zip(fields) {
                     self.allow(*tag, index, terms[field].sort());

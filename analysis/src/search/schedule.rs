@@ -104,15 +104,14 @@ impl Walk<'_> {
         }
         let (present, opening) = (Start::of(&path.machine), path.opening.take());
         let is_enough = present.as_ref().is_some_and(|start| start.is_whole);
-        present.iter().chain(opening.as_deref().filter(|_| !is_enough)).any(|start| {
-            let (is_silent, work) = prove_silence(&path.machine, start);
-            if is_silent {
-                self.graph.work += work * PROOF_WORK;
-            } else {
-                self.wasted_proof_work += work;
-            }
-            is_silent
-        })
+        let starts = present.iter().chain(opening.as_deref().filter(|_| !is_enough));
+        let (is_silent, work) = prove_silence(&path.machine, &Vec::from_iter(starts));
+        if is_silent {
+            self.graph.work += work * PROOF_WORK;
+        } else {
+            self.wasted_proof_work += work;
+        }
+        is_silent
     }
 
     fn react(&mut self, path: &mut ExecutionPath, status: Status) -> Result<Flow, Obstacle> {
