@@ -30,7 +30,7 @@ fn only_the_calls_on_a_cycle_are_named() {
 fn each_cause_has_its_words() {
     for (body, words) in [
         ("n :: f n", "needed by `::`"),
-        ("f (f n)", "a call, as its argument"),
+        ("f (f n)", "`f` in `f` is no tail call: its result is still needed by a call"),
         ("f n 1", "an application, as its function"),
         ("if f n then 1 else 2", "a test"),
         ("f n; output n", "more code runs after it"),

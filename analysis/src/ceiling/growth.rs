@@ -64,7 +64,7 @@ fn name_of(program: &Program, function: u32) -> &str {
 /// The name that a `.lam` call starts with in the source, which is empty if it starts with none.
 fn name_at(program: &Program, pc: u32) -> Option<&str> {
     let text = &program.source[program.notes[pc as usize].span.range()];
-    let text = &text[..text.floor_char_boundary(LONGEST_NAME)];
+    let text = text[..text.floor_char_boundary(LONGEST_NAME)].trim_start_matches(['(', ' ']);
     let ends_name = |it: char| it == 'λ' || !(it.is_alphanumeric() || "_'".contains(it));
     text.split(ends_name).next().filter(|_| program.language == "lam" && !text.is_empty())
 }
