@@ -185,12 +185,20 @@ fn was_stopped_by(found: &Value, cause: &str) -> bool {
     found["outcome"] == cause || found["error"] == cause || found["reasons"] == json!([cause])
 }
 
-/// Programs that never stop or repeat themselves, and whether they take ever more memory.
+/// Programs that outlast any test, yet are not provably endless, and whether they take ever more memory.
 const ENDLESS: [(&str, &str, bool); 5] = [
-    ("lam", "def f n xs = f (n + 1) (n :: xs)  main = f 0 []", true),
-    ("secd", "ldf { ldr 0 ld 0 ldc 1 cons rap } nil ap", true),
-    ("while", "x := 0; while true do x := x + 1 end", false),
-    ("imp", "x := 0; repeat x := x + 1 until false end", false),
+    (
+        "lam",
+        "def f n xs = if n == 999_999_999_999 then 0 else f (n + 1) (n :: xs)  main = f 0 []",
+        true,
+    ),
+    (
+        "secd",
+        "ldf { ld 0 nil ldc 2 cons eq? if { ldc 0 } { ldr 0 ld 0 ldc 1 cons rap } } nil ap",
+        true,
+    ),
+    ("while", "x := 0; while x < 999_999_999_999 do x := x + 1 end", false),
+    ("imp", "x := 0; repeat x := x + 1 until x = 999_999_999_999 end", false),
     ("alloc", "loop { allocate }", false),
 ];
 

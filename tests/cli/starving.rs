@@ -65,7 +65,7 @@ fn a_timeout_needs_next_to_no_memory() {
 fn a_search_that_the_system_starves_says_so() {
     let scratch = Scratch::new();
     let limit = limit(least_room(&scratch) + 8);
-    scratch.write("p.lam", "def f xs = f ((0 | 1) :: xs)  main = f []");
+    scratch.write("p.lam", "def f xs = if xs == [2] then 0 else f ((0 | 1) :: xs)  main = f []");
     for command in [&["explore"][..], &["equiv", "-e", "def f x = f x  main = f 0"]] {
         let flags = ["p.lam", "--fuel=1e9", "--max-states=1e9", "--json"];
         let ran = scratch.run_under(&limit, &[command, &flags].concat());

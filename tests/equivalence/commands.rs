@@ -80,7 +80,8 @@ fn explore_reads_standard_input_as_needed() {
 
 #[test]
 fn a_timeout_ends_either_search_with_what_it_has() {
-    let endless = ["-e", "1 | (rec up n. up (n + 1)) 0", "--fuel", "1e18", "--timeout", "50ms"];
+    let long = "1 | (rec up n. if n < 1_000_000_000_000 then up (n + 1) else 1) 0";
+    let endless = ["-e", long, "--fuel", "1e18", "--timeout", "50ms"];
     let (found, code) = ouro(&[&["explore"], &endless[..]].concat(), "");
     assert_eq!(
         (&found["reasons"], &found["complete"], code),

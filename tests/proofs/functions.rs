@@ -1,6 +1,6 @@
 //! Loops through calls, closures and data.
 
-use crate::expect;
+use crate::expect::expect;
 use ouro::Language::Lam;
 
 #[test]

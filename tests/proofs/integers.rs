@@ -1,6 +1,6 @@
 //! Loops over integers, each with a twin that ends or crashes long after the fuel.
 
-use crate::expect;
+use crate::expect::expect;
 use ouro::Language::{Imp, While};
 
 #[test]

@@ -38,7 +38,7 @@ pub fn quantity(reports: &[Report]) -> &'static str {
 
 /// The line of JSON for a program that was still loading when a stop came.
 pub fn unloaded(name: &str, sizes: &str) -> String {
-    let unknown = r#""peak":0,"verdict":"unknown","bound":null,"responsive":null,"cycle":null,"endless":false"#;
+    let unknown = r#""peak":0,"verdict":"unknown","bound":null,"responsive":null,"cycle":null,"endless":false,"reason":null"#;
     let name = Value::from(name);
     format!(
         r#"{{"file":{name},"samples":[],{unknown},"outcome":"interrupted","steps":0,"inputs_read":0,"ceiling":null,{sizes}}}"#
@@ -90,7 +90,7 @@ impl Report {
         object.field("responsive", self.cycle().map(Cycle::is_responsive))?;
         object.field("cycle", cycle)?;
         object.field("endless", self.is_endless)?;
-        object.optional("reason", self.reason.as_deref())?;
+        object.field("reason", self.reason.as_deref())?;
         object.field("outcome", self.status.outcome())?;
         object.optional("error", self.status.error())?;
         object.field("steps", self.steps)?;
