@@ -2,7 +2,7 @@
 
 mod host;
 
-use ouro::Language;
+use ouro::{Language, Native};
 use std::error::Error;
 
 fn main() -> Result<(), Box<dyn Error>> {
@@ -15,6 +15,7 @@ fn main() -> Result<(), Box<dyn Error>> {
     let language = Language::from_path(file).ok_or("not a source file")?;
     let module = ouro::compile(language, &std::fs::read_to_string(file)?)?;
     let mut machine = host::machine(&module, input.parse()?);
+    machine.set_native(Native::Auto);
     let answer = host::answer(&mut machine, slice.parse()?);
     println!("{answer} in {} steps", machine.steps());
     Ok(())

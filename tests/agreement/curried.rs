@@ -261,3 +261,19 @@ fn a_curried_fold_is_one_loop_that_makes_no_closure() {
     assert_eq!(functions.len(), 5);
     assert_eq!(["closure", "tail-apply", "apply", "repeat"].map(count), [0, 0, 2, 1]);
 }
+
+#[test]
+fn a_final_if_returns_the_value_under_those_that_it_reaches() {
+    for text in [
+        "ldf { ld 0 ldc false if { } { } } ldc 7 ap",
+        "ldf { ld 0 ldc 1 add ld 0 ldc 6 eq? if { } { } } ldc 6 ap",
+        "ldf { ld 0 ldc true ldc true if { if { } { } } { if { } { } } } ldc 7 ap",
+        "ldc 7 ldc true if { } { }",
+    ] {
+        let module = ouro::compile(ouro::Language::Secd, text).unwrap();
+        let mut machine = ouro::Machine::new(&module).unwrap();
+        assert_eq!(machine.run(100), ouro::Status::Done, "{text}");
+        let result = machine.result().unwrap();
+        assert_eq!(machine.to_i64(result).unwrap(), 7, "{text}");
+    }
+}

@@ -67,7 +67,9 @@ impl Lowering<'_> {
     /// values that they leave are in consecutive registers.
     fn conditional(&mut self, test: Test, blocks: [Code; 2], reach: u32, last: bool, span: Span) {
         let untouched = if reach <= MAX_LOOSE_REACH {
-            let reached = self.running.stack.split_off(reach + 1 + u32::from(test.compares));
+            // A block that ends its function may return the value under those that it reaches.
+            let count = reach + u32::from(last) + 1 + u32::from(test.compares);
+            let reached = self.running.stack.split_off(count.min(self.running.stack.len()));
             Some(std::mem::replace(&mut self.running.stack, reached))
         } else {
             self.running.stack.settle(&mut self.ir, span);
