@@ -1,5 +1,6 @@
 //! Compiling under a host's limits.
 
+use crate::check::{CheckOptions, Findings};
 use crate::source::{Language, Source, refusal};
 use ouro_compiler::{Diagnostic, DiagnosticKind, Interrupted, Span, interruptible};
 use ouro_fallible as fallible;
@@ -53,8 +54,8 @@ impl Compiler {
         self.max_source_bytes = bytes.min(Self::DEFAULT_MAX_SOURCE_BYTES);
     }
 
-    /// A handle that stops the call of [`decode`](Self::decode) or [`compile`](Self::compile) in
-    /// progress, or else the next one. The compiler then works as before.
+    /// A handle that stops the call of [`decode`](Self::decode), [`compile`](Self::compile) or
+    /// [`check`](Self::check) in progress, or else the next one. The compiler then works as before.
     pub fn interrupter(&self) -> Interrupter {
         front::interrupter(Arc::clone(&self.interrupt))
     }
@@ -83,6 +84,19 @@ impl Compiler {
     /// [`ErrorKind::Interrupted`].
     pub fn compile(&mut self, source: &Source) -> Result<Module, Error> {
         self.within_limits(source.name(), source.encoded_bytes(), || source.compile())
+    }
+
+    /// [`Source::check`], under this compiler's limits.
+    ///
+    /// # Errors
+    ///
+    /// Also those of [`compile`](Self::compile).
+    pub fn check<'s>(
+        &mut self,
+        source: &'s Source,
+        options: &CheckOptions,
+    ) -> Result<Findings<'s>, Error> {
+        self.within_limits(source.name(), source.encoded_bytes(), || source.check(options))
     }
 
     fn within_limits<T>(

@@ -18,6 +18,7 @@
 pub mod analysis;
 mod check;
 mod compiler;
+mod convert;
 mod crash;
 mod listing;
 mod native_code;
@@ -26,6 +27,7 @@ mod trace;
 
 pub use check::{CheckOptions, Findings, TypeSystem, Warning};
 pub use compiler::Compiler;
+pub use convert::{Convert, FromValue, Reader, ToValue};
 pub use crash::CrashExplanation;
 pub use listing::disassemble;
 pub use native_code::{NativePiece, compile_natively, visit_native_code};
@@ -43,4 +45,15 @@ pub mod internal {
         compile_with_warnings, compiler_language, compiler_tail_calls, refusal,
     };
     pub use ouro_analysis::explore_reading;
+}
+
+/// The manual's `rust` blocks, as tests.
+#[cfg(doctest)]
+mod manual {
+    #[doc = include_str!("../docs/embedding.md")]
+    struct Embedding;
+    #[doc = include_str!("../docs/embedding-checks.md")]
+    struct Checks;
+    #[doc = include_str!("../docs/embedding-conversions.md")]
+    struct Conversions;
 }

@@ -30,11 +30,29 @@
 // The version of the ABI in this header. Releases add to the ABI without changing this number.
 #define OURO_ABI_VERSION 1
 
+// A flag of `ouro_check`: a `.lam` program must have a finite type.
+#define OURO_TYPES_SIMPLE 4
+
+// A flag of `ouro_check`: a `.lam` program must have a type, which may contain itself.
+#define OURO_TYPES_RECURSIVE 8
+
 // A flag of `ouro_compile`: no call is a tail call.
 #define OURO_TAIL_CALLS_NONE 1
 
 // A flag of `ouro_compile`: every call and application in tail position is a tail call.
 #define OURO_TAIL_CALLS_ALL 2
+
+// Nothing below is proved. The run may still be proved endless.
+#define OURO_VERDICT_UNKNOWN 0
+
+// The run finished.
+#define OURO_VERDICT_TERMINATES 1
+
+// The run crashed.
+#define OURO_VERDICT_CRASHES 2
+
+// The run repeats one cycle for ever.
+#define OURO_VERDICT_DIVERGES 3
 
 // Compiles sources that the host does not trust: it limits their size, and can be interrupted. It
 // may move between threads, and only one may use it at a time.
@@ -42,6 +60,10 @@ typedef struct ouro_compiler ouro_compiler;
 
 // Why a call failed, or a run crashed or reached a limit. Use it from one thread at a time.
 typedef struct ouro_error ouro_error;
+
+// What `ouro_check`, `ouro_ceiling` or `ouro_judge` found. It never changes, so any number of
+// threads may read it at once.
+typedef struct ouro_findings ouro_findings;
 
 // Pauses a machine or stops a compiler, and may outlive it. Any number of threads may use it at
 // once.
@@ -94,6 +116,10 @@ typedef struct ouro_value {
   uint64_t opaque[2];
 } ouro_value;
 
+// A number or a text that findings may hold. Each `OURO_FACT_` is at index 0. The notes are a
+// list from index 0: a check's warnings, or what may make the size grow if there is no ceiling.
+typedef int32_t ouro_fact;
+
 // The size when so many steps are spent and the next is due.
 typedef struct ouro_sample {
   // The steps spent.
@@ -110,6 +136,56 @@ typedef int32_t ouro_native;
 
 // What a value is. A later version may add kinds.
 typedef int32_t ouro_kind;
+
+// Text, of a check: the type of a `.secd` program, or of a `.lam` program if it was asked for.
+#define OURO_FACT_TYPE 1
+
+// Number, of a check: 1 if the source has no `main`, and so no type of its own; else 0.
+#define OURO_FACT_IS_LIBRARY 2
+
+// Number: the ceiling; or of a verdict, the highest size of the whole run, even an endless one.
+// It is absent if no bound is proved.
+#define OURO_FACT_BOUND 3
+
+// Number, of a verdict: an `OURO_VERDICT_` constant. As text, its name, such as `diverges`.
+#define OURO_FACT_VERDICT 4
+
+// Number, of a verdict: 1 if the run provably can neither finish nor crash; else 0.
+#define OURO_FACT_IS_ENDLESS 5
+
+// Text, of a verdict: the proof about the code in a sentence, or else what was tried. It is absent
+// if the run finished, crashed or came back to a state.
+#define OURO_FACT_REASON 6
+
+// Number, of a run that diverges: a step from which it is known to repeat.
+#define OURO_FACT_CYCLE_START 7
+
+// Number, of a run that diverges: the steps in one turn.
+#define OURO_FACT_CYCLE_LENGTH 8
+
+// Number, of a run that diverges: what each turn adds to the size.
+#define OURO_FACT_CYCLE_GROWTH 9
+
+// Number, of a run that diverges: the line that makes the size grow, if one of the source does.
+#define OURO_FACT_CYCLE_LINE 10
+
+// Number, of a run that diverges: 1 if each turn outputs something; else 0.
+#define OURO_FACT_IS_RESPONSIVE 11
+
+// Text: the cause, in one line. Every note has one.
+#define OURO_NOTE_MESSAGE 64
+
+// Number: the line, from 1. The prelude and stripped bytecode have none.
+#define OURO_NOTE_LINE 65
+
+// Number, of a warning: the column in characters, from 1.
+#define OURO_NOTE_COLUMN 66
+
+// Text, of a warning: what to do about it, if that is known.
+#define OURO_NOTE_HINT 67
+
+// Text, of a warning: the message above its source line, with any hint, for people to read.
+#define OURO_NOTE_REPORT 68
 
 // The steps taken since the machine was made or reset.
 #define OURO_STEPS 1
@@ -247,8 +323,11 @@ typedef int32_t ouro_kind;
 // A bug in Ouro. The machine that met it refuses every later call, and can only be freed.
 #define OURO_ERROR_INTERNAL -9
 
-// `ouro_interrupt` stopped a compilation.
+// `ouro_interrupt` stopped a compilation, a check or the search for a ceiling.
 #define OURO_ERROR_INTERRUPTED -10
+
+// An `.imp` program may read a variable before it is set.
+#define OURO_ERROR_UNINITIALISED -11
 
 // An integer of any size.
 #define OURO_KIND_INTEGER 1
@@ -283,6 +362,23 @@ uint32_t ouro_abi_version(void);
 
 // Frees the bytes of a buffer whose fields are as the library set them, and zeroes the fields.
 void ouro_buffer_free(struct ouro_buffer *buffer);
+
+// Checks that a source compiles, that it has a type, and that it sets each variable before it
+// reads it. The findings have the type, and the warnings as notes.
+//
+// It takes a source as `ouro_compile_with` does, and a null `compiler` means the default limits.
+// `flags` is 0 or one of the `OURO_TYPES_` flags. `initialised` names `count` variables of `.while`
+// or `.imp` that the host will set before the run.
+ouro_status ouro_check(struct ouro_compiler *compiler,
+                       const char *language,
+                       const char *name,
+                       const char *source,
+                       size_t length,
+                       uint32_t flags,
+                       const char *const *initialised,
+                       size_t count,
+                       struct ouro_findings **findings,
+                       struct ouro_error **error);
 
 // Compiles `length` bytes of source, in UTF-8 or in UTF-16 with a byte-order mark.
 //
@@ -325,6 +421,10 @@ void ouro_compiler_free(struct ouro_compiler *compiler);
 // Gives what went wrong: the string of `fail`, the host's reason, or a sentence for people. It
 // returns `OURO_ABSENT` unless the machine has crashed.
 ouro_status ouro_crash_message(struct ouro_machine *machine, struct ouro_buffer *message);
+
+// Gives what was probably meant, if the value that the machine crashed on suggests it; or returns
+// `OURO_ABSENT`.
+ouro_status ouro_crash_hint(struct ouro_machine *machine, struct ouro_buffer *hint);
 
 // Gives the frame at `index` of a crash's backtrace, and the name of the function that it is in;
 // or returns `OURO_ABSENT`. Frame 0 is the crash's place, and each waiting call follows. Repeats
@@ -391,6 +491,21 @@ size_t ouro_error_column(const struct ouro_error *error);
 
 // Frees an error that came through an `ouro_error **` parameter.
 void ouro_error_free(struct ouro_error *error);
+
+// Gives a fact that is a number, or returns `OURO_ABSENT` if the findings have none at `index`.
+ouro_status ouro_findings_number(const struct ouro_findings *findings,
+                                 ouro_fact fact,
+                                 size_t index,
+                                 uint64_t *number);
+
+// Gives a fact that is a text, or returns `OURO_ABSENT` if the findings have none at `index`.
+ouro_status ouro_findings_text(const struct ouro_findings *findings,
+                               ouro_fact fact,
+                               size_t index,
+                               struct ouro_buffer *text);
+
+// Frees findings.
+void ouro_findings_free(struct ouro_findings *findings);
 
 // Readies a call of the `def` with this name, for `ouro_run` to carry out.
 //
@@ -525,6 +640,21 @@ ouro_status ouro_module_extern(const struct ouro_module *module,
 
 // Frees a module's handle. The machines that were made from it go on working.
 void ouro_module_free(struct ouro_module *module);
+
+// Looks for a size that no run of the machine's program passes, without running it. For a library,
+// that covers every call. The findings have `OURO_FACT_BOUND`, or else the causes of growth as notes.
+//
+// An interrupt gives `OURO_ERROR_INTERRUPTED`, and is still pending for the machine's next run.
+ouro_status ouro_ceiling(struct ouro_machine *machine,
+                         struct ouro_findings **findings);
+
+// Runs as `ouro_run` does, but passes over outputs, and proves where it can what the run will do
+// for ever. Unless the status is an error, there are findings with `OURO_FACT_VERDICT`.
+//
+// The machine stands where the run stopped, and can go on. To leave it as it is, judge a clone.
+ouro_status ouro_judge(struct ouro_machine *machine,
+                       uint64_t fuel,
+                       struct ouro_findings **findings);
 
 // Runs as `ouro_run` does, and samples each step that is a multiple of `every`. It writes at most
 // `capacity` samples, and their number to `count`.

@@ -13,7 +13,7 @@ use std::ptr;
 
 /// Compiles sources that the host does not trust: it limits their size, and can be interrupted. It
 /// may move between threads, and only one may use it at a time.
-pub struct ouro_compiler(Compiler);
+pub struct ouro_compiler(pub(crate) Compiler);
 
 /// A flag of `ouro_compile`: no call is a tail call.
 pub const OURO_TAIL_CALLS_NONE: u32 = 1;
@@ -119,7 +119,7 @@ pub unsafe extern "C" fn ouro_compiler_free(compiler: *mut ouro_compiler) {
     unsafe { free(compiler) }
 }
 
-fn language_named(name: &str) -> Outcome<Language> {
+pub(crate) fn language_named(name: &str) -> Outcome<Language> {
     Language::from_name(name)
         .ok_or_else(|| Failure::usage("language", "is none of lam, secd, while, imp and alloc"))
 }

@@ -4,7 +4,7 @@ use crate::boundary::Out;
 use crate::buffer::{copy_of, ouro_buffer};
 use crate::machine::{ouro_machine, with_machine};
 use crate::status::*;
-use ouro::BacktraceFrame;
+use ouro::{BacktraceFrame, CrashExplanation};
 
 /// The place of a crash, or of a call that was waiting.
 #[repr(C)]
@@ -34,6 +34,23 @@ pub unsafe extern "C" fn ouro_crash_message(
         with_machine(machine, |machine| {
             let message = message?;
             machine.crash_message()?.map_or(Ok(OURO_ABSENT), |text| message.fill(copy_of(&text)?))
+        })
+    }
+}
+
+/// Gives what was probably meant, if the value that the machine crashed on suggests it; or returns
+/// `OURO_ABSENT`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn ouro_crash_hint(
+    machine: *mut ouro_machine,
+    hint: *mut ouro_buffer,
+) -> ouro_status {
+    // SAFETY: each pointer is null or valid.
+    unsafe {
+        let hint = Out::new(hint, "hint").inspect(Out::clear);
+        with_machine(machine, |machine| {
+            let (hint, text) = (hint?, CrashExplanation::of(machine)?.and_then(|crash| crash.hint));
+            text.map_or(Ok(OURO_ABSENT), |text| hint.fill(copy_of(&text)?))
         })
     }
 }

@@ -12,34 +12,36 @@
 mod allocation;
 mod boundary;
 mod buffer;
+mod check;
 mod compiler;
 mod crash;
 mod data;
 mod error;
+mod findings;
 mod host;
 mod machine;
 mod module;
+mod proofs;
 mod sample;
 mod settings;
 mod status;
 mod value;
 
 pub use buffer::*;
+pub use check::*;
 pub use compiler::*;
 pub use crash::*;
 pub use data::*;
 pub use error::*;
+pub use findings::*;
 pub use host::*;
 pub use machine::*;
 pub use module::*;
+pub use proofs::*;
 pub use sample::*;
 pub use settings::*;
 pub use status::*;
 pub use value::*;
-
-#[cfg(doctest)]
-#[doc = include_str!("../../docs/embedding.md")]
-struct Manual;
 
 /// The version of the ABI in this header. Releases add to the ABI without changing this number.
 pub const OURO_ABI_VERSION: u32 = 1;

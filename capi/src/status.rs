@@ -66,8 +66,10 @@ pub const OURO_ERROR_SNAPSHOT: ouro_status = -7;
 pub const OURO_ERROR_TOO_LARGE: ouro_status = -8;
 /// A bug in Ouro. The machine that met it refuses every later call, and can only be freed.
 pub const OURO_ERROR_INTERNAL: ouro_status = -9;
-/// `ouro_interrupt` stopped a compilation.
+/// `ouro_interrupt` stopped a compilation, a check or the search for a ceiling.
 pub const OURO_ERROR_INTERRUPTED: ouro_status = -10;
+/// An `.imp` program may read a variable before it is set.
+pub const OURO_ERROR_UNINITIALISED: ouro_status = -11;
 
 /// A status in a word or two, such as `out-of-fuel`. The text is static, and never null.
 #[unsafe(no_mangle)]
@@ -102,6 +104,7 @@ pub extern "C" fn ouro_status_name(status: ouro_status) -> *const c_char {
         OURO_ERROR_TOO_LARGE => c"error-too-large",
         OURO_ERROR_INTERNAL => c"error-internal",
         OURO_ERROR_INTERRUPTED => c"error-interrupted",
+        OURO_ERROR_UNINITIALISED => c"error-uninitialised",
         _ => c"unknown",
     };
     name.as_ptr()
@@ -142,7 +145,8 @@ pub(crate) fn of_error(kind: ErrorKind) -> ouro_status {
         ErrorKind::Snapshot => OURO_ERROR_SNAPSHOT,
         ErrorKind::TooLarge | ErrorKind::Stack => OURO_ERROR_TOO_LARGE,
         ErrorKind::Interrupted => OURO_ERROR_INTERRUPTED,
-        // No function here reads a file or analyses initialisation.
+        ErrorKind::Uninitialised => OURO_ERROR_UNINITIALISED,
+        // No function here reads a file.
         _ => OURO_ERROR_INTERNAL,
     }
 }

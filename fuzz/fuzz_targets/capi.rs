@@ -201,6 +201,7 @@ impl Host<'_> {
     unsafe fn call(&mut self) {
         let machine = self.machines[usize::from(self.entropy.one_in(8))];
         let status = match self.entropy.below(8) {
+            0 if self.entropy.one_in(4) => ouro_fuzz::findings::call(&mut self.entropy, machine),
             0 => self.manage(machine),
             1 | 2 => self.run(machine),
             _ => self.exchange(machine),
@@ -334,7 +335,12 @@ impl Host<'_> {
             30 => ouro_crash_message(machine, self.fresh_buffer()),
             31 => {
                 let mut frame = std::mem::MaybeUninit::uninit();
-                ouro_backtrace(machine, count, self.fresh_buffer(), self.or_null(frame.as_mut_ptr()))
+                ouro_backtrace(
+                    machine,
+                    count,
+                    self.fresh_buffer(),
+                    self.or_null(frame.as_mut_ptr()),
+                )
             }
             _ => ouro_variables(machine, self.fresh_buffer()),
         };

@@ -1,6 +1,7 @@
 //! What the fuzz targets share.
 
 pub mod corpus;
+pub mod findings;
 pub mod text;
 
 pub use ouro::Language;

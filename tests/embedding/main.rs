@@ -2,6 +2,7 @@
 
 mod calls;
 mod checks;
+mod conversions;
 mod crashes;
 mod data;
 mod externs;

@@ -6,11 +6,12 @@ use std::collections::BTreeSet;
 use std::fs;
 use std::process::Command;
 
-const TOUR: [&str; 7] = [
+const TOUR: [&str; 8] = [
     "checks.c",
     "tour/main.c",
     "tour/compilers.c",
     "tour/data.c",
+    "tour/findings.c",
     "tour/modules.c",
     "tour/runs.c",
     "tour/values.c",
@@ -91,14 +92,25 @@ fn a_python_host_saves_a_run_that_another_process_finishes() {
     assert_eq!(python("finish"), format!("done after 27 steps: {squared_factorial}\n"));
 }
 
-/// A `c` block is a file, named on its first line. The `sh` blocks are one script, and the `text`
-/// blocks its output. The `rust` blocks are documentation tests.
 #[test]
 fn the_manual_works_as_written() {
-    let manual = fs::read_to_string(format!("{CAPI}/../docs/embedding.md")).unwrap();
+    page_works("embedding.md", "");
+}
+
+#[test]
+fn the_page_on_checks_works_as_written() {
+    let install = r#"capi/install "$PREFIX"
+        export PKG_CONFIG_PATH="$PREFIX/lib/pkgconfig" LD_LIBRARY_PATH="$PREFIX/lib""#;
+    page_works("embedding-checks.md", install);
+}
+
+/// A `c` block is a file, named on its first line. The `sh` blocks are one script, and the `text`
+/// blocks its output. The `rust` blocks are documentation tests.
+fn page_works(page: &str, set_up: &str) {
+    let manual = fs::read_to_string(format!("{CAPI}/../docs/{page}")).unwrap();
     let directory = scratch();
     std::os::unix::fs::symlink(CAPI, directory.path().join("capi")).unwrap();
-    let (mut script, mut expected) = (String::new(), String::new());
+    let (mut script, mut expected) = (format!("{set_up}\n"), String::new());
     for block in manual.split("```").skip(1).step_by(2) {
         match block.split_once('\n').unwrap() {
             ("c", code) => {

@@ -29,9 +29,18 @@ static void try_a_nest(size_t index, int depth) {
     end = stpcpy(end, NESTS[index].inside);
     for (int level = 0; level < depth; level++) end = stpcpy(end, NESTS[index].closer);
 
-    ouro_machine *machine = start(NESTS[index].language, source);
+    const char *language = NESTS[index].language;
+    ouro_machine *machine = start(language, source);
+    ouro_findings *findings;
     ouro_buffer buffer;
     ouro_value value;
+    uint32_t types = strcmp(language, "lam") == 0 ? OURO_TYPES_SIMPLE : 0;
+    OK(ouro_check(NULL, language, "nest", source, strlen(source), types, NULL, 0, &findings, NULL));
+    ouro_findings_free(findings);
+    OK(ouro_ceiling(machine, &findings));
+    ouro_findings_free(findings);
+    CHECK(ouro_judge(machine, 0, &findings) >= OURO_OUT_OF_FUEL);
+    ouro_findings_free(findings);
     CHECK(ouro_run(machine, UINT64_MAX) == OURO_DONE);
     OK(ouro_machine_save(machine, &buffer));
     ouro_machine_free(machine);

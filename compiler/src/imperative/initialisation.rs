@@ -8,7 +8,7 @@ use hashbrown::HashSet;
 use super::ast::{Block, Expr, ExprKind, Guard, GuardKind, Program, StatementKind, VarId};
 use crate::names::did_you_mean;
 use crate::source::quote;
-use crate::{Diagnostic, DiagnosticKind, Span, descend};
+use crate::{Diagnostic, DiagnosticKind, Span, descend, interrupt};
 use ouro_fallible::{self as fallible, TryGrow, TryPush, try_collect};
 
 /// For each variable that may be read before it is set, the first such read, in source order.
@@ -27,6 +27,7 @@ pub fn uninitialised_reads(program: &Program<'_>, text: &str, preset: &[&str]) -
         findings: Vec::new(),
     };
     while let Some(task) = analysis.tasks.pop() {
+        interrupt::poll();
         analysis.perform(task);
     }
     analysis.diagnostics(program, text)

@@ -9,7 +9,9 @@ use super::crash::{BacktraceFrame, frames};
 use super::run::{Interrupter, Machine};
 use super::snapshot::SNAPSHOT;
 use crate::code::FunctionId;
+use crate::error::Error;
 use crate::module::Module;
+use crate::state::Value;
 use crate::tiers::threaded::Linking;
 use ouro_bytecode::{List, Verified};
 use ouro_fallible::{self as fallible, OutOfMemory};
@@ -35,6 +37,15 @@ pub fn set_interrupt_flag(machine: &mut Machine, flag: Arc<AtomicBool>) {
 /// An interrupter that sets `flag`, for work that is not a machine's.
 pub fn interrupter(flag: Arc<AtomicBool>) -> Interrupter {
     Interrupter(flag)
+}
+
+/// Another handle on a value, to be released apart from the first.
+///
+/// # Errors
+///
+/// Those of the methods on values.
+pub fn hold_again(machine: &mut Machine, value: Value) -> Result<Value, Error> {
+    machine.hold(machine.state.handles.get(value)?)
 }
 
 /// Whether the bytes start as a snapshot does.

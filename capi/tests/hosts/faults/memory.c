@@ -129,6 +129,38 @@ static void running_and_printing(void) {
     ouro_machine_free(machine);
 }
 
+static void checks_and_proofs(void) {
+    const char *source = "x := 1; while x > 0 do x := x + 1; y := z + w end", *set[] = {"w"};
+    ouro_machine *machine = start("while", source);
+    ouro_findings *findings;
+    ouro_buffer text;
+    STARVED_OK(ouro_check(NULL, "while", "a", source, strlen(source), 0, set, 1, &findings, NULL));
+    STARVED_OK(ouro_findings_text(findings, OURO_NOTE_REPORT, 0, &text));
+    ouro_buffer_free(&text);
+    ouro_findings_free(findings);
+    // A refusal neither spends fuel nor turns into a weaker verdict.
+    STARVED(ouro_judge(machine, 100, &findings), OURO_ERROR_MEMORY, OURO_OUT_OF_FUEL);
+    STARVED_OK(ouro_findings_text(findings, OURO_FACT_VERDICT, 0, &text));
+    CHECK(strcmp(text.data, "diverges") == 0 && measure(machine, OURO_STEPS) == 100);
+    ouro_buffer_free(&text);
+    ouro_findings_free(findings);
+    ouro_machine_free(machine);
+
+    source = MAKERS "deep 3 + deep";
+    machine = start("lam", source);
+    STARVED(ouro_check(NULL, "lam", "a", source, strlen(source), OURO_TYPES_SIMPLE, NULL, 0,
+                       &findings, NULL),
+            OURO_ERROR_MEMORY, OURO_ERROR_TYPE);
+    STARVED_OK(ouro_ceiling(machine, &findings));
+    STARVED_OK(ouro_findings_text(findings, OURO_NOTE_MESSAGE, 0, &text));
+    ouro_buffer_free(&text);
+    ouro_findings_free(findings);
+    CHECK(ouro_run(machine, 100) == OURO_CRASH_TYPE);
+    STARVED_OK(ouro_crash_hint(machine, &text));
+    ouro_buffer_free(&text);
+    ouro_machine_free(machine);
+}
+
 // A status is still right when there is no memory to describe it.
 static void errors_without_memory(void) {
     ouro_machine *machine = start("lam", "1 / 0");
@@ -156,6 +188,7 @@ void try_a_system_without_memory(void) {
     from_source_to_result("while", nest("", "while x < 7 do ", "x := x + 1", " end", 2000), "7");
     from_source_to_result("imp", nest("x := 0", "; x := x + 1", "", "", 2000), "2000");
     from_source_to_result("alloc", nest("", "allocate ", "", "", 2000), "2000");
+    checks_and_proofs();
     running_and_printing();
     errors_without_memory();
 }

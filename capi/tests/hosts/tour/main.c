@@ -71,6 +71,7 @@ int main(void) {
     null_handles();
     tour_compilers();
     tour_data();
+    tour_findings();
     tour_modules();
     tour_runs();
     tour_values();
