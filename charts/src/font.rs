@@ -1,4 +1,5 @@
-//! DejaVu Sans, built in: it measures a figure's text, and draws it in a PNG.
+//! DejaVu Sans, built in: it measures a figure's text, and draws it in a PNG. Its notice, in
+//! `LICENSE-DEJAVU`, must go with every copy of a program that links this crate.
 
 use ttf_parser::{Face, GlyphId};
 

@@ -152,4 +152,8 @@ fn a_staged_installation_names_its_final_prefix() {
     };
     assert_eq!(ask("--libs").trim(), r"-L/opt/my\ tools/lib -louro");
     assert_eq!(ask("--modversion").trim(), env!("CARGO_PKG_VERSION"));
+    for licence in ["LICENSE-APACHE", "LICENSE-MIT"] {
+        let installed = stage.path().join("opt/my tools/share/licenses/ouro").join(licence);
+        assert_eq!(fs::read(installed).unwrap(), fs::read(format!("{CAPI}/../{licence}")).unwrap());
+    }
 }
