@@ -15,6 +15,10 @@
 
 #![forbid(unsafe_code)]
 
+#[cfg(doctest)]
+#[doc = include_str!("../docs/tutorial.md")]
+struct Tutorial;
+
 pub mod analysis;
 mod check;
 mod compiler;
