@@ -15,10 +15,6 @@
 
 #![forbid(unsafe_code)]
 
-#[cfg(doctest)]
-#[doc = include_str!("../docs/tutorial.md")]
-struct Tutorial;
-
 pub mod analysis;
 mod check;
 mod compiler;
@@ -54,6 +50,8 @@ pub mod internal {
 /// The manual's `rust` blocks, as tests.
 #[cfg(doctest)]
 mod manual {
+    #[doc = include_str!("../docs/tutorial.md")]
+    struct Tutorial;
     #[doc = include_str!("../docs/embedding.md")]
     struct Embedding;
     #[doc = include_str!("../docs/embedding-checks.md")]
