@@ -642,11 +642,10 @@ ouro_status ouro_module_extern(const struct ouro_module *module,
 void ouro_module_free(struct ouro_module *module);
 
 // Looks for a size that no run of the machine's program passes, without running it. For a library,
-// that covers every call. The findings have `OURO_FACT_BOUND`, or else the causes of growth as notes.
+// that covers every call. The findings have `OURO_FACT_BOUND`, or else notes on what may grow.
 //
 // An interrupt gives `OURO_ERROR_INTERRUPTED`, and is still pending for the machine's next run.
-ouro_status ouro_ceiling(struct ouro_machine *machine,
-                         struct ouro_findings **findings);
+ouro_status ouro_ceiling(struct ouro_machine *machine, struct ouro_findings **findings);
 
 // Runs as `ouro_run` does, but passes over outputs, and proves where it can what the run will do
 // for ever. Unless the status is an error, there are findings with `OURO_FACT_VERDICT`.

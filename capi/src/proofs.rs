@@ -16,7 +16,7 @@ use std::ptr;
 const PROOF_BYTES: usize = 34 << 20;
 
 /// Looks for a size that no run of the machine's program passes, without running it. For a library,
-/// that covers every call. The findings have `OURO_FACT_BOUND`, or else the causes of growth as notes.
+/// that covers every call. The findings have `OURO_FACT_BOUND`, or else notes on what may grow.
 ///
 /// An interrupt gives `OURO_ERROR_INTERRUPTED`, and is still pending for the machine's next run.
 #[unsafe(no_mangle)]

@@ -113,6 +113,7 @@ mod tests {
 
         let program = imperative::parse(arena, "skip").unwrap();
         assert_stops(|| imperative::parse(arena, "skip"));
+        assert_stops(|| imperative::uninitialised_reads(&program, "skip", &[]));
         assert_stops(|| imperative::lower(builder(), program, Dialect::Imp));
 
         let program = alloc::parse(arena, "allocate").unwrap();

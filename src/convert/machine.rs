@@ -39,8 +39,8 @@ pub trait Convert: sealed::Sealed {
     ///
     /// # Errors
     ///
-    /// [`ErrorKind::Usage`](crate::ErrorKind::Usage) if it does not fit the type. The message has the
-    /// place, counted from 0, and the cause: `item 3: wanted an integer, found a string`.
+    /// [`ErrorKind::Usage`](crate::ErrorKind::Usage) if it does not fit the type. The message has
+    /// the place, counted from 0, and the cause: `item 3: wanted an integer, found a string`.
     /// [`ErrorKind::TooLarge`](crate::ErrorKind::TooLarge) past the bounds of a [`Reader`], and
     /// [`ErrorKind::Memory`](crate::ErrorKind::Memory) if there is no room.
     fn read<T: FromValue>(&mut self, value: Value) -> Result<T, Error>;
