@@ -32,8 +32,8 @@ pub use crash::CrashExplanation;
 pub use listing::disassemble;
 pub use native_code::{NativePiece, compile_natively, visit_native_code};
 pub use ouro_runtime::{
-    BacktraceFrame, Choice, Crash, Error, ErrorKind, Interrupter, Limit, Machine, Module, Native,
-    Printed, Status, Value, ValueKind,
+    BacktraceFrame, Choice, Crash, Error, ErrorKind, Interrupter, Limit, Machine, Mark, Module,
+    Native, Printed, Status, Value, ValueKind,
 };
 pub use source::{Language, Source, TailCalls, compile};
 pub use trace::{TraceEvent, Tracer};

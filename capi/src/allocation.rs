@@ -33,3 +33,8 @@ pub(crate) fn c_string(text: &str) -> CString {
     bytes.extend(pieces());
     CString::new(bytes).unwrap_or_default()
 }
+
+/// Texts for C, each followed by a NUL. Out of memory, it unwinds like [`boxed`].
+pub(crate) fn c_strings(texts: &[&str]) -> Vec<u8> {
+    fallible::try_collect(texts.iter().flat_map(|text| c_string(text).into_bytes_with_nul()))
+}

@@ -1,24 +1,24 @@
 //! What passes between a host and a program: calls both ways, input, output and the store.
 
-use crate::allocation::c_string;
+use crate::allocation::c_strings;
 use crate::boundary::{Out, Outcome, catch_out_of_memory, items, text};
 use crate::buffer::ouro_buffer;
 use crate::machine::{ouro_machine, with_buffer, with_machine};
 use crate::status::*;
 use crate::value::{give, ouro_value};
 use ouro::Machine;
-use ouro_fallible::try_collect;
 use std::ffi::c_char;
 
 #[inline(always)]
-fn done(outcome: Result<(), ouro::Error>) -> Outcome {
+pub(crate) fn done(outcome: Result<(), ouro::Error>) -> Outcome {
     Ok(outcome.map(|()| OURO_OK)?)
 }
 
 /// Readies a call of the `def` with this name, for `ouro_run` to carry out.
 ///
-/// The machine must be new, reset, or at the end of a run, even one that crashed. The call stands
-/// in for `main`: it takes no step itself, and its sizes count from 0. Steps and the peak carry on.
+/// The machine must be new, reset, at the end of a run, even one that crashed, or past
+/// `ouro_begin_callback`. The call stands in for `main`: it takes no step itself, and its sizes
+/// count from 0. Steps and the peak carry on.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ouro_call(
     machine: *mut ouro_machine,
@@ -156,12 +156,7 @@ pub unsafe extern "C" fn ouro_variables(
     machine: *mut ouro_machine,
     names: *mut ouro_buffer,
 ) -> ouro_status {
-    let list = |machine: &Machine| {
-        let names = machine.variables().into_iter();
-        Ok(try_collect(names.flat_map(|name| c_string(name).into_bytes_with_nul())))
-    };
+    let list = |machine: &Machine| catch_out_of_memory(|| Ok(c_strings(&machine.variables())));
     // SAFETY: each pointer is null or valid.
-    unsafe {
-        with_buffer(machine, (names, "names"), |machine| catch_out_of_memory(|| list(machine)))
-    }
+    unsafe { with_buffer(machine, (names, "names"), list) }
 }

@@ -68,6 +68,31 @@ pub(crate) unsafe fn with_machine(
     unsafe { with_handle(handle, |handle| work(&mut handle.machine)) }
 }
 
+/// As [`with_machine`], for work that only reads a second machine, which is called `name`.
+///
+/// # Safety
+///
+/// That of [`with_handle`], for both.
+pub(crate) unsafe fn with_two_machines(
+    handle: *mut ouro_machine,
+    (other, name): (*const ouro_machine, &str),
+    work: impl FnOnce(&mut Machine, &Machine) -> Outcome,
+) -> ouro_status {
+    let is_same = ptr::eq(handle, other);
+    // SAFETY: the caller vouches for both, and the second is borrowed only if it is not the first.
+    unsafe {
+        with_machine(handle, |machine| {
+            if is_same {
+                return Err(Failure::usage(name, "is the same machine"));
+            }
+            match other.as_ref().ok_or_else(|| null(name))? {
+                other if other.retired => Err(Failure::usage(name, "has met a bug in Ouro")),
+                other => work(machine, &other.machine),
+            }
+        })
+    }
+}
+
 /// Makes a handle from a machine, or stores null.
 ///
 /// # Safety
@@ -128,8 +153,8 @@ pub unsafe extern "C" fn ouro_machine_new(
     }
 }
 
-/// Makes a machine in the same state, which goes its own way. The first one's values and
-/// interrupters do not apply to it.
+/// Makes a machine in the same state, which goes its own way. It has the values that `ouro_keep`
+/// has named, but the first one's `ouro_value`s and interrupters do not apply to it.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ouro_machine_clone(
     machine: *mut ouro_machine,
@@ -139,8 +164,8 @@ pub unsafe extern "C" fn ouro_machine_clone(
     unsafe { derive(machine, (clone, "clone"), |machine| Ok(machine.try_clone()?.into())) }
 }
 
-/// Gives the machine as a snapshot, with its program, settings and unread inputs, but not the
-/// values that only the host holds. Every later release can restore it, in any process.
+/// Gives the machine as a snapshot, with its program, settings, unread inputs, callbacks and the
+/// values that `ouro_keep` has named. Every later release can restore it, in any process.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ouro_machine_save(
     machine: *mut ouro_machine,
@@ -208,8 +233,8 @@ pub unsafe extern "C" fn ouro_run(machine: *mut ouro_machine, fuel: u64) -> ouro
     }
 }
 
-/// Drops the run, its store, inputs and counts, and goes back to the start of the program. The
-/// limits, the choice and the host's values stay.
+/// Drops the run with its callbacks, store, inputs and counts, and goes back to the start of the
+/// program. The limits, the choice and the host's values stay, named ones too.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ouro_reset(machine: *mut ouro_machine) -> ouro_status {
     // SAFETY: the handle is null or live.

@@ -32,6 +32,8 @@ pub const OURO_MAX_MEMORY: ouro_quantity = 9;
 pub const OURO_MAX_INTEGER_BITS: ouro_quantity = 10;
 /// A compiler's limit on the bytes of a source; 64 MiB at first, and never more.
 pub const OURO_MAX_SOURCE_BYTES: ouro_quantity = 11;
+/// How many callbacks have begun and not ended.
+pub const OURO_CALLBACK_DEPTH: ouro_quantity = 12;
 
 /// Which side a program's choices take.
 pub type ouro_choice = i32;
@@ -72,6 +74,7 @@ pub unsafe extern "C" fn ouro_measure(
                 OURO_PEAK_MEMORY => machine.peak_memory(),
                 OURO_COLLECTIONS => machine.collections(),
                 OURO_UNREAD_INPUTS => machine.unread_inputs() as u64,
+                OURO_CALLBACK_DEPTH => machine.callback_depth() as u64,
                 OURO_MAX_MEMORY => machine.max_memory(),
                 OURO_MAX_INTEGER_BITS => machine.max_integer_bits(),
                 _ => return Err(Failure::usage("quantity", "is unknown")),

@@ -3,7 +3,7 @@
 use crate::boundary::{Out, Outcome, items, text};
 use crate::buffer::ouro_buffer;
 use crate::error::Failure;
-use crate::machine::{ouro_machine, with_buffer, with_machine};
+use crate::machine::{ouro_machine, with_buffer, with_machine, with_two_machines};
 use crate::status::*;
 use ouro::{Machine, Value, ValueKind};
 use std::ffi::{c_char, c_int};
@@ -228,6 +228,38 @@ fn put_both([first, second]: [Out<ouro_value>; 2], parts: (Value, Value)) -> our
     second.put(parts.1)
 }
 
+/// Gives 1 if two values are equal by the program's `==`, and else 0. A function equals nothing.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn ouro_equal(
+    machine: *mut ouro_machine,
+    left: ouro_value,
+    right: ouro_value,
+    truth: *mut c_int,
+) -> ouro_status {
+    // SAFETY: each pointer is null or valid.
+    unsafe {
+        give(machine, (truth, "truth"), |machine| Ok(machine.equal(left.into(), right.into())?))
+    }
+}
+
+/// Gives `machine` a copy of a value of `source`, which is another machine, of any module. The
+/// value may hold no function. Parts that are shared stay so, and constructors go by their names,
+/// as in `ouro_data`. No other thread may be using either machine, and `machine` gets any error.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn ouro_copy_from(
+    machine: *mut ouro_machine,
+    source: *const ouro_machine,
+    value: ouro_value,
+    copy: *mut ouro_value,
+) -> ouro_status {
+    // SAFETY: each pointer is null or valid.
+    unsafe {
+        with_two_machines(machine, (source, "source"), |machine, source| {
+            Ok(Out::new(copy, "copy")?.put(machine.copy_from(source, value.into())?))
+        })
+    }
+}
+
 /// Gives a value as the languages write it, such as `(1, [2, 3])`. A text of more than `limit`
 /// bytes is cut there and ends in an ellipsis, so that its `length` is more than `limit`. A small
 /// value may have a vast text, so give a limit unless you trust the program.
@@ -243,7 +275,7 @@ pub unsafe extern "C" fn ouro_print(
     unsafe { with_buffer(machine, (text, "text"), print) }
 }
 
-/// Lets go of a value, so that it can be collected. No other function does.
+/// Lets go of a value, so that it can be collected. Passing a value to a function never does.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ouro_release(
     machine: *mut ouro_machine,

@@ -17,5 +17,5 @@ pub use machine::{
     BacktraceFrame, Interrupter, Machine, ValueKind, front, inspect, stepping, testing,
 };
 pub use module::Module;
-pub use state::{Printed, Value};
+pub use state::{Mark, Printed, Value};
 pub use status::{Choice, Crash, Limit, Native, Status};

@@ -45,7 +45,7 @@ impl Entry {
 
 /// The place where the machine stands, and then each waiting call.
 pub(super) fn sites(state: &State) -> impl Iterator<Item = Site> {
-    let waiting = state.stack.callers(state.at.frame).map(|(_, call)| call.pc);
+    let waiting = state.stack.callers(state.stack.floor(), state.at.frame).map(|(_, call)| call.pc);
     iter::once(state.at.pc.0).chain(waiting).flat_map(|pc| sites_at(state.code.program(), pc))
 }
 

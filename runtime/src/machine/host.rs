@@ -3,7 +3,7 @@
 use super::run::Machine;
 use crate::code::Register;
 use crate::error::Error;
-use crate::memory::{BOTTOM, PARTIAL_WORDS, Word};
+use crate::memory::{PARTIAL_WORDS, Word};
 use crate::state::{Phase, Position, Value};
 use crate::status::{Crash, Status};
 use ouro_bytecode::{Instruction, List};
@@ -51,8 +51,9 @@ impl Machine {
 
     /// Readies a call of the `def` with this name, for [`Machine::run`] to carry out.
     ///
-    /// The machine must be new, reset, or at the end of a run. The call stands in for `main`: it
-    /// takes no step itself, and its sizes count from 0. Steps and the peak carry on.
+    /// The machine must be new, reset, at the end of a run, or past [`Machine::begin_callback`].
+    /// The call stands in for `main`: it takes no step itself, and its sizes count from 0. Steps and
+    /// the peak carry on.
     pub fn call(&mut self, name: &str, arguments: &[Value]) -> Result<(), Error> {
         self.check_idle()?;
         let Some(&function) = self.state.code.exports.get(name) else {
@@ -91,17 +92,28 @@ impl Machine {
     }
 
     #[inline]
+    pub(super) fn check_has_functions(&self) -> Result<(), Error> {
+        if self.has_store() {
+            return Err(Error::usage("a program with a store has no functions"));
+        }
+        Ok(())
+    }
+
+    #[inline]
     fn check_idle(&self) -> Result<(), Error> {
+        self.check_has_functions()?;
         match self.state.at.phase {
-            _ if self.has_store() => Err(Error::usage("a program with a store has no functions")),
             Phase::Fresh | Phase::Finished(_) => Ok(()),
-            _ => Err(Error::usage("a run is under way; finish it, or reset the machine")),
+            Phase::WaitingForHost => Err(Error::usage(
+                "a run is under way, and waits for the host; answer it, or begin a callback",
+            )),
+            _ => Err(Error::usage("a run is under way; finish it, or abandon it")),
         }
     }
 
     #[inline]
     fn begin(&mut self) {
-        self.state.at = Position { phase: Phase::Running, frame: BOTTOM, base: 0, ..self.state.at };
+        self.state.at = Position { phase: Phase::Running, base: 0, ..self.state.at };
         self.state.last = Word::ZERO;
         self.failure.clear();
         self.calls.clear();
@@ -147,7 +159,7 @@ impl Machine {
 
     /// The waiting call's result register, function and arguments.
     #[inline]
-    fn host_call(&self) -> Result<(u32, u32, List), Error> {
+    pub(super) fn host_call(&self) -> Result<(u32, u32, List), Error> {
         match (self.state.at.phase, self.state.instruction()) {
             (Phase::WaitingForHost, Instruction::Host { dst, function, arguments }) => {
                 Ok((dst, function, arguments))

@@ -23,8 +23,20 @@ impl Machine {
         self.state.heap.collections
     }
 
-    /// A machine in the same state, which goes its own way. The values and the
-    /// [`Interrupter`](crate::Interrupter)s of this one do not apply to it.
+    /// Collects all garbage now, and gives back the spare stack. A run never needs this.
+    ///
+    /// # Errors
+    ///
+    /// [`ErrorKind::Memory`](crate::ErrorKind::Memory) if the system has no room for the
+    /// collector's copy.
+    pub fn collect(&mut self) -> Result<(), Error> {
+        self.state.shrink()?;
+        self.state.heap.release_nursery();
+        Ok(())
+    }
+
+    /// A machine in the same state, with the same [named values](Machine::keep), which goes its own
+    /// way. The handles and the [`Interrupter`](crate::Interrupter)s of this one do not apply to it.
     ///
     /// # Errors
     ///

@@ -1,13 +1,16 @@
 //! What hosts and analyses can do with a running program.
 
+mod callbacks;
 mod calls;
 mod complaint;
+mod copy;
 mod crash;
 mod data;
 pub mod front;
 mod host;
 pub mod inspect;
 mod memory;
+mod names;
 mod run;
 mod snapshot;
 pub mod stepping;

@@ -79,10 +79,11 @@ impl Machine {
         Ok(machine)
     }
 
-    /// Drops the run, its store, inputs, counts and any pending interrupt, gives back its memory,
-    /// and goes back to the start of the program. The limits, the choice and the host's values stay.
+    /// Drops the run with its callbacks, store, inputs, counts and any pending interrupt, gives back
+    /// its memory, and goes back to the start of the program. The limits, the choice and the host's
+    /// values stay, named ones too.
     pub fn reset(&mut self) {
-        self.state.stack.unwind();
+        self.state.unwind_all();
         self.state.at = Position::START;
         self.state.last = Word::ZERO;
         self.state.inputs.clear();
@@ -93,7 +94,7 @@ impl Machine {
         let program = self.state.code.program();
         let blank = if program.shape == Shape::PartialStore { Word::UNSET } else { Word::ZERO };
         self.state.stack.words_mut()[BOTTOM..][..program.store.len()].fill(blank);
-        self.state.review_after_reset();
+        self.state.review_after_drop();
     }
 
     /// Does all that comes before step `fuel + 1` from here, or stops sooner for the reason that it
@@ -155,7 +156,7 @@ impl Machine {
             self.record_bad_ending(status);
         }
         self.state.at.phase = Phase::Finished(status);
-        self.state.at.frame = BOTTOM;
+        self.state.at.frame = self.state.stack.floor();
         if status == Status::Done {
             // Threaded code does not tell which instruction returned.
             self.state.go_to(Pc(0));

@@ -10,7 +10,7 @@ pub use super::front::{module, set_interrupt_flag, verified};
 use super::run::Machine;
 use crate::code::{Pc, Register};
 use crate::error::{Error, ErrorKind};
-use crate::memory::{BOTTOM, Ref, WORD};
+use crate::memory::{Ref, WORD};
 use crate::state::{Phase, State, Value};
 use crate::status::{Choice, Status};
 use ouro_bytecode::{Instruction, Liveness};
@@ -57,10 +57,10 @@ pub fn recent_peak(machine: &Machine) -> u64 {
 /// [`Machine::peak`] goes on covering the whole trace.
 #[inline]
 pub fn take_recent_peak(machine: &mut Machine) -> u64 {
-    let at = &mut machine.state.at;
+    let (at, floor) = (&mut machine.state.at, machine.state.stack.floor());
     at.earlier_peak = at.earlier_peak.max(at.peak);
     // The code that a waiting call returns to counts on the peak to cover its callee's base.
-    let covered = if at.frame == BOTTOM { 0 } else { at.base };
+    let covered = if at.frame == floor { 0 } else { at.base };
     std::mem::replace(&mut at.peak, covered).max(0) as u64
 }
 
@@ -152,6 +152,7 @@ pub struct Frame<'m> {
     pub level: usize,
     /// The instruction that it stands at, or the call that it waits in.
     pub pc: u32,
+    is_waiting: bool,
 }
 
 impl<'m> Frame<'m> {
@@ -163,21 +164,32 @@ impl<'m> Frame<'m> {
         let visit = |register: Register| {
             visit(machine.state.live(machine.state.stack.words()[self.level + register.index()]))
         };
-        if self.level == machine.state.at.frame {
-            machine.state.code.live_in(Pc(self.pc), visit);
-        } else {
+        if self.is_waiting {
             machine.state.code.waiting(Pc(self.pc), visit);
+        } else {
+            machine.state.code.live_in(Pc(self.pc), visit);
         }
     }
 }
 
-/// The frames, the running one first. There are none once the run is over.
+/// The frames of the innermost run, the running one first. There are none once it is over. A
+/// callback returns to the host, so the frames that wait for it have no bearing on it.
 pub fn frames(machine: &Machine) -> impl Iterator<Item = Frame<'_>> + Clone {
-    let running =
-        machine.ending().is_none().then_some((machine.state.at.frame, machine.state.at.pc.0));
-    let callers = machine.state.stack.callers(machine.state.at.frame);
-    let all = running.into_iter().chain(callers.map(|(level, site)| (level, site.pc)));
-    all.map(move |(level, pc)| Frame { machine, level, pc })
+    let State { stack, at, .. } = &machine.state;
+    frames_from(machine, stack.floor(), at.frame, at.pc).skip(machine.ending().is_some().into())
+}
+
+/// The frames of a run whose top one is at `level` and stands at `pc`.
+pub(super) fn frames_from(
+    machine: &Machine,
+    floor: usize,
+    level: usize,
+    pc: Pc,
+) -> impl Iterator<Item = Frame<'_>> + Clone {
+    let callers = machine.state.stack.callers(floor, level);
+    let waiting =
+        callers.map(move |(level, site)| Frame { machine, level, pc: site.pc, is_waiting: true });
+    std::iter::once(Frame { machine, level, pc: pc.0, is_waiting: false }).chain(waiting)
 }
 
 /// Adds to `kept` the values that the running frame still uses, as a host's values in the order of

@@ -4,8 +4,9 @@ use super::run::Machine;
 use crate::error::Error;
 use crate::memory::{CELL_WORDS, Object, Ref, View, Word};
 use crate::state::probe_working_space;
-use crate::state::{DEFAULT_MAX_PRINTED, Printed, Printer, Value};
+use crate::state::{DEFAULT_MAX_PRINTED, Mark, Printed, Printer, Value};
 use dashu_int::IBig;
+use ouro_fallible::OutOfMemory;
 
 const DIGITS_PER_LIMB: usize = 19;
 
@@ -132,6 +133,17 @@ impl Machine {
         }
     }
 
+    /// Whether two values are equal by the program's `==`, under which a function equals nothing.
+    /// The time is nearly linear in their objects, and an interrupt stays pending.
+    pub fn equal(&mut self, left: Value, right: Value) -> Result<bool, Error> {
+        self.held(left).and(self.held(right))?;
+        let equal = self.state.equal(
+            |state| [left, right].map(|it| state.live(state.handles.get(it).unwrap_or(Word::ZERO))),
+            false,
+        );
+        Ok(equal.map_err(|_| OutOfMemory::Limit)?)
+    }
+
     /// The bytes at which the command line cuts a printed value.
     pub const DEFAULT_MAX_PRINTED: usize = DEFAULT_MAX_PRINTED;
 
@@ -145,6 +157,22 @@ impl Machine {
     #[inline]
     pub fn release(&mut self, value: Value) -> Result<(), Error> {
         self.state.handles.release(value)
+    }
+
+    /// Marks this moment for [`Machine::release_since`]. A mark holds nothing, and can be used
+    /// any number of times.
+    pub fn mark(&mut self) -> Mark {
+        self.state.handles.mark()
+    }
+
+    /// Releases every value that the machine has given since the mark, and that is still held.
+    pub fn release_since(&mut self, mark: Mark) -> Result<(), Error> {
+        self.state.handles.release_since(mark)
+    }
+
+    /// Releases every value. Those that are [kept](Machine::keep) stay under their names.
+    pub fn release_all(&mut self) {
+        self.state.handles.release_from(0);
     }
 
     #[inline]

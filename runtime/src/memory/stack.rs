@@ -3,7 +3,8 @@
 //!
 //! Frames that a collection has seen hold only old values until they run again. To skip them, some
 //! return addresses are swapped for a *stack watermark*, an address that hands the return to the
-//! stepper. The bottom frame returns to a watermark too.
+//! stepper. The lowest frame of a run, at its *floor*, returns to a watermark too. A callback's floor
+//! lies above the frames of the run that waits for it.
 
 use super::descriptor::CallSite;
 use super::region::Region;
@@ -25,6 +26,8 @@ pub(crate) struct Stack {
     open: usize,
     /// The most that `open` has been: no page past this is in memory.
     touched: usize,
+    /// The lowest frame of the innermost run.
+    floor: usize,
     /// The return address that stands for a watermark.
     watermark: Word,
     /// The frames that return to a watermark, lowest first, with their true return addresses.
@@ -34,7 +37,8 @@ pub(crate) struct Stack {
 impl Stack {
     pub fn new(words: usize, watermark: Word) -> Result<Stack, OutOfMemory> {
         let region = Region::new(words)?;
-        Ok(Stack { region, open: words, touched: words, watermark, marked: Vec::new() })
+        let marked = Vec::new();
+        Ok(Stack { region, open: words, touched: words, floor: BOTTOM, watermark, marked })
     }
 
     #[inline(always)]
@@ -50,6 +54,18 @@ impl Stack {
     #[inline(always)]
     pub fn open(&self) -> usize {
         self.open
+    }
+
+    #[inline(always)]
+    pub fn floor(&self) -> usize {
+        self.floor
+    }
+
+    /// Makes the run that starts at `floor` the innermost. Any above it must have been unwound.
+    #[inline]
+    pub fn set_floor(&mut self, floor: usize) {
+        self.floor = floor;
+        self.region.words_mut()[floor - 1] = self.watermark;
     }
 
     pub fn touched(&self) -> usize {
@@ -90,29 +106,33 @@ impl Stack {
         Ok(Stack { region, marked, touched: self.open, ..*self })
     }
 
-    /// Forgets every frame but the bottom one.
+    /// Forgets every frame above the floor.
     #[inline]
     pub fn unwind(&mut self) {
-        self.marked.clear();
-        self.region.words_mut()[BOTTOM - 1] = self.watermark;
+        while self.marked.pop_if(|marked| marked.0 > self.floor).is_some() {}
+        self.set_floor(self.floor);
     }
 
-    /// The call that the top frame, which is returning, was made by; none for the bottom one.
+    /// The call that the top frame, which is returning, was made by; none at the floor.
     #[inline]
     pub fn pop_call_site(&mut self, frame: usize) -> Option<&CallSite> {
         let address = match self.marked.pop_if(|marked| marked.0 == frame) {
             Some((_, address)) => address,
-            None => (frame != BOTTOM).then(|| self.words()[frame - 1])?,
+            None => (frame != self.floor).then(|| self.words()[frame - 1])?,
         };
         // SAFETY: a frame that is not marked has its true return address below it.
         Some(unsafe { CallSite::named_by(address) })
     }
 
-    /// The waiting frames under `frame`, top first, each with its call.
-    pub fn callers(&self, mut frame: usize) -> impl Iterator<Item = (usize, &CallSite)> + Clone {
-        let mut marked = &self.marked[..];
+    /// The waiting frames from under `frame` down to its `floor`, each with its call.
+    pub fn callers(
+        &self,
+        floor: usize,
+        mut frame: usize,
+    ) -> impl Iterator<Item = (usize, &CallSite)> + Clone {
+        let mut marked = marked_up_to(&self.marked, frame);
         std::iter::from_fn(move || {
-            (frame != BOTTOM).then(|| {
+            (frame != floor).then(|| {
                 let site = call_site(self.words(), &mut marked, frame);
                 frame -= site.frame_words();
                 (frame, site)
@@ -120,14 +140,15 @@ impl Stack {
         })
     }
 
-    /// Shows `visit` the call and the registers of each frame under `frame`.
+    /// Shows `visit` the call and the registers of each frame from under `frame` down to its `floor`.
     pub fn each_waiting(
         &mut self,
+        floor: usize,
         mut frame: usize,
         mut visit: impl FnMut(&CallSite, &mut [Word]),
     ) {
-        let (words, mut marked) = (self.region.words_mut(), &self.marked[..]);
-        while frame != BOTTOM {
+        let (words, mut marked) = (self.region.words_mut(), marked_up_to(&self.marked, frame));
+        while frame != floor {
             let site = call_site(words, &mut marked, frame);
             frame -= site.frame_words();
             visit(site, &mut words[frame..]);
@@ -135,17 +156,20 @@ impl Stack {
     }
 
     /// As [`Stack::each_waiting`], but only for frames that have run since the last time. `visit`
-    /// must make their values old. Gives the lowest frame that it came to.
+    /// must make their values old, and no frame above `frame` may be marked. Gives the lowest frame
+    /// that it came to.
     #[inline]
     pub fn each_recent(
         &mut self,
+        floor: usize,
         mut frame: usize,
         mut visit: impl FnMut(&CallSite, &mut [Word]),
     ) -> usize {
         let words = self.region.words_mut();
-        let (floor, older) = (self.marked.last().map_or(BOTTOM, |last| last.0), self.marked.len());
+        let lowest = self.marked.last().map_or(floor, |last| last.0.max(floor));
+        let older = self.marked.len();
         for count in 1usize.. {
-            if frame == floor {
+            if frame == lowest {
                 break;
             }
             let address = words[frame - 1];
@@ -159,8 +183,12 @@ impl Stack {
             visit(site, &mut words[frame..]);
         }
         self.marked[older..].reverse();
-        floor
+        lowest
     }
+}
+
+fn marked_up_to(marked: &[(usize, Word)], frame: usize) -> &[(usize, Word)] {
+    &marked[..marked.partition_point(|marked| marked.0 <= frame)]
 }
 
 /// The call that made `frame`. `marked` are the marked frames that have not been passed.

@@ -103,6 +103,12 @@ impl<'m> Ref<'m> {
         }
     }
 
+    /// Its object, unless it is an immediate.
+    pub(crate) fn object(self) -> Option<Object<'m>> {
+        // SAFETY: any other value points to an object, which stays in place for `'m`.
+        (!self.0.is_immediate()).then(|| unsafe { Object::read(self.0) })
+    }
+
     /// The values directly inside it.
     #[inline]
     pub fn children(self) -> &'m [Ref<'m>] {

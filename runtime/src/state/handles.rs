@@ -4,6 +4,7 @@ use crate::error::Error;
 use crate::memory::{WORD, Word};
 use ouro_fallible::OutOfMemory;
 use std::hash::{BuildHasher, RandomState};
+use std::ops::Range;
 
 /// So many handles do not count against the limit, so that a machine that has reached it can still
 /// give its results.
@@ -11,6 +12,8 @@ const UNCOUNTED_SLOTS: usize = 64;
 const SLOT_WORDS: usize = size_of::<Slot>() / WORD;
 /// A table of up to this many slots is kept when it is empty.
 const KEPT_SLOTS: usize = 1 << 12;
+/// Widening this to cover a slot gives just that slot.
+const NO_SLOTS: Range<u32> = Range { start: u32::MAX, end: 0 };
 
 /// A value in the hands of the host.
 ///
@@ -23,7 +26,7 @@ const KEPT_SLOTS: usize = 1 << 12;
 pub struct Value {
     /// The machine, or 0 for a value that is whole in `bits`.
     owner: u64,
-    /// For a handle, the generation and then the index of its slot.
+    /// For a handle, the low half of its serial number and then the index of its slot.
     bits: u64,
 }
 
@@ -46,11 +49,21 @@ impl From<i32> for Value {
     }
 }
 
+/// A moment in one machine's giving of values, for
+/// [`Machine::release_since`](crate::Machine::release_since).
+#[derive(Clone, Copy, Debug)]
+#[repr(C)]
+pub struct Mark {
+    owner: u64,
+    serial: u64,
+}
+
 #[derive(Debug)]
 struct Slot {
     /// The value; in a free slot, the index of the next free one, as a small integer.
     word: Word,
-    generation: u32,
+    /// How many handles were given before this one.
+    serial: u64,
 }
 
 #[derive(Debug)]
@@ -60,15 +73,26 @@ pub(crate) struct Handles {
     /// The first free slot; the number of slots if there is none.
     free: u32,
     in_use: usize,
-    /// Above that of every slot that was dropped, so that its old handles stay invalid.
-    first_generation: u32,
+    next_serial: u64,
+    /// The slots that have every handle from the serial number `recent_from` on. They spare a
+    /// release since the latest mark a search of the whole table.
+    recent: Range<u32>,
+    recent_from: u64,
 }
 
 impl Handles {
     pub fn new() -> Handles {
         // Random, because a counter would be global state, and addresses are reused.
         let owner = RandomState::new().hash_one(()) | 1;
-        Handles { owner, slots: Vec::new(), free: 0, in_use: 0, first_generation: 0 }
+        Handles {
+            owner,
+            slots: Vec::new(),
+            free: 0,
+            in_use: 0,
+            next_serial: 0,
+            recent: NO_SLOTS,
+            recent_from: 0,
+        }
     }
 
     /// How many more values fit in the table.
@@ -101,8 +125,7 @@ impl Handles {
         if kept.max(UNCOUNTED_SLOTS) > self.slots.capacity() / 4 {
             return;
         }
-        let generations = self.slots.drain(kept..).map(|slot| slot.generation);
-        self.first_generation = generations.fold(self.first_generation, u32::max);
+        self.slots.truncate(kept);
         self.slots.shrink_to(UNCOUNTED_SLOTS.max(2 * kept));
         self.free = kept as u32;
         for (index, slot) in (0..).zip(&mut self.slots).filter(|(_, slot)| slot.word.is_small()) {
@@ -120,12 +143,15 @@ impl Handles {
         if index as usize == self.slots.len() {
             let next = index.checked_add(1).ok_or(OutOfMemory::Limit)?;
             self.slots.try_reserve(1)?;
-            self.slots.push(Slot { word: Word::count(next), generation: self.first_generation });
+            self.slots.push(Slot { word: Word::count(next), serial: 0 });
         }
         let slot = &mut self.slots[index as usize];
         self.free = std::mem::replace(&mut slot.word, word).as_count();
+        slot.serial = self.next_serial;
+        self.next_serial += 1;
         self.in_use += 1;
-        Ok(Value { owner: self.owner, bits: u64::from(slot.generation) << 32 | u64::from(index) })
+        self.recent = self.recent.start.min(index)..self.recent.end.max(index + 1);
+        Ok(Value { owner: self.owner, bits: slot.serial << 32 | u64::from(index) })
     }
 
     #[inline]
@@ -138,7 +164,7 @@ impl Handles {
         }
         match self.slots.get(value.bits as u32 as usize) {
             Some(slot)
-                if u64::from(slot.generation) == value.bits >> 32 && !slot.word.is_small() =>
+                if slot.serial as u32 == (value.bits >> 32) as u32 && !slot.word.is_small() =>
             {
                 Ok(slot.word)
             }
@@ -149,16 +175,51 @@ impl Handles {
     #[inline]
     pub fn release(&mut self, value: Value) -> Result<(), Error> {
         if !self.get(value)?.is_portable() {
-            let index = value.bits as u32;
-            let slot = &mut self.slots[index as usize];
-            slot.generation = slot.generation.wrapping_add(1);
-            slot.word = Word::count(std::mem::replace(&mut self.free, index));
-            self.in_use -= 1;
-            if self.in_use == 0 && self.slots.capacity() > KEPT_SLOTS {
-                self.trim();
-            }
+            self.free_slot(value.bits as u32);
+            self.trim_if_empty();
         }
         Ok(())
+    }
+
+    pub fn mark(&mut self) -> Mark {
+        (self.recent, self.recent_from) = (NO_SLOTS, self.next_serial);
+        Mark { owner: self.owner, serial: self.next_serial }
+    }
+
+    pub fn release_since(&mut self, mark: Mark) -> Result<(), Error> {
+        if mark.owner != self.owner {
+            return Err(Error::usage("the mark does not belong to this machine"));
+        }
+        self.release_from(mark.serial.min(self.next_serial));
+        Ok(())
+    }
+
+    /// Releases every handle with this serial number or a later one.
+    pub fn release_from(&mut self, serial: u64) {
+        let Range { start, end } =
+            if serial >= self.recent_from { self.recent.clone() } else { 0..u32::MAX };
+        // From the top, so that the lowest slots are used again first.
+        for index in (start..end.min(self.slots.len() as u32)).rev() {
+            let slot = &self.slots[index as usize];
+            if !slot.word.is_small() && slot.serial >= serial {
+                self.free_slot(index);
+            }
+        }
+        (self.recent, self.recent_from) = (NO_SLOTS, serial);
+        self.trim_if_empty();
+    }
+
+    #[inline]
+    fn free_slot(&mut self, index: u32) {
+        self.slots[index as usize].word = Word::count(std::mem::replace(&mut self.free, index));
+        self.in_use -= 1;
+    }
+
+    #[inline]
+    fn trim_if_empty(&mut self) {
+        if self.in_use == 0 && self.slots.capacity() > KEPT_SLOTS {
+            self.trim();
+        }
     }
 
     pub fn words_mut(&mut self) -> impl Iterator<Item = &mut Word> {

@@ -3,6 +3,8 @@
 mod foreign;
 mod handles;
 mod limbs;
+mod names;
+mod nesting;
 mod position;
 mod print;
 mod reclaim;
@@ -10,11 +12,13 @@ mod roots;
 mod running;
 mod settings;
 mod space;
+mod suspended;
 
-pub use handles::Value;
+pub use handles::{Mark, Value};
 pub(crate) use limbs::{WORKING_SPACE, limb_bits, probe_working_space};
 pub(crate) use position::{Phase, Position};
 pub use print::Printed;
 pub(crate) use print::{DEFAULT_MAX_PRINTED, Printer};
 pub(crate) use running::{State, least_stack};
 pub(crate) use settings::{DEFAULT_MAX_INTEGER_BITS, DEFAULT_MAX_MEMORY, MAX_SIZE, Settings};
+pub(crate) use suspended::SuspendedRun;

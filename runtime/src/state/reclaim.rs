@@ -34,7 +34,7 @@ impl State {
     }
 
     /// Gives back what the run that was just dropped has used.
-    pub fn review_after_reset(&mut self) {
+    pub fn review_after_drop(&mut self) {
         if self.stack.touched() > NOTABLE_WORDS {
             self.trim_stack(0);
         }
@@ -43,7 +43,7 @@ impl State {
             self.drop_garbage();
             kept = self.heap.held();
         }
-        self.reviews = Reviews { kept, ..Reviews::default() };
+        self.reviews = Reviews { kept, latest: self.at.steps, latest_thorough: self.at.steps };
     }
 
     #[inline(always)]

@@ -2,8 +2,10 @@
 
 use super::foreign::ForeignConstructors;
 use super::handles::Handles;
+use super::names::NamedValues;
 use super::position::Position;
 use super::settings::Settings;
+use super::suspended::Suspended;
 use crate::code::{Code, FunctionId, Pc, Register};
 use crate::memory::{BOTTOM, Heap, Ref, Stack, Word};
 use crate::status::Status;
@@ -26,7 +28,9 @@ pub(crate) struct State {
     pub stack: Stack,
     pub heap: Heap,
     pub handles: Handles,
+    pub names: NamedValues,
     pub foreign: ForeignConstructors,
+    pub suspended: Suspended,
     pub at: Position,
     pub settings: Settings,
     pub inputs: VecDeque<IBig>,
@@ -49,7 +53,7 @@ pub(super) struct Reviews {
     pub latest: u64,
     /// The step of the latest one that could mark much of the heap.
     pub latest_thorough: u64,
-    /// The words of the heap that the latest reset had to keep.
+    /// The words of the heap that had to be kept when a run was last dropped.
     pub kept: usize,
 }
 
@@ -64,7 +68,9 @@ impl State {
             code,
             heap: Heap::new(),
             handles: Handles::new(),
+            names: NamedValues::default(),
             foreign: ForeignConstructors::default(),
+            suspended: Suspended::default(),
             at: Position::START,
             settings: Settings::DEFAULT,
             inputs: VecDeque::new(),

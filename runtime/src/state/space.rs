@@ -3,7 +3,7 @@
 use super::handles::{Handles, Value};
 use super::position::Phase;
 use super::running::{State, least_stack, new_interrupt_flag};
-use crate::memory::{BOTTOM, MarkPass, Object, Ref, WORD, Word};
+use crate::memory::{MarkPass, Object, Ref, WORD, Word};
 use ouro_fallible::{OutOfMemory, probe};
 use std::collections::VecDeque;
 
@@ -19,7 +19,10 @@ impl State {
     }
 
     fn host_words(&self) -> usize {
-        self.handles.counted_words() + self.foreign.words
+        self.handles.counted_words()
+            + self.names.words
+            + self.foreign.words
+            + self.suspended.words()
     }
 
     /// The most that [`State::resident_words`] has been, counting the collector's copies.
@@ -27,7 +30,7 @@ impl State {
         self.resident_words().max(self.peak_words)
     }
 
-    /// A state that goes its own way, with no handles and an interrupt flag of its own.
+    /// A state that goes its own way, with the named values but no handles, and an interrupt flag of its own.
     pub fn try_clone(&self) -> Result<State, OutOfMemory> {
         let (heap, relocate) = self.heap.try_clone()?;
         let mut inputs = VecDeque::new();
@@ -38,7 +41,19 @@ impl State {
         inputs.extend(self.inputs.iter().cloned());
         let (code, handles, foreign) =
             (self.code.clone(), Handles::new(), self.foreign.try_clone()?);
-        let mut copy = State { code, stack, heap, handles, inputs, interrupt, foreign, ..*self };
+        let (names, suspended) = (self.names.try_clone()?, self.suspended.try_clone()?);
+        let mut copy = State {
+            code,
+            stack,
+            heap,
+            handles,
+            names,
+            suspended,
+            inputs,
+            interrupt,
+            foreign,
+            ..*self
+        };
         copy.heap_and_roots().1.each(true, relocate);
         Ok(copy)
     }
@@ -60,9 +75,9 @@ impl State {
     }
 
     /// Where the words that hold anything end. A small file can ask for much room beyond them.
-    fn stack_written(&self) -> usize {
+    pub fn stack_written(&self) -> usize {
         match self.at.phase {
-            Phase::Finished(_) => BOTTOM + self.code.program().store.len(),
+            Phase::Finished(_) => self.stack.floor() + self.code.program().store.len(),
             _ => self.at.frame + self.code.verified.height(self.at.pc.0) as usize,
         }
     }
@@ -222,13 +237,29 @@ impl State {
         if self.handles.spare() < 2 { self.grow_handles() } else { Ok(()) }
     }
 
+    /// The words of the limit that nothing has a claim on.
+    fn unclaimed(&self) -> usize {
+        self.heap_budget().saturating_sub(self.heap.committed())
+    }
+
+    /// Makes sure that the host's tables can grow by `words` for good. It may move every value.
+    #[inline]
+    pub fn claim(&mut self, words: usize) -> Result<(), OutOfMemory> {
+        if words > 0 && words > self.unclaimed() {
+            self.shrink()?;
+            if words > self.unclaimed() {
+                return Err(OutOfMemory::Limit);
+            }
+        }
+        Ok(())
+    }
+
     #[cold]
     fn grow_handles(&mut self) -> Result<(), OutOfMemory> {
-        let unclaimed = |state: &State| state.heap_budget().saturating_sub(state.heap.committed());
-        if self.handles.growth_within(unclaimed(self)).is_none() {
+        if self.handles.growth_within(self.unclaimed()).is_none() {
             self.shrink()?;
         }
-        let slots = self.handles.growth_within(unclaimed(self)).ok_or(OutOfMemory::Limit)?;
+        let slots = self.handles.growth_within(self.unclaimed()).ok_or(OutOfMemory::Limit)?;
         self.handles.grow(slots)
     }
 

@@ -6,7 +6,9 @@
 
 mod backtrace;
 mod format;
+mod frames;
 mod restore;
+mod restorer;
 mod save;
 
 pub(super) use format::SNAPSHOT;

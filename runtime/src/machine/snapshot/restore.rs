@@ -1,47 +1,20 @@
 //! Reading a snapshot, and proving that it is a state which threaded code may trust.
 
 use super::backtrace::read_backtrace;
-use super::format::{PHASES, SNAPSHOT, last_in_version_1, object, value};
-use crate::code::{FunctionId, Pc, Register};
+use super::format::{PHASES, SNAPSHOT, last_in_version_1};
+use super::restorer::{Failure, Restorer};
+use crate::code::Pc;
 use crate::error::{Error, ErrorKind};
 use crate::machine::run::Machine;
 use crate::machine::stepping;
 use crate::machine::store::OTHER_VARIABLE_BYTES;
-use crate::memory::{BOTTOM, Object, PARTIAL_WORDS, Region, View, WORD, Word, tag};
+use crate::memory::{BOTTOM, Region, WORD, Word};
 use crate::module::Module;
 use crate::state::{MAX_SIZE, Phase, Position, Settings, State, least_stack};
 use crate::status::{Choice, Status};
 use ouro_bytecode::codec::Reader;
-use ouro_bytecode::{BYTECODE, CallFrame, Instruction, Malformed};
-use ouro_fallible::{self as fallible, OutOfMemory, try_repeat};
-
-enum Failure {
-    Malformed(Malformed),
-    Other(Error),
-}
-
-impl From<Malformed> for Failure {
-    fn from(fault: Malformed) -> Failure {
-        Failure::Malformed(fault)
-    }
-}
-
-impl From<OutOfMemory> for Failure {
-    fn from(failure: OutOfMemory) -> Failure {
-        Failure::Other(failure.into())
-    }
-}
-
-struct Restorer<'a> {
-    input: Reader<'a>,
-    version: u32,
-    /// Nothing collects until the end, so every word that is read stays valid.
-    machine: Machine,
-    /// The objects that have been read. An allocator might keep a `Vec` resident after its drop.
-    objects: Region,
-    count: usize,
-    at: Position,
-}
+use ouro_bytecode::{BYTECODE, Instruction, Malformed};
+use ouro_fallible::{self as fallible, OutOfMemory};
 
 impl Machine {
     /// The machine that [`Machine::save`] wrote. Any bytes are either refused or safe to run.
@@ -92,19 +65,21 @@ fn restore(bytes: &[u8], max_memory: u64) -> Result<Machine, Failure> {
     restorer.make_space()?;
     while restorer.read_object()? {}
     restorer.machine.state.heap.make_all_old();
-    restorer.read_roots()?;
+    let runs_main = restorer.read_roots()?;
 
-    let Restorer { mut input, mut machine, at, .. } = restorer;
+    let Restorer { input, machine, at, .. } = &mut restorer;
     match at.phase {
         Phase::Finished(Status::Done) => {}
         Phase::Finished(_) if version < 2 => machine.state.last = Word::UNSET,
-        Phase::Finished(_) => {
-            machine.calls = read_backtrace(&mut input, machine.state.code.program())?
-        }
+        Phase::Finished(_) => machine.calls = read_backtrace(input, machine.state.code.program())?,
         Phase::Fresh | Phase::Running | Phase::Emitted | Phase::WaitingForHost => {}
     }
+    machine.state.at = *at;
+    if version >= 2 && input.remaining() > 0 {
+        restorer.read_host_part(runs_main)?;
+    }
+    let Restorer { input, mut machine, .. } = restorer;
     input.finish()?;
-    machine.state.at = at;
     // The format does not say what was sampled, but a sampler never pauses at a step without
     // taking that step's sample.
     if stepping::stands_at_step(&machine) {
@@ -116,16 +91,6 @@ fn restore(bytes: &[u8], max_memory: u64) -> Result<Machine, Failure> {
 }
 
 impl Restorer<'_> {
-    fn ensure(&self, holds: bool, cause: &str) -> Result<(), Malformed> {
-        if holds { Ok(()) } else { Err(self.input.fault(cause)) }
-    }
-
-    fn read_code(&mut self, last_in_version_1: u8) -> Result<u8, Malformed> {
-        let code = self.input.byte()?;
-        self.ensure(self.version > 1 || code <= last_in_version_1, "version 1 has no such code")?;
-        Ok(code)
-    }
-
     fn read_settings(&mut self) -> Result<Settings, Malformed> {
         let input = &mut self.input;
         let (max_memory, max_integer_bits) = (input.unsigned()?, input.unsigned()?.max(64));
@@ -179,15 +144,6 @@ impl Restorer<'_> {
         heap.open_nursery((3 * objects + 8).min(budget))
     }
 
-    fn check_room(&self, words: usize) -> Result<(), OutOfMemory> {
-        if self.machine.state.heap.has_room(words) { Ok(()) } else { Err(OutOfMemory::Limit) }
-    }
-
-    fn allocate(&mut self, object: Object) -> Result<Word, OutOfMemory> {
-        self.check_room(object.words())?;
-        Ok(self.machine.state.heap.allocate(object))
-    }
-
     fn read_host_state(&mut self) -> Result<(), Malformed> {
         let (input, machine) = (&mut self.input, &mut self.machine);
         machine.failure = input.text()?;
@@ -209,185 +165,6 @@ impl Restorer<'_> {
             let number = self.machine.state.constructor_number(&name, arity)?;
             self.ensure(number as usize == expected, "a constructor is listed twice")?;
         }
-        Ok(())
-    }
-
-    /// Reads a constructor, and gives the number of its fields too.
-    fn read_constructor(&mut self) -> Result<(u32, usize), Malformed> {
-        let (number, state) = (self.input.index()?, &self.machine.state);
-        let known = state.code.program().constructors.len() + state.foreign.list.len();
-        self.ensure((number as usize) < known, "there is no such constructor")?;
-        Ok((number, state.constructor(number).arity as usize))
-    }
-
-    /// Reads the values in an object.
-    fn read_values(&mut self, count: usize) -> Result<Vec<Word>, Failure> {
-        self.input.expect_room(count)?;
-        self.check_room(count)?;
-        let mut values = try_repeat(Word::ZERO, count);
-        for value in &mut values {
-            *value = self.read_value()?;
-        }
-        Ok(values)
-    }
-
-    /// Reads the next object, if there is one. It can refer only to earlier ones, so no value has
-    /// a cycle.
-    fn read_object(&mut self) -> Result<bool, Failure> {
-        let word = match self.read_code(last_in_version_1::OBJECT)? {
-            object::END => return Ok(false),
-            object::CONS => {
-                let parts = [self.read_value()?, self.read_value()?];
-                self.ensure(parts[1].has_tag(tag::LIST), "a tail is no list")?;
-                self.allocate(Object::Cons(&parts))?
-            }
-            object::PAIR => {
-                let parts = [self.read_value()?, self.read_value()?];
-                self.allocate(Object::Pair(&parts))?
-            }
-            object::BIG => {
-                let integer = self.input.integer()?;
-                self.ensure(Word::from_integer(&integer).is_none(), "a big integer is small")?;
-                self.allocate(Object::big(&integer))?
-            }
-            object::STRING => {
-                let text = str::from_utf8(self.input.blob()?);
-                self.allocate(Object::String(
-                    text.map_err(|_| self.input.fault("a string is not UTF-8"))?,
-                ))?
-            }
-            object::DATA => {
-                let (constructor, arity) = self.read_constructor()?;
-                self.ensure(arity > 0, "data in the heap has no fields")?;
-                let fields = &self.read_values(arity)?;
-                self.allocate(Object::Data { constructor, fields })?
-            }
-            object::CLOSURE => self.read_closure()?,
-            object::PARTIAL => {
-                self.check_room(PARTIAL_WORDS)?;
-                let (closure, argument) = (self.read_value()?, self.read_value()?);
-                let missing =
-                    self.machine.state.live(closure).callable().map_or(0, |(_, missing)| missing);
-                self.ensure(missing > 1, "a partial closure would need no further argument")?;
-                self.machine.state.make_partial(closure, argument)
-            }
-            _ => return Err(self.input.fault("unknown kind of object").into()),
-        };
-        *self.objects.words_mut().get_mut(self.count).ok_or(OutOfMemory::Limit)? = word;
-        self.count += 1;
-        Ok(true)
-    }
-
-    /// Reads a function that closures can be made of, and gives its captures too.
-    fn read_function(&mut self) -> Result<(u32, usize), Malformed> {
-        let index = self.input.index()?;
-        match self.machine.state.code.program().functions.get(index as usize) {
-            Some(function) if index > 0 && function.parameters >= 2 => {
-                Ok((index, function.captures as usize))
-            }
-            _ => Err(self.input.fault("no closure can be made of this function")),
-        }
-    }
-
-    fn read_closure(&mut self) -> Result<Word, Failure> {
-        let (function, captures) = self.read_function()?;
-        self.ensure(captures > 0, "a closure in the heap captures nothing")?;
-        let captures = self.read_values(captures)?;
-        let header = self.machine.state.code.space.header(FunctionId(function));
-        Ok(self.allocate(Object::Closure { header, captures: &captures })?)
-    }
-
-    fn read_value(&mut self) -> Result<Word, Malformed> {
-        let word = match self.read_code(last_in_version_1::VALUE)? {
-            value::SMALL => Word::small(self.input.signed()?),
-            value::OBJECT => self.objects.words()[..self.count]
-                .iter()
-                .nth_back(self.input.index()? as usize)
-                .copied(),
-            value::NIL => Some(Word::NIL),
-            value::FALSE => Some(Word::FALSE),
-            value::TRUE => Some(Word::TRUE),
-            value::UNSET => Some(Word::UNSET),
-            value::UNIT => Some(Word::UNIT),
-            value::NULLARY => match self.read_constructor()? {
-                (constructor, 0) => Some(Word::nullary(constructor)),
-                _ => None,
-            },
-            value::STRING => {
-                self.machine.state.code.constants.strings.get(self.input.index()? as usize).copied()
-            }
-            value::FUNCTION => match self.read_function()? {
-                (function, 0) => Some(self.machine.state.code.space.closure(FunctionId(function))),
-                _ => None,
-            },
-            value::CONSTANT => self
-                .machine
-                .state
-                .code
-                .constants
-                .integers
-                .get(self.input.index()? as usize)
-                .copied(),
-            _ => None,
-        };
-        word.ok_or_else(|| self.input.fault("a value is not valid"))
-    }
-
-    fn read_roots(&mut self) -> Result<(), Failure> {
-        let Position { phase, mut frame, pc: Pc(mut pc), base, .. } = self.at;
-        self.machine.state.last = self.read_value()?;
-        let code = self.machine.state.code.clone();
-        let program = code.program();
-        if let Phase::Finished(_) = phase {
-            let mut store = 0..program.store.len() as u32;
-            return Ok(store.try_for_each(|register| self.read_register(BOTTOM, register))?);
-        }
-        let (mut resumes_at, mut held_below) = (pc, 0);
-        loop {
-            let function = program.function_at(pc);
-            let in_place = if function == 0 {
-                frame == BOTTOM
-            } else {
-                frame > BOTTOM || program.store.is_empty()
-            };
-            self.ensure(in_place, "a frame is not where its function can run")?;
-            let is_running = frame == self.at.frame;
-            let (mut result, mut uses_first) = (Ok(()), false);
-            let read = |Register(register)| {
-                uses_first |= register == 0;
-                if result.is_ok() {
-                    result = self.read_register(frame, register);
-                }
-            };
-            if is_running {
-                code.live_in(Pc(pc), read);
-            } else {
-                code.waiting(Pc(pc), read);
-            }
-            result?;
-            if uses_first && code.verified.holds_own_closure(resumes_at) {
-                let closure =
-                    self.machine.state.live(self.machine.state.stack.words()[frame]).view();
-                let is_own = matches!(closure, View::Closure(own, _) if own == function);
-                self.ensure(is_own, "a frame does not hold its function's closure")?;
-            }
-            if frame == BOTTOM {
-                return Ok(self.ensure(held_below <= base, "the frames hold more than the size")?);
-            }
-            pc = self.input.index()?;
-            let call = program.code.get(pc as usize).and_then(|instruction| instruction.call());
-            let Some(CallFrame { window, held, .. }) = call else {
-                return Err(self.input.fault("a frame waits where there is no call").into());
-            };
-            self.ensure(frame - BOTTOM > window as usize, "the frames overrun the stack")?;
-            self.machine.state.stack.words_mut()[frame - 1] = code.space.return_address(Pc(pc));
-            frame -= window as usize + 1;
-            (resumes_at, held_below) = (pc + 1, held_below.saturating_add(held.into()));
-        }
-    }
-
-    fn read_register(&mut self, frame: usize, register: u32) -> Result<(), Malformed> {
-        self.machine.state.stack.words_mut()[frame + register as usize] = self.read_value()?;
         Ok(())
     }
 }

@@ -4,11 +4,12 @@ use super::backtrace::write_backtrace;
 use super::format::{PHASES, SNAPSHOT, object, value};
 use crate::code::Constants;
 use crate::error::{Error, ErrorKind};
+use crate::machine::inspect;
 use crate::machine::run::Machine;
-use crate::machine::{inspect, stepping};
-use crate::memory::{Ref, View, WorkList};
+use crate::machine::stepping::{self, Frame};
+use crate::memory::{BOTTOM, Ref, View, Word, WorkList};
 use crate::state::probe_working_space;
-use crate::state::{Position, Settings};
+use crate::state::{Position, Settings, SuspendedRun};
 use crate::status::{Choice, Status};
 use hashbrown::HashMap;
 use ouro_bytecode::codec::Writer;
@@ -29,8 +30,8 @@ struct Saver<'m> {
 }
 
 impl Machine {
-    /// The machine as bytes, with its program, settings and unread inputs, but not the values that
-    /// only the host holds. Every later release can [restore](Machine::restore) them.
+    /// The machine as bytes, with its program, settings, unread inputs, callbacks and
+    /// [named values](Machine::keep), but no handles. Every later release can [restore](Machine::restore) them.
     ///
     /// # Errors
     ///
@@ -57,9 +58,6 @@ impl Machine {
         drop(bytecode);
         saver.write_settings();
         saver.write_state()?;
-        if self.ending().is_some_and(|status| status != Status::Done) {
-            write_backtrace(&mut saver.out, &self.calls);
-        }
         Ok(saver.out.seal())
     }
 }
@@ -84,7 +82,7 @@ impl<'m> Saver<'m> {
         out.count(PHASES.iter().take_while(|&&known| known != phase).count());
         out.unsigned(pc.0);
         out.unsigned(arrived);
-        out.count(frame);
+        out.count(frame - machine.state.stack.floor() + BOTTOM);
         out.signed(base);
         out.signed(peak.max(earlier_peak));
         out.unsigned(steps);
@@ -110,39 +108,58 @@ impl<'m> Saver<'m> {
             .out
             .bytes
             .try_reserve(VALUE_BYTES * (2 * self.places.len() + self.machine.state.at.frame));
-        let mut waiting = WorkList::new();
-        self.each_root(|_, _| {}, |saver, root| saver.write_objects(root, &mut waiting))?;
+        let (machine, names) = (self.machine, self.machine.state.names.sorted()?);
+        let (mut waiting, mut result) = (WorkList::new(), Ok(()));
+        let mut write_objects =
+            |root| result = result.and_then(|()| self.write_objects(root, &mut waiting));
+        write_objects(inspect::last(machine));
+        if machine.ending().is_some() {
+            machine.state.store().for_each(&mut write_objects);
+        }
+        let outer = machine.state.suspended.runs().iter().flat_map(|run| frames_of(machine, run));
+        stepping::frames(machine).chain(outer).for_each(|frame| frame.values(&mut write_objects));
+        names.iter().for_each(|&(_, word)| write_objects(machine.state.live(word)));
+        result?;
         drop(waiting);
         self.out.byte(object::END);
-        self.each_root(
-            |saver, pc| saver.out.unsigned(pc),
-            |saver, root| {
-                saver.write_value(root);
-                Ok(())
-            },
-        )
-    }
 
-    /// Visits the roots in the order of the file, and each waiting frame's position before its own.
-    fn each_root(
-        &mut self,
-        mut call: impl FnMut(&mut Self, u32),
-        mut root: impl FnMut(&mut Self, Ref<'m>) -> Result<(), OutOfMemory>,
-    ) -> Result<(), OutOfMemory> {
-        let machine = self.machine;
-        root(self, inspect::last(machine))?;
-        if machine.ending().is_some() {
-            return machine.state.store().try_for_each(|value| root(self, value));
-        }
-        for (depth, frame) in stepping::frames(machine).enumerate() {
-            if depth > 0 {
-                call(self, frame.pc);
+        self.write_value(inspect::last(machine));
+        self.write_frames(stepping::frames(machine));
+        if let Some(status) = machine.ending() {
+            machine.state.store().for_each(|value| self.write_value(value));
+            if status != Status::Done {
+                write_backtrace(&mut self.out, &machine.calls);
             }
-            let mut result = Ok(());
-            frame.values(|value| result = result.and_then(|()| root(self, value)));
-            result?;
+        }
+        if !names.is_empty() || machine.callback_depth() > 0 {
+            self.write_host_part(&names);
         }
         Ok(())
+    }
+
+    fn write_frames(&mut self, frames: impl Iterator<Item = Frame<'m>>) {
+        for (depth, frame) in frames.enumerate() {
+            if depth > 0 {
+                self.out.unsigned(frame.pc);
+            }
+            frame.values(|value| self.write_value(value));
+        }
+    }
+
+    fn write_host_part(&mut self, names: &[(&str, Word)]) {
+        let machine = self.machine;
+        self.out.count(names.len());
+        for &(name, word) in names {
+            self.out.blob(name.as_bytes());
+            self.write_value(machine.state.live(word));
+        }
+        self.out.count(machine.state.stack.floor() - BOTTOM);
+        for run in machine.state.suspended.runs() {
+            self.out.unsigned(run.pc.0);
+            self.out.count(run.frame - run.floor + BOTTOM);
+            self.out.signed(run.base);
+            self.write_frames(frames_of(machine, run));
+        }
     }
 
     fn is_unwritten(&self, value: Ref) -> bool {
@@ -229,4 +246,11 @@ impl<'m> Saver<'m> {
         self.out.byte(kind);
         index.into_iter().for_each(|index| self.out.unsigned(index));
     }
+}
+
+fn frames_of<'m>(
+    machine: &'m Machine,
+    run: &SuspendedRun,
+) -> impl Iterator<Item = Frame<'m>> + use<'m> {
+    stepping::frames_from(machine, run.floor, run.frame, run.pc)
 }

@@ -8,7 +8,6 @@ use crate::memory::{Ref, View, WORD, WorkList};
 use crate::state::State;
 use crate::status::{Limit, Status};
 use hashbrown::HashMap;
-use ouro_bytecode::Arg;
 use ouro_fallible::OutOfMemory;
 
 const PLAIN_COMPARISONS: i32 = 1024;
@@ -48,20 +47,25 @@ impl Classes {
 }
 
 impl State {
-    /// Whether two operands are equal. It may collect.
-    pub(super) fn equal(&mut self, operands: [Arg; 2]) -> Result<bool, Status> {
-        match self.equal_without_collecting(operands) {
+    /// Whether two values are equal. It may collect, and then asks for the `operands` again. Only
+    /// if it `polls` does it take an interrupt.
+    pub fn equal(
+        &mut self,
+        operands: impl Fn(&State) -> [Ref<'_>; 2],
+        polls: bool,
+    ) -> Result<bool, Status> {
+        match self.equal_without_collecting(operands(self), polls) {
             Err(Status::Limit(Limit::Memory)) => {
                 self.shrink()?;
-                self.equal_without_collecting(operands)
+                self.equal_without_collecting(operands(self), polls)
             }
             answer => answer,
         }
     }
 
     /// Stops at the memory limit if its tables outgrow the room that is free now.
-    fn equal_without_collecting(&self, operands: [Arg; 2]) -> Result<bool, Status> {
-        let [mut left, mut right] = operands.map(|operand| self.read(operand));
+    fn equal_without_collecting(&self, operands: [Ref; 2], polls: bool) -> Result<bool, Status> {
+        let [mut left, mut right] = operands;
         let (mut later, mut most_later) = (WorkList::new(), 0);
         let mut classes = Classes::default();
         // Counts down through the plain comparisons, and on below zero through a burst.
@@ -72,7 +76,9 @@ impl State {
                     countdown -= work as i32;
                     return Ok(true);
                 }
-                self.poll()?;
+                if polls {
+                    self.poll()?;
+                }
                 most_later = later.bytes().max(most_later);
                 if (most_later + classes.bytes()) as u64 > self.room_for_scratch() {
                     return Err(OutOfMemory::Limit.into());
@@ -123,7 +129,11 @@ impl State {
                 }
                 (View::String(lefts), View::String(rights)) if lefts.len() == rights.len() => {
                     if is_new(left, right, 1 + lefts.len() / WORD, &later)?
-                        && self.order_bytes(lefts, rights)?.is_ne()
+                        && if polls {
+                            self.order_bytes(lefts, rights)?.is_ne()
+                        } else {
+                            lefts != rights
+                        }
                     {
                         return Ok(false);
                     }

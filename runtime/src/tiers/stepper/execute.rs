@@ -176,10 +176,14 @@ impl State {
         let (left, right) = (self.read(left), self.read(right));
         Ok(match (left.word().as_small(), right.word().as_small(), test) {
             (Some(left), Some(right), _) => test.holds(left.cmp(&right)),
-            (.., Comparison::Equal) => self.equal(operands)?,
-            (.., Comparison::NotEqual) => !self.equal(operands)?,
+            (.., Comparison::Equal) => self.equal_operands(operands)?,
+            (.., Comparison::NotEqual) => !self.equal_operands(operands)?,
             _ => test.holds(order(left, right).ok_or(Crash::Type)?),
         })
+    }
+
+    fn equal_operands(&mut self, operands: [Arg; 2]) -> Result<bool, Status> {
+        self.equal(|state| operands.map(|operand| state.read(operand)), true)
     }
 
     fn make_cell(
