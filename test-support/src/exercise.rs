@@ -4,7 +4,7 @@
 
 use crate::generate::EXTERN_OF_ANY_KIND;
 use dashu_int::ops::{BitTest, UnsignedAbs};
-use ouro::{Choice, ErrorKind, Limit, Machine, Module, Native, Status, Value};
+use ouro::{Choice, Error, ErrorKind, Limit, Machine, Module, Native, Status, Value, ValueKind};
 use ouro_bytecode::codec::reseal;
 use ouro_bytecode::{Program, Verified, disassemble};
 use ouro_reference::generate::Entropy;
@@ -258,27 +258,11 @@ impl Host {
         self
     }
 
-    /// Does something that the program must not notice.
     fn disturb(&mut self, entropy: &mut Entropy) {
         if self.changes_tier {
             self.machine.set_native(entropy.pick(&[Native::Off, Native::Auto, Native::Always]));
         }
-        match entropy.below(8) {
-            0 => self.machine = self.machine.try_clone().unwrap(),
-            1 => {
-                let bytes = self.machine.save().unwrap();
-                match Machine::restore(&bytes, MAX_MEMORY) {
-                    Ok(mut restored) => {
-                        restored.set_native(self.machine.native());
-                        self.machine = restored;
-                    }
-                    Err(error) => assert_eq!(error.kind(), ErrorKind::Memory, "{error}"),
-                }
-                assert!(self.machine.save().unwrap() == bytes, "restoring changed the state");
-            }
-            2 | 3 => testing::collect_eagerly(&mut self.machine, 1 << 20),
-            _ => {}
-        }
+        disturb(&mut self.machine, entropy);
     }
 
     fn run(&mut self, fuel: u64, engine: impl Fn(&mut Machine) -> Status) -> Seen {
@@ -288,9 +272,22 @@ impl Host {
         let status = loop {
             match engine(machine) {
                 status if *pauses >= MOST_PAUSES => break status,
+                Status::Output if *pauses % 5 == 0 && machine.callback_depth() > 0 => {
+                    machine.abandon()
+                }
                 Status::Output => shown.push(machine.output().unwrap()),
                 Status::NeedsInput => machine.push_input(Value::from(*pauses % 9 - 2)).unwrap(),
                 Status::NeedsHost if *pauses % 40 == 39 => machine.fail("no answer").unwrap(),
+                Status::NeedsHost if *pauses % 7 == 1 && !machine.has_store() => {
+                    if let Err(error) = call_back(machine, *pauses) {
+                        assert_eq!(error.kind(), ErrorKind::Memory, "{error}");
+                        break Status::Limit(Limit::Memory);
+                    }
+                }
+                status if status.is_final() && machine.callback_depth() > 0 => {
+                    shown.extend(machine.result());
+                    machine.end_callback().unwrap();
+                }
                 Status::NeedsHost => {
                     shown.extend((0..4).map_while(|index| machine.host_argument(index).ok()));
                     let answer = answer(machine, *pauses);
@@ -318,6 +315,42 @@ impl Host {
             crash,
         }
     }
+}
+
+/// Does something that the program must not notice.
+pub fn disturb(machine: &mut Machine, entropy: &mut Entropy) {
+    match entropy.below(9) {
+        0 => *machine = machine.try_clone().unwrap(),
+        1 => {
+            let bytes = machine.save().unwrap();
+            match Machine::restore(&bytes, MAX_MEMORY) {
+                Ok(mut restored) => {
+                    restored.set_native(machine.native());
+                    restored.set_max_memory(machine.max_memory());
+                    *machine = restored;
+                }
+                Err(error) => assert_eq!(error.kind(), ErrorKind::Memory, "{error}"),
+            }
+            assert!(machine.save().unwrap() == bytes, "restoring changed the state");
+        }
+        2 | 3 => testing::collect_eagerly(machine, 1 << 20),
+        4 => machine.collect().unwrap(),
+        _ => {}
+    }
+}
+
+/// Names the waiting call's first argument, and calls it back if it is a function, or else a `def`.
+fn call_back(machine: &mut Machine, turn: i32) -> Result<(), Error> {
+    let (module, mark) = (machine.module().clone(), machine.mark());
+    let argument = machine.host_argument(0).unwrap_or(Value::NIL);
+    machine.keep(&format!("argument {}", turn % 3), argument)?;
+    machine.begin_callback()?;
+    if machine.kind(argument).is_ok_and(|kind| kind == ValueKind::Function) {
+        machine.apply(argument, turn.into())?;
+    } else if let Some((name, arity)) = module.functions().find(|&(_, arity)| arity < 100) {
+        machine.call(name, &vec![Value::from(turn % 5); arity])?;
+    }
+    machine.release_since(mark)
 }
 
 /// An integer; or for one `extern`, a string or data, of constructors that a program may not have.

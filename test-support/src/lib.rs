@@ -5,6 +5,8 @@
 #[cfg(feature = "machines")]
 pub mod analyses;
 #[cfg(feature = "machines")]
+pub mod callbacks;
+#[cfg(feature = "machines")]
 pub mod case;
 pub mod claims;
 #[cfg(feature = "machines")]

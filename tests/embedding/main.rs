@@ -1,11 +1,14 @@
 //! The Rust API, as a host uses it.
 
+mod callbacks;
 mod calls;
 mod checks;
 mod conversions;
+mod copying;
 mod crashes;
 mod data;
 mod externs;
+mod holding;
 mod listings;
 mod native;
 mod resuming;

@@ -45,7 +45,7 @@ fn handles_survive_collections_while_their_neighbours_are_released() {
         let (truth, list) = machine.unpair(pair).unwrap();
         let (head, tail) = machine.uncons(list).unwrap().unwrap();
         assert!(machine.to_bool(truth).unwrap());
-        assert_eq!(machine.to_i64(head).unwrap(), n.into());
+        assert_eq!(machine.to_i64(head).unwrap(), i64::from(n));
         assert_eq!(show(&machine, tail), format!("[{BIG}]"));
     }
 }

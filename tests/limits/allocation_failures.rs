@@ -199,3 +199,61 @@ fn profiling() {
         |machine, found| assert_eq!((found.steps, found.peak), (machine.steps(), machine.peak())),
     );
 }
+
+/// Makes machines that wait for the host in a callback, with named values.
+fn nested() -> impl Fn() -> Machine {
+    let text = format!("extern ask n {MAKERS} def nest n = (ask n, range n [])");
+    let mut machine = start(Language::Lam, &text);
+    for depth in 0..3 {
+        if depth > 0 {
+            machine.begin_callback().unwrap();
+        }
+        machine.call("nest", &[2.into()]).unwrap();
+        assert_eq!(machine.run(99), Status::NeedsHost);
+        let value = machine.data("Depth", &[depth.into()]).unwrap();
+        machine.keep(&depth.to_string(), value).unwrap();
+    }
+    move || machine.try_clone().unwrap()
+}
+
+#[test]
+fn calling_back_and_keeping_names() {
+    let work = |machine: &mut Machine| {
+        if machine.callback_depth() == 2 {
+            machine.begin_callback()?;
+        }
+        for name in ["a", "b", "c", "d", "e"] {
+            let value = machine.kept("1")?.unwrap();
+            machine.keep(name, value)?;
+        }
+        machine.collect()?;
+        let mut copy = Machine::restore(&machine.try_clone()?.save()?, MIB)?;
+        assert!(["a", "b", "c", "d", "0", "1", "2"].into_iter().all(|name| copy.forget(name)));
+        assert_eq!(copy.kept_names()?, ["e"]);
+        copy.end_callback()?;
+        copy.abandon();
+        Ok(copy)
+    };
+    starve_at_every_point(nested(), work, |_, mut copy| {
+        copy.end_callback().unwrap();
+        let value = copy.kept("e").unwrap().unwrap();
+        copy.answer(value).unwrap();
+        assert_eq!(finish(&mut copy), "(Depth 1, [1, 2])");
+    });
+}
+
+#[test]
+fn copying_and_comparing() {
+    let mut source = making("(Some (squared 7 3), shared 100 (range 600 []), None)");
+    source.run(u64::MAX);
+    let value = source.result().unwrap();
+    let work = |machine: &mut Machine| {
+        let (left, right) =
+            (machine.copy_from(&source, value)?, machine.copy_from(&source, value)?);
+        machine.equal(left, right)
+    };
+    starve_at_every_point(halfway(), work, |machine, equal| {
+        assert!(equal);
+        assert_eq!(finish(machine), BUSY_RESULT);
+    });
+}

@@ -5,6 +5,7 @@ mod allocator;
 #[cfg(unix)]
 mod coroutines;
 mod handles;
+mod hosting;
 mod integers;
 mod leaks;
 mod loading;

@@ -16,6 +16,9 @@ use ouro_bytecode::codec::Reader;
 use ouro_bytecode::{BYTECODE, Instruction, Malformed};
 use ouro_fallible::{self as fallible, OutOfMemory};
 
+/// Its two counts. Anything shorter is just bytes too many.
+const LEAST_HOST_PART_BYTES: usize = 2;
+
 impl Machine {
     /// The machine that [`Machine::save`] wrote. Any bytes are either refused or safe to run.
     ///
@@ -75,7 +78,7 @@ fn restore(bytes: &[u8], max_memory: u64) -> Result<Machine, Failure> {
         Phase::Fresh | Phase::Running | Phase::Emitted | Phase::WaitingForHost => {}
     }
     machine.state.at = *at;
-    if version >= 2 && input.remaining() > 0 {
+    if version >= 2 && input.remaining() >= LEAST_HOST_PART_BYTES {
         restorer.read_host_part(runs_main)?;
     }
     let Restorer { input, mut machine, .. } = restorer;
