@@ -5,6 +5,7 @@
 mod crashes;
 mod curried;
 mod integers;
+mod loops;
 mod native;
 mod pressure;
 mod tiering;

@@ -97,3 +97,18 @@ fn the_listing_names_a_function_that_is_too_long_to_compile() {
     let ran = scratch.run(&["disasm", "p.while", "--native"]);
     assert_eq!(ran.out.contains("no native code"), Native::IS_AVAILABLE, "{}", ran.err);
 }
+
+/// `tests/agreement/loops.rs` means little unless its shapes get their special code.
+#[test]
+fn parity_and_divisibility_get_their_own_instructions() {
+    for (body, mnemonic) in [
+        ("f (if x % 2 == 0 then x / 2 else 3 * x + 1) y", "cmov"),
+        ("f (x + 1) (if x < y then y else x)", "cmov"),
+        ("if y % x == 0 then x else f (x + 1) y", "divsd"),
+        ("if x == 0 then y else f (x - 1) (y + x)", "jle"),
+    ] {
+        let text = format!("def f x y = {body}\nmain = f input input");
+        let ran = Scratch::new().run(&["disasm", "--native", "-e", &text]);
+        assert_eq!(ran.out.contains(mnemonic), Native::IS_AVAILABLE, "{body}\n{ran:?}");
+    }
+}

@@ -98,6 +98,17 @@ impl Fact {
         self.interval().is_some() || self.constant().is_some_and(Word::is_immediate)
     }
 
+    /// What is known of a value that one of the two is known of.
+    pub fn or(self, other: Fact) -> Fact {
+        match (self, other) {
+            (Fact::Small(a), Fact::Small(b)) => {
+                Fact::Small(Interval { low: a.low.min(b.low), high: a.high.max(b.high) })
+            }
+            _ if self == other => self,
+            _ => Fact::Unknown,
+        }
+    }
+
     pub fn implies(self, other: Fact) -> bool {
         match (self, other) {
             (_, Fact::Unknown) | (Fact::Cons | Fact::Constant(Word::NIL), Fact::List) => true,

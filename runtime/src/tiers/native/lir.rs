@@ -144,6 +144,14 @@ pub(super) enum Op {
         to: Address,
         src: Source,
     },
+    /// Moves only if the comparison holds.
+    MoveIf {
+        dst: Reg,
+        left: Reg,
+        test: ouro_bytecode::Comparison,
+        right: Source,
+        src: Reg,
+    },
     Swap(Reg, Reg),
     LoadLabel {
         dst: Reg,
@@ -187,7 +195,13 @@ pub(super) enum Op {
         divisor: Reg,
         remainder: bool,
     },
-    /// The same for any even operands, rounding towards minus infinity.
+    /// `TEMP` = the remainder of two general registers, which are below 2^52, by floating-point
+    /// division. That takes longer, but more of them can be under way at once. The divisor is not 0.
+    RemainderByFloat {
+        dividend: Reg,
+        divisor: Reg,
+    },
+    /// As `DivideNarrow` for any even operands, rounding towards minus infinity.
     DivideFloor {
         dividend: Reg,
         divisor: Reg,

@@ -1,12 +1,12 @@
 //! Selecting arithmetic. A word holds twice its integer, so sums need no untagging.
 
 use super::selector::Selector;
-use crate::code::{Pc, Register};
+use crate::code::Register;
 use crate::tiers::leaf::{self, Arithmetic};
 use crate::tiers::native::context::MAX_INTEGER_BITS;
 use crate::tiers::native::facts::{Fact, Interval};
-use crate::tiers::native::lir::{Argument, Bitwise, Label, Op, Reg, Shift, Signed, Source, Test};
-use ouro_bytecode::{Arg, Comparison, Instruction};
+use crate::tiers::native::lir::{Argument, Bitwise, Label, Op, Reg, Shift, Signed, Source};
+use ouro_bytecode::Arg;
 
 const TEMP: Reg = Reg::TEMP;
 
@@ -19,15 +19,18 @@ pub(super) struct Small {
 
 /// The last operation of some arithmetic, which cannot fail and may write any register.
 #[derive(Clone, Copy)]
-enum Finish {
+pub(super) enum Finish {
     Signed(Signed, Reg, Source),
     Mask(Reg, i64),
 }
 
 impl Finish {
-    const IN_TEMP: Finish = Finish::Signed(Signed::Add, TEMP, Source::Constant(0));
+    /// For a result that is ready in `reg`.
+    pub(super) fn copy(reg: Reg) -> Finish {
+        Finish::Signed(Signed::Add, reg, Source::Constant(0))
+    }
 
-    fn into_op(self, dst: Reg) -> Op {
+    pub(super) fn into_op(self, dst: Reg) -> Op {
         match self {
             Finish::Signed(op, left, right) => Op::wrapping(op, dst, left, right),
             Finish::Mask(left, mask) => {
@@ -45,7 +48,7 @@ pub(super) struct Fallback {
 }
 
 /// The interval of a sum, a difference or a product, and whether it may overflow.
-fn bounds(op: Signed, left: Interval, right: Interval) -> (Interval, bool) {
+pub(super) fn bounds(op: Signed, left: Interval, right: Interval) -> (Interval, bool) {
     let ((a, b), (c, d)) = (left.ends(), right.ends());
     match op {
         Signed::Add => Interval::spanning([a + c, b + d]),
@@ -54,7 +57,16 @@ fn bounds(op: Signed, left: Interval, right: Interval) -> (Interval, bool) {
     }
 }
 
-fn remainders(divisor: Interval) -> Interval {
+fn signed_operation(operation: Arithmetic) -> Option<Signed> {
+    match operation {
+        Arithmetic::Add => Some(Signed::Add),
+        Arithmetic::Subtract => Some(Signed::Subtract),
+        Arithmetic::Multiply => Some(Signed::Multiply),
+        Arithmetic::Divide | Arithmetic::Modulo => None,
+    }
+}
+
+pub(super) fn remainders(divisor: Interval) -> Interval {
     Interval { low: (divisor.low + 1).min(0), high: (divisor.high - 1).max(0) }
 }
 
@@ -63,7 +75,7 @@ impl Selector<'_> {
         Fallback { slow_path: self.plan.is_cautious.then(|| self.label()), is_used: false }
     }
 
-    fn fall_back(&mut self, fallback: &mut Fallback) -> Label {
+    pub(super) fn fall_back(&mut self, fallback: &mut Fallback) -> Label {
         fallback.is_used = true;
         fallback.slow_path.unwrap_or_else(|| self.surprise())
     }
@@ -110,13 +122,7 @@ impl Selector<'_> {
         let mut fallback = self.fallback();
         let (reg, operands) = self.smalls([left, right], &mut fallback);
         let remainder = operation == Arithmetic::Modulo;
-        let signed = match operation {
-            Arithmetic::Add => Some(Signed::Add),
-            Arithmetic::Subtract => Some(Signed::Subtract),
-            Arithmetic::Multiply => Some(Signed::Multiply),
-            Arithmetic::Divide | Arithmetic::Modulo => None,
-        };
-        let (finish, interval) = match (signed, divisor) {
+        let (finish, interval) = match (signed_operation(operation), divisor) {
             (Some(op), _) => {
                 let (interval, may_overflow) =
                     bounds(op, operands[0].interval, operands[1].interval);
@@ -127,7 +133,14 @@ impl Selector<'_> {
                     return self.define(Register(dst), Some(reg), Fact::Small(interval));
                 }
                 let overflow = may_overflow.then(|| self.fall_back(&mut fallback));
-                (self.signed(op, reg, operands[1], overflow), interval)
+                if let Some(free) = self
+                    .free_register_for(Register(dst))
+                    .filter(|_| may_overflow && fallback.slow_path.is_none())
+                {
+                    self.signed(op, reg, operands[1], free, overflow);
+                    return self.define(Register(dst), Some(free), Fact::Small(interval));
+                }
+                (self.signed(op, reg, operands[1], TEMP, overflow), interval)
             }
             (None, Some(divisor)) => self.divide(
                 reg,
@@ -138,7 +151,7 @@ impl Selector<'_> {
             ),
             (None, None) => {
                 let divisor = positive.expect("any other divisor was loaded");
-                self.divide_by_constant(reg, operands[0].interval, divisor, remainder)
+                self.divide_by_constant(reg, operands[0].interval, divisor, remainder, TEMP)
             }
         };
         let Some(slow_path) = fallback.slow_path.filter(|_| fallback.is_used) else {
@@ -200,12 +213,20 @@ impl Selector<'_> {
         true
     }
 
-    fn signed(&mut self, op: Signed, left: Reg, right: Small, overflow: Option<Label>) -> Finish {
+    /// It may write `scratch`, which is no operand.
+    pub(super) fn signed(
+        &mut self,
+        op: Signed,
+        left: Reg,
+        right: Small,
+        scratch: Reg,
+        overflow: Option<Label>,
+    ) -> Finish {
         let (op, left, right) = match (op, right.interval.single()) {
             (Signed::Multiply, Some(factor)) => (op, left, factor.into()),
             (Signed::Multiply, None) => {
-                self.emit(Op::Shift { op: Shift::RightSigned, dst: TEMP, value: left, by: 1 });
-                (op, TEMP, right.source)
+                self.emit(Op::Shift { op: Shift::RightSigned, dst: scratch, value: left, by: 1 });
+                (op, scratch, right.source)
             }
             (Signed::Subtract, Some(term)) if term > Interval::ALL.low => {
                 (Signed::Add, left, (-2 * term).into())
@@ -215,193 +236,33 @@ impl Selector<'_> {
         if overflow.is_none() {
             return Finish::Signed(op, left, right);
         }
-        self.emit(Op::Signed { op, dst: TEMP, left, right, overflow });
-        Finish::IN_TEMP
+        self.emit(Op::Signed { op, dst: scratch, left, right, overflow });
+        Finish::copy(scratch)
     }
 
-    fn divide_by_constant(
+    /// Computes into a new pinned register, and changes nothing else. An overflow is a side exit,
+    /// and a divisor must be a constant power of two.
+    pub(super) fn compute_aside(
         &mut self,
-        dividend: Reg,
-        known: Interval,
-        divisor: i64,
-        remainder: bool,
-    ) -> (Finish, Interval) {
-        let interval = match remainder {
-            true => Interval { low: 0, high: divisor - 1 },
-            false => Interval {
-                low: known.low.div_euclid(divisor),
-                high: known.high.div_euclid(divisor),
-            },
-        };
-        if divisor.count_ones() == 1 {
-            if remainder {
-                return (Finish::Mask(dividend, 2 * (divisor - 1)), interval);
+        left: Small,
+        operation: Arithmetic,
+        right: Small,
+    ) -> Small {
+        let dst = self.take_register(None);
+        let reg = if let Source::Reg(reg) = left.source { reg } else { TEMP };
+        self.emit(Op::copy(reg, left.source));
+        let (finish, interval) = match signed_operation(operation) {
+            Some(op) => {
+                let (interval, may_overflow) = bounds(op, left.interval, right.interval);
+                let overflow = may_overflow.then(|| self.surprise());
+                (self.signed(op, reg, right, dst, overflow), interval)
             }
-            self.emit(Op::Shift {
-                op: Shift::RightSigned,
-                dst: TEMP,
-                value: dividend,
-                by: divisor.ilog2() as u8,
-            });
-            return (Finish::Mask(TEMP, !1), interval);
-        }
-        self.emit(Op::Quotient { dividend, divisor: 2 * divisor, may_be_negative: known.low < 0 });
-        if remainder {
-            self.emit(Op::wrapping(Signed::Multiply, TEMP, TEMP, -2 * divisor));
-        }
-        (
-            Finish::Signed(Signed::Add, TEMP, if remainder { dividend } else { TEMP }.into()),
-            interval,
-        )
-    }
-
-    fn divide(
-        &mut self,
-        dividend: Reg,
-        divisor: Reg,
-        [top, bottom]: [Interval; 2],
-        remainder: bool,
-        fallback: &mut Fallback,
-    ) -> (Finish, Interval) {
-        if bottom.contains(0) {
-            let zero = self.fall_back(fallback);
-            self.emit(Op::branch(divisor, Comparison::Equal, 0, zero));
-        }
-        let done = self.label();
-        let doubled = |overflow| {
-            (!remainder).then_some(Op::Signed {
-                op: Signed::Add,
-                dst: TEMP,
-                left: TEMP,
-                right: TEMP.into(),
-                overflow,
-            })
-        };
-        let overflow = (!remainder && bottom.contains(-1)).then(|| self.fall_back(fallback));
-        let wide =
-            [Op::DivideFloor { dividend, divisor, remainder }].into_iter().chain(doubled(overflow));
-        let wide = self.slow_path(wide.chain([Op::Jump(done)]));
-        // Many processors divide 32 bits far more quickly than 64.
-        self.emit_all([
-            Op::Bitwise { op: Bitwise::Or, dst: TEMP, left: dividend, right: divisor.into() },
-            Op::Branch {
-                left: TEMP,
-                test: Test::Above,
-                right: i64::from(i32::MAX).into(),
-                target: wide,
-            },
-            Op::DivideNarrow { dividend, divisor, remainder },
-        ]);
-        self.emit_all(doubled(None).into_iter().chain([Op::Label(done)]));
-        let quotients = if top.low >= 0 && bottom.low >= 0 {
-            Interval { low: 0, ..top }
-        } else {
-            Interval::ALL
-        };
-        (Finish::IN_TEMP, if remainder { remainders(bottom) } else { quotients })
-    }
-
-    /// The parts of `(a * b + c) % m` or `(a * b) % m`, if that starts here, and its last position.
-    fn modular_product(&self) -> Option<([Arg; 2], Option<Arg>, Arg, Pc)> {
-        let Instruction::Multiply { dst: product, left, right } = self.pc.instruction(self.program)
-        else {
-            return None;
-        };
-        let (mut last, mut sum, mut term) = (self.pc + 1, product, None);
-        if let Instruction::Add { dst, left, right } = last.instruction(self.program) {
-            term = Some(
-                [(left, right), (right, left)]
-                    .into_iter()
-                    .find(|sides| sides.0 == Arg::Register(product))?
-                    .1,
-            );
-            (last, sum) = (last + 1, dst);
-        }
-        let Instruction::Modulo { dst, left: dividend, right: modulus } =
-            last.instruction(self.program)
-        else {
-            return None;
-        };
-        let is_independent =
-            |arg: Arg| arg.register_read().is_none_or(|read| read != product && read != sum);
-        let is_unseen =
-            |register| register == dst || self.code.liveness.is_dead(last.0 + 1, register);
-        let is_plain =
-            |pc| !self.layout.flow.is_merge(Pc(pc)) && !self.layout.flow.needs_poll(Pc(pc));
-        let fits = dividend == Arg::Register(sum)
-            && term.into_iter().chain([modulus]).all(is_independent)
-            && is_unseen(product)
-            && is_unseen(sum)
-            && (self.pc.0 + 1..=last.0).all(is_plain);
-        fits.then_some(([left, right], term, modulus, last))
-    }
-
-    /// Selects a modular product as one operation, whose intermediates may have 128 bits.
-    pub(super) fn select_modular_product(&mut self) -> Option<Pc> {
-        let (mut factors, term, modulus, last) =
-            self.modular_product().filter(|_| !self.plan.is_cautious)?;
-        if self.fact(factors[0]).constant().is_some() {
-            factors.reverse();
-        }
-        let [left, right, divisor] =
-            [factors[0], factors[1], modulus].map(|arg| self.guard(arg, Fact::SMALL));
-        let addend = term.map(|term| self.guard(term, Fact::SMALL));
-        let known = |this: &Self, arg| this.fact(arg).interval().unwrap_or(Interval::ALL);
-        let (dividend, done, wide) = (self.take_register(None), self.label(), self.label());
-
-        let factor = Small { source: right.into(), interval: known(self, factors[1]) };
-        let (mut interval, _) = bounds(Signed::Multiply, known(self, factors[0]), factor.interval);
-        self.signed(Signed::Multiply, left, factor, Some(wide));
-        self.emit(Op::Signed {
-            op: Signed::Add,
-            dst: dividend,
-            left: TEMP,
-            right: addend.map_or(0.into(), Source::Reg),
-            overflow: Some(wide),
-        });
-        interval = term.map_or(interval, |term| bounds(Signed::Add, interval, known(self, term)).0);
-        let (finish, result) = match known(self, modulus) {
-            Interval { low: constant @ 1.., high } if high == constant => {
-                self.divide_by_constant(dividend, interval, constant, true)
+            None => {
+                let remainder = operation == Arithmetic::Modulo;
+                self.divide_by_constant(reg, left.interval, right.interval.low, remainder, dst)
             }
-            bottom => self.divide(
-                dividend,
-                divisor,
-                [interval, bottom],
-                true,
-                &mut Fallback { slow_path: None, is_used: false },
-            ),
         };
-        self.emit_all([finish.into_op(TEMP), Op::Label(done)]);
-
-        let exit = self.surprise();
-        let negative = [left, right]
-            .into_iter()
-            .chain(addend)
-            .map(|reg| Op::branch(reg, Comparison::Less, 0, exit));
-        self.slow_path_at(
-            wide,
-            negative.chain([
-                Op::branch(divisor, Comparison::LessOrEqual, 0, exit),
-                Op::copy(TEMP, 127),
-                Op::Branch {
-                    left: TEMP,
-                    test: Test::Above,
-                    right: MAX_INTEGER_BITS.into(),
-                    target: exit,
-                },
-                Op::Shift { op: Shift::Right, dst: TEMP, value: left, by: 1 },
-                Op::MultiplyModulo { factor: right, term: addend, modulus: divisor },
-                Op::Jump(done),
-            ]),
-        );
-
-        (self.pc.0 + 1..=last.0)
-            .for_each(|pc| self.frame.debt.reach(self.layout.flow.highest_entry(Pc(pc))));
-        let modulo = last.instruction(self.program);
-        self.pc = last;
-        self.note_dying(modulo, last + 1);
-        self.produce(modulo.written()?, Fact::Small(result), |dst| Op::copy(dst, TEMP));
-        Some(last + 1)
+        self.emit(finish.into_op(dst));
+        Small { source: dst.into(), interval }
     }
 }

@@ -65,6 +65,9 @@ impl Selector<'_> {
             return None;
         }
         let value = self.guard(left, Fact::SMALL);
+        if divisor == 2 && self.diamond_at(at).is_some() {
+            return None;
+        }
         self.frame.debt.reach(self.layout.flow.highest_entry(at));
         let (jumps_if_taken, [likely, other]) = self.sides(at, Pc(target));
         let (label, when) = (self.label(), jumps_if_taken == (test == Comparison::Equal));
@@ -191,7 +194,13 @@ impl Selector<'_> {
         }
     }
 
-    fn compare(&mut self, left: Arg, test: Comparison, right: Arg, target: Label) -> Jumps {
+    pub(super) fn compare(
+        &mut self,
+        left: Arg,
+        test: Comparison,
+        right: Arg,
+        target: Label,
+    ) -> Jumps {
         let (left, test, right) = match self.fact(left).constant() {
             Some(_) => (right, test.mirrored(), left),
             None => (left, test, right),

@@ -43,7 +43,10 @@ impl Selector<'_> {
                 self.frame.debt.steps += u32::from(instruction.takes_step());
                 Some(instruction.target().map_or(pc + 1, Pc))
             }
-            Control::Branch => Some(self.select_branch(instruction)),
+            Control::Branch => self
+                .select_conditional_move(instruction)
+                .or_else(|| self.select_countdown_test())
+                .or_else(|| Some(self.select_branch(instruction))),
             Control::Call | Control::TailCall => match instruction {
                 Instruction::Call { function, .. } | Instruction::TailCall { function } => {
                     self.select_call(instruction, FunctionId(function))

@@ -109,9 +109,11 @@ impl Selector<'_> {
             Lead::Instruction | Lead::Join => Some(pc),
             Lead::BaseCase(case) => self.select_base_case(case),
             Lead::Application => self.select_single_application(),
+            Lead::EndOfCountdown { .. } => Some(self.select_end_of_countdown()),
         };
         if let Some(next) = next {
-            self.select_path(next, matches!(lead, Lead::Join) || !self.may_copy());
+            let is_shared = matches!(lead, Lead::Join | Lead::EndOfCountdown { is_copy: true });
+            self.select_path(next, is_shared || !self.may_copy());
         }
     }
 

@@ -16,6 +16,11 @@ pub(super) fn word_of(pointer: Reg, tag: u64, index: u32) -> Address {
     pointer.at(index as i32 * WORD as i32 - tag as i32)
 }
 
+/// A general register that is not in `set`.
+fn outside(set: u8) -> Option<Reg> {
+    (0..Reg::GENERAL).rev().map(Reg).find(|reg| set & reg.bit() == 0)
+}
+
 /// Notes a fact about an argument that is in a general register.
 pub(super) fn learn(frame: &mut FrameState, arg: Arg, fact: Fact) {
     if let Arg::Register(register) = arg {
@@ -76,14 +81,22 @@ impl Selector<'_> {
         reg
     }
 
+    /// A source in a general register, which it is copied to if need be.
+    pub(super) fn in_register(&mut self, src: Source) -> Reg {
+        if let Source::Reg(reg) = src {
+            return reg;
+        }
+        let dst = self.take_register(None);
+        self.emit(Op::Move { dst, src });
+        dst
+    }
+
     /// A general register that holds no value, pinned. Making one free may store what it held.
     pub(super) fn take_register(&mut self, wanted: Option<Reg>) -> Reg {
         let taken = self.frame.occupied() | self.pinned;
-        let homes = self.layout.homes.iter().flatten().fold(0, |set, home| set | home.bit());
-        let outside = |set: u8| (0..Reg::GENERAL).rev().map(Reg).find(|reg| set & reg.bit() == 0);
         let free = wanted
             .filter(|reg| taken & reg.bit() == 0)
-            .or(outside(taken | homes))
+            .or(outside(taken | self.homes()))
             .or(outside(taken));
         let reg = free.unwrap_or_else(|| {
             let mut held = self.frame.values().iter().filter_map(|value| value.held);
@@ -148,6 +161,20 @@ impl Selector<'_> {
             }
         }
         self.home(dst)
+    }
+
+    /// A general register for a result that is written while the operands are still needed, unless
+    /// it would then have to be moved.
+    pub(super) fn free_register_for(&self, dst: Register) -> Option<Reg> {
+        let taken = self.frame.occupied() | self.pinned;
+        match self.hint(dst) {
+            Some(wanted) => (taken & wanted.bit() == 0).then_some(wanted),
+            None => outside(taken | self.homes()),
+        }
+    }
+
+    fn homes(&self) -> u8 {
+        self.layout.homes.iter().flatten().fold(0, |set, home| set | home.bit())
     }
 
     /// Writes an instruction's result with one last operation, which cannot fail, and which may be

@@ -47,6 +47,10 @@ pub(super) enum Lead {
     BaseCase(BaseCase),
     /// The first of several applications that could not be made one call.
     Application,
+    /// The rest of a countdown's test, on a path that is or is not a copy.
+    EndOfCountdown {
+        is_copy: bool,
+    },
 }
 
 /// A branch whose other side is still to be selected.

@@ -124,6 +124,18 @@ impl Assembler {
         }
     }
 
+    /// Below 2^52 a quotient is further from the next integer than any rounding can take it.
+    pub(super) fn remainder_by_float(&mut self, dividend: Reg, divisor: Reg) {
+        let (dividend, divisor) = (number(dividend), number(divisor));
+        // A conversion keeps half of its destination, so it would wait for the last division.
+        emit!(self
+            ; xorps xmm0, xmm0 ; cvtsi2sd xmm0, Rq(dividend)
+            ; xorps xmm1, xmm1 ; cvtsi2sd xmm1, Rq(divisor)
+            ; divsd xmm0, xmm1 ; cvttsd2si rdx, xmm0
+            ; imul rdx, Rq(divisor) ; mov rax, Rq(dividend) ; sub rax, rdx
+        );
+    }
+
     /// An even divisor is never -1, so the division cannot trap.
     pub(super) fn divide_floor(&mut self, dividend: Reg, divisor: Reg, remainder: bool) {
         let divisor = number(divisor);

@@ -159,6 +159,11 @@ impl Assembler {
         self.code[start - 1] = i8::try_from(self.code.len() - start).expect("they are few") as u8;
     }
 
+    pub(super) fn move_if(&mut self, condition: Condition, dst: u8, src: u8) {
+        let (prefix, registers) = (0x48 | (dst >> 3) << 2 | src >> 3, (dst & 7) << 3 | src & 7);
+        self.extend([prefix, 0x0F, 0x40 | condition as u8, 0xC0 | registers]);
+    }
+
     pub(super) fn load_label(&mut self, dst: u8, label: Label) {
         emit!(self ; lea Rq(dst), [rip + 0]);
         self.distances.try_push((self.here(), label));

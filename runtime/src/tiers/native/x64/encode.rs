@@ -42,6 +42,10 @@ impl Assembler {
             Op::Move { dst, src } => self.load(number(dst), src),
             Op::LoadHalf { dst, from } => emit_at!(self, [mov Rd(number(dst)),] from, []),
             Op::Store { to, src } => self.store(to, src),
+            Op::MoveIf { dst, left, test, right, src } => {
+                self.compare(number(left), right);
+                self.move_if(condition(Test::Signed(test)), number(dst), number(src));
+            }
             Op::Swap(left, right) => emit!(self ; xchg Rq(number(left)), Rq(number(right))),
             Op::LoadLabel { dst, label } => self.load_label(number(dst), label),
             Op::StoreLabel { to, label } => {
@@ -59,6 +63,9 @@ impl Assembler {
             }
             Op::DivideNarrow { dividend, divisor, remainder } => {
                 self.divide_narrow(dividend, divisor, remainder)
+            }
+            Op::RemainderByFloat { dividend, divisor } => {
+                self.remainder_by_float(dividend, divisor)
             }
             Op::DivideFloor { dividend, divisor, remainder } => {
                 self.divide_floor(dividend, divisor, remainder)
