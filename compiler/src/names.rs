@@ -33,7 +33,7 @@ impl<'a> Interner<'a> {
 }
 
 /// A hint naming the candidate that `name` is most likely a typo for, if any is close.
-pub(crate) fn did_you_mean<'c>(
+pub fn did_you_mean<'c>(
     name: &str,
     candidates: impl IntoIterator<Item = &'c str>,
 ) -> Option<String> {

@@ -37,13 +37,26 @@ pub fn write(object: &mut Object, frames: &[BacktraceFrame]) -> Result<()> {
     Ok(())
 }
 
+/// Whether it says more than the source line has, which a lone frame with a place does not.
+pub fn is_telling(frames: &[BacktraceFrame]) -> bool {
+    !matches!(frames, [] | [BacktraceFrame { position: Some(_), .. }])
+}
+
 /// A heading, and a line for each frame, fold and gap.
 pub fn text(file: &str, frames: &[BacktraceFrame]) -> String {
-    let shown = |name| neutralise(&abridged(name, MAX_NAME_BYTES));
+    text_with(frames, |frame| frame.position.map(|position| (file, position)))
+}
+
+/// The [`text`] of a program from several files. `locate` gives a frame's file, line and column.
+pub fn text_with<'f>(
+    frames: &[BacktraceFrame],
+    locate: impl Fn(&BacktraceFrame) -> Option<(&'f str, (usize, usize))>,
+) -> String {
+    let shown = |name: &str| neutralise(&abridged(name, MAX_NAME_BYTES));
     let (mut text, mut fold) = (String::from("backtrace, innermost first:"), None);
     for (index, frame) in frames.iter().enumerate() {
         _ = write!(text, "\n  in {}", shown(frame.function));
-        if let Some((line, column)) = frame.position {
+        if let Some((file, (line, column))) = locate(frame) {
             _ = write!(text, ", at {}:{line}:{column}", shown(file));
         }
         if frame.cycle > 0 {

@@ -156,8 +156,7 @@ impl<'a> Ending<'a> {
         let cause = abridged(cause, MAX_MESSAGE_BYTES);
         let message = format!("{cause} ({}, {after})", self.status.error().unwrap_or_default());
         say(render(name, text, self.span, Level::Error, &message, hint));
-        // A lone frame with a place says no more than the source line has.
-        if !matches!(&*self.crash.backtrace, [] | [BacktraceFrame { position: Some(_), .. }]) {
+        if backtrace::is_telling(&self.crash.backtrace) {
             say(backtrace::text(name, &self.crash.backtrace));
         }
     }

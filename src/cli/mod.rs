@@ -32,6 +32,7 @@ use terminal::out::{self, Out};
 
 const EXAMPLES: &str = r#"Examples:
   ouro run -e '6 * 7'                     Run a text
+  ouro repl                               Try definitions and expressions at a prompt
   ouro run go.lam --fuel 1e6 --save s     Run a million steps and save the machine
   ouro resume s --timeout 2s              Go on for two seconds
   ouro stack omega.lam go.lam --fuel 1e6  See which loop runs in bounded space
@@ -93,6 +94,11 @@ fn carry_out() -> Exit {
 }
 
 fn help_or_usage(error: &clap::Error) -> Result<Exit> {
+    if error.kind() == clap::error::ErrorKind::DisplayHelpOnMissingArgumentOrSubcommand {
+        // A bare `ouro` is no mistake to scold, but a script must not take it for work done.
+        failure::say(error.to_string().trim_end());
+        return Ok(Exit::Refused);
+    }
     if error.use_stderr() {
         return Err(Failure::from_report(&error.to_string()));
     }

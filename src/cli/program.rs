@@ -77,7 +77,8 @@ fn language() -> impl TypedValueParser<Value = Language> {
         .map(|name| Language::from_name(&name).unwrap_or_default())
 }
 
-fn policy() -> impl TypedValueParser<Value = TailCalls> {
+/// Reads the value of `--tail-calls`.
+pub fn policy() -> impl TypedValueParser<Value = TailCalls> {
     PossibleValuesParser::new(["none", "named", "all"]).map(|name| match &*name.to_lowercase() {
         "none" => TailCalls::None,
         "all" => TailCalls::All,
@@ -154,6 +155,15 @@ impl LoadFlags {
         let tail_calls = self.tail_calls.unwrap_or_default();
         let source = Source::new(language, &name, bytes)?.with_tail_calls(tail_calls);
         Ok(Program { name, path, tail_calls, form: Form::Source(source) })
+    }
+}
+
+/// Reads a file that must be `.lam` source, whatever else it is called.
+pub fn read_lam(path: &Path) -> Result<Source> {
+    let lang = Some(Language::from_path(path).unwrap_or(Language::Lam));
+    match (LoadFlags { lang, tail_calls: None }).load_file(path)?.form {
+        Form::Source(source) if source.language() == Language::Lam => Ok(source),
+        _ => Err(Failure::usage(format!("{} is not .lam source; `ouro run` runs it", shown(path)))),
     }
 }
 

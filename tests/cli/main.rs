@@ -15,6 +15,9 @@ mod native;
 mod numbers;
 mod profile;
 mod refusals;
+mod repl;
+mod repl_grammar;
+mod repl_terminal;
 mod scratch;
 mod stack;
 #[cfg(target_os = "linux")]

@@ -139,13 +139,17 @@ pub struct Running {
 
 impl Running {
     pub fn of(command: &mut Command) -> Running {
+        Running::with_its_own_output(command.stdout(Stdio::piped()))
+    }
+
+    pub fn with_its_own_output(command: &mut Command) -> Running {
         // A child inherits an ignored SIGINT, as in a background job, but never a handler.
         static HANDLE_SIGINT: Once = Once::new();
         HANDLE_SIGINT.call_once(|| {
             let always = Arc::new(true.into());
             signal_hook::flag::register_conditional_default(Signal::INT.as_raw(), always).unwrap();
         });
-        let mut child = command.stdout(Stdio::piped()).spawn().unwrap();
+        let mut child = command.spawn().unwrap();
         let (input, output) = (child.stdin.take(), child.stdout.take().map(BufReader::new));
         Running { _watchdog: watchdog(&child), child, input, output }
     }

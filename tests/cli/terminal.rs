@@ -7,7 +7,7 @@ use std::fs::File;
 use std::io::{Read, Write};
 
 /// A terminal, and the person's end of it.
-fn open() -> (File, File) {
+pub fn open() -> (File, File) {
     let person = openpt(OpenptFlags::RDWR | OpenptFlags::NOCTTY).unwrap();
     grantpt(&person).unwrap();
     unlockpt(&person).unwrap();

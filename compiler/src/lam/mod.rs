@@ -8,6 +8,9 @@ mod outline;
 mod parser;
 mod prelude;
 mod scope;
+#[doc(hidden)]
+#[expect(clippy::wildcard_enum_match_arm, reason = "it looks for a few tokens among all")]
+pub mod session;
 mod tail_calls;
 mod to_secd;
 mod types;

@@ -8,6 +8,7 @@ mod equiv;
 mod explore;
 mod opt;
 mod profile;
+mod repl;
 mod run;
 mod stack;
 mod trace;
@@ -26,6 +27,8 @@ pub enum Command {
     Run(run::Run),
     /// Go on from a snapshot that --save wrote
     Resume(run::Resume),
+    /// Define and run .lam at a prompt
+    Repl(repl::Repl),
     /// Print a run's trace: its stack sizes, heap sizes or stores
     Trace(trace::Trace),
     /// Chart stack sizes, and prove whether a program stops, and in how much space
@@ -60,6 +63,7 @@ impl Command {
         match self {
             Self::Run(command) => command.execute(json),
             Self::Resume(command) => command.execute(json),
+            Self::Repl(command) => command.execute(json),
             Self::Trace(command) => command.execute(json),
             Self::Stack(command) => command.execute(json),
             Self::Profile(command) => command.execute(json),

@@ -233,6 +233,13 @@ pub fn catch_up() {
     }
 }
 
+/// Writes what is pending once a stop has been withdrawn, and waits for the reader again.
+pub fn resume() -> io::Result<()> {
+    let mut state = state();
+    state.stalled = false;
+    state.drain(Duration::ZERO)
+}
+
 /// Whether standard output has failed.
 pub fn is_broken() -> bool {
     state().broken.is_some()

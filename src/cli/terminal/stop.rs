@@ -3,6 +3,7 @@
 use ouro::Machine;
 use ouro_runtime::front;
 use signal_hook::consts::{SIGINT, SIGTERM};
+use std::ffi::c_int;
 use std::fs::File;
 use std::io;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -10,7 +11,7 @@ use std::sync::{Arc, LazyLock};
 use std::thread;
 use std::time::Duration;
 
-/// Stays set.
+/// Stays set, unless it is withdrawn.
 static REQUESTED: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
 /// Stays set too, and only a signal sets it.
 static SIGNALLED: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
@@ -46,10 +47,19 @@ pub fn is_watching() -> bool {
 /// Turns the signals into a request to stop. Until then, they end the process. One that the
 /// parent left ignored stays so: that is how a shell keeps Ctrl-C from a background job.
 pub fn catch_signals() -> io::Result<()> {
+    catch(&[SIGINT, SIGTERM])
+}
+
+/// [Catches](catch_signals) Ctrl-C alone, for a command that goes on after a stop.
+pub fn catch_ctrl_c() -> io::Result<()> {
+    catch(&[SIGINT])
+}
+
+fn catch(signals: &[c_int]) -> io::Result<()> {
     static CAUGHT: AtomicBool = AtomicBool::new(false);
     if !CAUGHT.swap(true, Ordering::Relaxed) {
         let ignored = ignored_signals().unwrap_or(0);
-        for signal in [SIGINT, SIGTERM].into_iter().filter(|it| ignored >> (it - 1) & 1 == 0) {
+        for &signal in signals.iter().filter(|&it| ignored >> (it - 1) & 1 == 0) {
             for flag in [&SIGNALLED, &REQUESTED, &PAUSE] {
                 signal_hook::flag::register(signal, Arc::clone(flag))?;
             }
@@ -90,6 +100,13 @@ pub fn pause_flag() -> Arc<AtomicBool> {
 pub fn request() {
     REQUESTED.store(true, Ordering::SeqCst);
     PAUSE.store(true, Ordering::SeqCst);
+}
+
+/// Forgets any request to stop, so that other runs can follow. Tells whether a signal made one.
+pub fn withdraw() -> bool {
+    PAUSE.store(false, Ordering::SeqCst);
+    REQUESTED.store(false, Ordering::SeqCst);
+    SIGNALLED.swap(false, Ordering::SeqCst)
 }
 
 /// Whether a stop has been asked for.

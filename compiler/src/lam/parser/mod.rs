@@ -21,4 +21,4 @@ mod state;
 mod strings;
 mod warnings;
 
-pub use readings::{parse, parse_with_warnings};
+pub use readings::{is_unfinished, parse, parse_with_warnings};

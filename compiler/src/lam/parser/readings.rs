@@ -33,6 +33,18 @@ pub fn parse_with_warnings<'a>(
     read(arena, text).map(|(program, slips)| (program, slips.into_warnings(&program, text)))
 }
 
+/// Whether the parser reaches the end of `text` and needs more, with every keyword read as one.
+pub fn is_unfinished(text: &str) -> bool {
+    with_stack_for(text.len(), || {
+        let Ok(cursor) = Cursor::new(text, all_keywords) else { return false };
+        let (arena, outline) = (Bump::new(), Outline::of(text));
+        let mut parser = Parser::new(&arena, text, &outline, cursor);
+        let fault = parser.program().err();
+        parser.cursor.token == Token::EndOfText
+            && fault.is_some_and(|fault| fault.span == parser.cursor.span)
+    })
+}
+
 fn read<'a>(arena: &'a Bump, text: &str) -> Result<(Program<'a>, Slips), Diagnostic> {
     with_stack_for(text.len(), || either_reading(arena, text)).map_err(|error| *error)
 }

@@ -1,5 +1,6 @@
 //! The types of `.lam`, and what they tell about each `match`.
 
+mod alone;
 mod coverage;
 mod explain;
 mod groups;
@@ -9,6 +10,7 @@ mod signatures;
 mod slips;
 mod walk;
 
+pub use alone::infer_main_alone;
 pub use coverage::match_warnings;
 pub(super) use explain::TRY_RECURSIVE_TYPES;
 pub use inference::infer;

@@ -24,7 +24,8 @@ use std::fmt;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-const DEFAULT_FUEL: u64 = 1_000_000;
+/// How long a program is watched, unless the user says.
+pub const DEFAULT_FUEL: u64 = 1_000_000;
 
 const REPORT_BYTES: usize = 1 << 20;
 

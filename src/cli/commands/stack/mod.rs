@@ -4,4 +4,6 @@ mod command;
 mod report;
 mod sizes;
 
-pub use command::Stack;
+pub use command::{DEFAULT_FUEL, Stack};
+pub use report::Report;
+pub use sizes::{Sizes, View};

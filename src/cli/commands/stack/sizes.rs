@@ -12,7 +12,7 @@ use ouro_fallible::try_collect;
 const STEPS_FOR_A_TREND: u64 = 100;
 
 // What is charted, and how.
-#[derive(Args, Clone, Copy)]
+#[derive(Args, Clone, Copy, Default)]
 pub struct View {
     /// Draw sizes on a logarithmic axis
     #[arg(long)]

@@ -18,11 +18,20 @@ pub struct Characters {
     is_resumed: bool,
     previous: Option<char>,
     line_breaks: u64,
+    /// How many times U+FFFD has stood in for bytes that are no character.
+    pub undecodable: u64,
 }
 
 impl Characters {
     pub fn new(bytes: Bytes, is_resumed: bool) -> Characters {
-        Characters { bytes, encoding: None, is_resumed, previous: None, line_breaks: 0 }
+        Characters {
+            bytes,
+            encoding: None,
+            is_resumed,
+            previous: None,
+            line_breaks: 0,
+            undecodable: 0,
+        }
     }
 
     /// The line of the next character, counted from where this process began to read.
@@ -46,13 +55,13 @@ impl Characters {
             None => self.detect().inspect(|&encoding| self.encoding = Some(encoding))?,
         };
         let first = self.bytes.next(place)?;
-        let mut unit = || self.bytes.next(Place::WithinWord).map(|second| [first, second]);
         let character = match encoding {
             Encoding::Utf8 if first.is_ascii() => Some(first.into()),
             Encoding::Utf8 => self.rest_of_utf8(first)?,
-            Encoding::Utf16Little => char::from_u32(u16::from_le_bytes(unit()?).into()),
-            Encoding::Utf16Big => char::from_u32(u16::from_be_bytes(unit()?).into()),
+            Encoding::Utf16Little => self.rest_of_utf16(first, u16::from_le_bytes)?,
+            Encoding::Utf16Big => self.rest_of_utf16(first, u16::from_be_bytes)?,
         };
+        self.undecodable += u64::from(character.is_none());
         let character = character.unwrap_or(char::REPLACEMENT_CHARACTER);
         let is_break = matches!(character, '\n' | '\r' | '\u{85}' | '\u{2028}' | '\u{2029}');
         if (self.previous.replace(character), character) != (Some('\r'), '\n') && is_break {
@@ -122,6 +131,22 @@ impl Characters {
         }
         self.bytes.put_back(first);
         Ok(encoding)
+    }
+
+    fn rest_of_utf16(&mut self, first: u8, unit: fn([u8; 2]) -> u16) -> Result<Option<char>, Lack> {
+        let lead = unit([first, self.bytes.next(Place::WithinWord)?]);
+        if !(0xD800..0xDC00).contains(&lead) {
+            return Ok(char::from_u32(lead.into()));
+        }
+        let trail = match self.bytes.next(Place::WithinWord) {
+            Err(Lack::End) => return Ok(None),
+            byte => [byte?, self.bytes.next(Place::WithinWord)?],
+        };
+        let character = char::decode_utf16([lead, unit(trail)]).next().and_then(Result::ok);
+        if character.is_none() {
+            trail.into_iter().rev().for_each(|byte| self.bytes.put_back(byte));
+        }
+        Ok(character)
     }
 
     fn rest_of_utf8(&mut self, first: u8) -> Result<Option<char>, Lack> {

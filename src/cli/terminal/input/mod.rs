@@ -2,6 +2,7 @@
 
 mod bytes;
 mod characters;
+mod lines;
 mod words;
 
 use crate::cli::failure::{Result, say};
@@ -13,6 +14,8 @@ use dashu_int::IBig;
 use ouro::{Machine, Status};
 use ouro_fallible as fallible;
 use words::{Word, Words};
+
+pub use lines::Lines;
 
 /// Where a program's input comes from once its `--input`s are used up.
 pub struct Input {
@@ -171,6 +174,11 @@ fn integer(word: &Word) -> Result<IBig, String> {
     if word.is_too_long {
         return Err(format!("{}: this is too long for --max-integer-bits", excerpt(text)));
     }
+    integer_in(text)
+}
+
+/// The integer that a word of input stands for, or what is wrong with it.
+pub fn integer_in(text: &str) -> Result<IBig, String> {
     // A column that a spreadsheet saved, or a list that was pasted.
     let cell = text.strip_suffix([',', ';']).unwrap_or(text);
     let cell = cell.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')).unwrap_or(cell);
