@@ -40,6 +40,8 @@ pub use trace::{TraceEvent, Tracer};
 
 /// What the command line and the tests share with the library. It may change in any release.
 #[doc(hidden)]
+pub use ouro_runtime::quick;
+#[doc(hidden)]
 pub mod internal {
     pub use crate::source::{
         compile_with_warnings, compiler_language, compiler_tail_calls, refusal,

@@ -91,8 +91,8 @@ static int compare(const char *title, Workload *workload) {
         ours = least(ours, nanoseconds(workload, call_ouro));
         theirs = least(theirs, nanoseconds(workload, call_lua));
     }
-    int met = ours <= 2 * theirs;
-    printf("%s: %.1f ns, %.2f times Lua's %.1f ns (at most 2: %s)\n", title, ours, ours / theirs,
+    int met = ours <= 1.5 * theirs;
+    printf("%s: %.1f ns, %.2f times Lua's %.1f ns (at most 1.5: %s)\n", title, ours, ours / theirs,
            theirs, verdict(met));
     return met;
 }

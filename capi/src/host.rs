@@ -3,10 +3,10 @@
 use crate::allocation::c_strings;
 use crate::boundary::{Out, Outcome, catch_out_of_memory, items, text};
 use crate::buffer::ouro_buffer;
-use crate::machine::{ouro_machine, with_buffer, with_machine};
+use crate::machine::{ouro_machine, quickly, with_buffer, with_machine};
 use crate::status::*;
-use crate::value::{give, ouro_value};
-use ouro::Machine;
+use crate::value::{give, give_quickly, ouro_value};
+use ouro::{Machine, Value, quick};
 use std::ffi::c_char;
 
 #[inline(always)]
@@ -55,7 +55,9 @@ pub unsafe extern "C" fn ouro_result(
     value: *mut ouro_value,
 ) -> ouro_status {
     // SAFETY: each pointer is null or valid.
-    unsafe { give(machine, (value, "value"), |machine| Ok(machine.result()?)) }
+    unsafe {
+        give_quickly(machine, (value, "value"), quick::result, |machine| Ok(machine.result()?))
+    }
 }
 
 /// After `OURO_OUTPUT`, gives the value that was emitted.
@@ -85,7 +87,11 @@ pub unsafe extern "C" fn ouro_host_function(
     index: *mut usize,
 ) -> ouro_status {
     // SAFETY: each pointer is null or valid.
-    unsafe { give(machine, (index, "index"), |machine| Ok(machine.host_function()?)) }
+    unsafe {
+        give_quickly(machine, (index, "index"), quick::host_function, |machine| {
+            Ok(machine.host_function()?)
+        })
+    }
 }
 
 /// After `OURO_NEEDS_HOST`, gives an argument of the call, from 0.
@@ -96,7 +102,14 @@ pub unsafe extern "C" fn ouro_host_argument(
     value: *mut ouro_value,
 ) -> ouro_status {
     // SAFETY: each pointer is null or valid.
-    unsafe { give(machine, (value, "value"), |machine| Ok(machine.host_argument(index)?)) }
+    unsafe {
+        give_quickly(
+            machine,
+            (value, "value"),
+            |machine| quick::host_argument(machine, index),
+            move |machine| Ok(machine.host_argument(index)?),
+        )
+    }
 }
 
 /// After `OURO_NEEDS_HOST`, gives the call its result.
@@ -105,8 +118,15 @@ pub unsafe extern "C" fn ouro_answer(
     machine: *mut ouro_machine,
     result: ouro_value,
 ) -> ouro_status {
+    let result = Value::from(result);
     // SAFETY: the handle is null or live.
-    unsafe { with_machine(machine, |machine| done(machine.answer(result.into()))) }
+    unsafe {
+        quickly(
+            machine,
+            |machine| quick::answer(machine, result),
+            move || with_machine(machine, |machine| done(machine.answer(result))),
+        )
+    }
 }
 
 /// After `OURO_NEEDS_HOST`, fails the call. `ouro_run` then returns `OURO_CRASH_HOST`, with

@@ -12,8 +12,8 @@
 mod allocation;
 mod boundary;
 mod buffer;
-mod check;
 mod callback;
+mod check;
 mod compiler;
 mod crash;
 mod data;
@@ -30,8 +30,8 @@ mod status;
 mod value;
 
 pub use buffer::*;
-pub use check::*;
 pub use callback::*;
+pub use check::*;
 pub use compiler::*;
 pub use crash::*;
 pub use data::*;

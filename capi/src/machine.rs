@@ -1,13 +1,14 @@
 //! Making, running, interrupting and saving machines.
 
 use crate::allocation::{boxed, free};
-use crate::boundary::{Out, Outcome, catch_out_of_memory, create, guard, items, null};
+use crate::boundary::{Out, Outcome, catch_out_of_memory, create, items, null};
 use crate::buffer::ouro_buffer;
 use crate::error::{Failure, ouro_error};
 use crate::module::ouro_module;
 use crate::status::{self, *};
 use ouro::{Interrupter, Machine, Status};
 use std::ffi::c_void;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::ptr;
 
 /// One run of a module, with its own stack and heap. It may move between threads, and only one may
@@ -52,8 +53,37 @@ pub(crate) unsafe fn with_handle(
     match unsafe { handle.as_mut() } {
         None => OURO_ERROR_USAGE,
         Some(handle) if handle.retired => OURO_ERROR_INTERNAL,
-        Some(handle) => guard(|| work(handle)).unwrap_or_else(|why| handle.note(why)),
+        Some(handle) => {
+            // Only a status crosses the guard: a whole `Outcome` would go through memory.
+            let work = AssertUnwindSafe(|| work(handle).unwrap_or_else(|why| handle.note(why)));
+            catch_unwind(work).unwrap_or_else(|why| handle.note(Failure::of_panic(why)))
+        }
     }
+}
+
+/// Tries `quick`, which must not panic, and leaves to `full` whatever it gives nothing for.
+///
+/// # Safety
+///
+/// That of [`with_handle`].
+#[inline(always)]
+pub(crate) unsafe fn quickly(
+    handle: *mut ouro_machine,
+    quick: impl FnOnce(&mut Machine) -> Option<()>,
+    full: impl FnOnce() -> ouro_status,
+) -> ouro_status {
+    /// Keeps the frame that `full` needs out of the quick path.
+    #[inline(never)]
+    fn apart(full: impl FnOnce() -> ouro_status) -> ouro_status {
+        full()
+    }
+    // SAFETY: the caller vouches for it.
+    let usable = unsafe { handle.as_mut() }.filter(|handle| !handle.retired);
+    if usable.and_then(|handle| quick(&mut handle.machine)).is_some() {
+        return OURO_OK;
+    }
+    std::hint::cold_path();
+    apart(full)
 }
 
 /// # Safety
@@ -278,7 +308,7 @@ pub unsafe extern "C" fn ouro_interrupter_free(interrupter: *mut ouro_interrupte
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::ouro_error_message;
+    use crate::{ouro_bool, ouro_error_message, ouro_integer};
     use std::ffi::CStr;
     use std::{env, process::Command};
 
@@ -299,6 +329,7 @@ mod tests {
         unsafe {
             assert_eq!(with_machine(machine, |_| panic!("on purpose")), OURO_ERROR_INTERNAL);
             assert_eq!(ouro_run(machine, 1), OURO_ERROR_INTERNAL);
+            assert_eq!(ouro_integer(machine, 1, &mut ouro_bool(0)), OURO_ERROR_INTERNAL);
             let message = CStr::from_ptr(ouro_error_message(ouro_machine_error(machine)));
             assert_eq!(message, c"a bug in Ouro: on purpose");
         }

@@ -3,11 +3,12 @@
 use crate::boundary::{Out, Outcome, items, text};
 use crate::buffer::ouro_buffer;
 use crate::error::Failure;
-use crate::machine::{ouro_machine, with_buffer, with_machine, with_two_machines};
+use crate::machine::{ouro_machine, quickly, with_buffer, with_machine, with_two_machines};
 use crate::status::*;
-use ouro::{Machine, Value, ValueKind};
+use ouro::{Machine, Value, ValueKind, quick};
 use std::ffi::{c_char, c_int};
 use std::mem::transmute;
+use std::ptr::NonNull;
 
 /// A value in the hands of the host. Copy it freely: all copies are one value.
 ///
@@ -73,6 +74,28 @@ pub(crate) unsafe fn give<T, Made: Into<T>>(
     unsafe { with_machine(machine, |machine| Ok(Out::new(place, name)?.put(make(machine)?))) }
 }
 
+/// As [`give`], but first tries `quick`, as [`quickly`] does.
+///
+/// # Safety
+///
+/// That of [`give`].
+#[inline(always)]
+pub(crate) unsafe fn give_quickly<T, Made: Into<T>>(
+    machine: *mut ouro_machine,
+    (place, name): (*mut T, &str),
+    quick: impl FnOnce(&Machine) -> Option<Made>,
+    make: impl FnOnce(&mut Machine) -> Outcome<Made>,
+) -> ouro_status {
+    // SAFETY: the caller vouches for both.
+    unsafe {
+        quickly(
+            machine,
+            |machine| NonNull::new(place).zip(quick(machine)).map(|(at, it)| at.write(it.into())),
+            move || give(machine, (place, name), make),
+        )
+    }
+}
+
 /// Makes an integer.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ouro_integer(
@@ -81,7 +104,14 @@ pub unsafe extern "C" fn ouro_integer(
     value: *mut ouro_value,
 ) -> ouro_status {
     // SAFETY: each pointer is null or valid.
-    unsafe { give(machine, (value, "value"), |machine| Ok(machine.integer(integer)?)) }
+    unsafe {
+        give_quickly(
+            machine,
+            (value, "value"),
+            |_| quick::integer(integer),
+            move |machine| Ok(machine.integer(integer)?),
+        )
+    }
 }
 
 /// Makes an integer of any size from decimal digits, with an optional sign.
@@ -174,8 +204,16 @@ pub unsafe extern "C" fn ouro_to_integer(
     value: ouro_value,
     integer: *mut i64,
 ) -> ouro_status {
+    let value = Value::from(value);
     // SAFETY: each pointer is null or valid.
-    unsafe { give(machine, (integer, "integer"), |machine| Ok(machine.to_i64(value.into())?)) }
+    unsafe {
+        give_quickly(
+            machine,
+            (integer, "integer"),
+            |_| quick::to_i64(value),
+            move |machine| Ok(machine.to_i64(value)?),
+        )
+    }
 }
 
 /// Reads a boolean as 0 or 1.

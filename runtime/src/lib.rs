@@ -14,7 +14,7 @@ mod tiers;
 
 pub use error::{Error, ErrorKind};
 pub use machine::{
-    BacktraceFrame, Interrupter, Machine, ValueKind, front, inspect, stepping, testing,
+    BacktraceFrame, Interrupter, Machine, ValueKind, front, inspect, quick, stepping, testing,
 };
 pub use module::Module;
 pub use state::{Mark, Printed, Value};

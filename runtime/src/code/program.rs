@@ -7,7 +7,7 @@ use super::index::{FunctionId, Pc, Register};
 use crate::memory::{CallSite, WORD};
 use hashbrown::HashMap;
 use ouro_bytecode::{Liveness, Program, Verified};
-use ouro_fallible::{TryGrow, try_to_owned};
+use ouro_fallible::{TryGrow, try_collect, try_to_owned};
 use std::sync::Arc;
 
 /// Registers past a function's own, which a tier may use within one instruction.
@@ -29,6 +29,8 @@ pub(crate) struct Code {
     pub largest_frame: usize,
     pub first_frame: usize,
     pub steps_per_slice: u64,
+    /// For each instruction, the highest of its trace entries, if it has any.
+    pub highest_entries: Vec<Option<u32>>,
     pub exports: HashMap<String, FunctionId>,
     pub variables: HashMap<String, Register>,
 }
@@ -53,7 +55,9 @@ impl Code {
         let exported = FunctionId::all(program).filter(|function| function.of(program).exported);
         let parameters = program.functions[1..].iter().map(|function| function.parameters);
         let most_parameters = u64::from(parameters.fold(1, u32::max));
+        let highest_entry = |pc| program.entries_at(pc).iter().copied().max();
         Code {
+            highest_entries: try_collect((0..program.code.len() as u32).map(highest_entry)),
             steps_per_slice: (ARGUMENTS_PER_SLICE / most_parameters).clamp(1, STEPS_PER_SLICE),
             largest_frame: 2 * FunctionId::all(program).skip(1).map(frame).max().unwrap_or(0),
             first_frame: frame(FunctionId::MAIN),

@@ -4,9 +4,8 @@ use super::run::Machine;
 use crate::code::Register;
 use crate::error::Error;
 use crate::memory::{PARTIAL_WORDS, Word};
-use crate::state::{Phase, Position, Value};
+use crate::state::{HostCall, Phase, Position, Value};
 use crate::status::{Crash, Status};
-use ouro_bytecode::{Instruction, List};
 use ouro_fallible::{self as fallible, try_to_owned};
 
 /// Each method fails with [`ErrorKind::Usage`](crate::ErrorKind::Usage) in a state that it does
@@ -123,13 +122,13 @@ impl Machine {
     /// function that the program called.
     #[inline]
     pub fn host_function(&self) -> Result<usize, Error> {
-        Ok(self.host_call()?.1 as usize)
+        Ok(self.host_call()?.function as usize)
     }
 
     /// After [`Status::NeedsHost`], an argument of the call, from 0.
     #[inline]
     pub fn host_argument(&mut self, index: usize) -> Result<Value, Error> {
-        let arguments = &self.state.code.program().arguments[self.host_call()?.2.range()];
+        let arguments = &self.state.code.program().arguments[self.host_call()?.arguments.range()];
         let Some(&argument) = arguments.get(index) else {
             return Err(past_the_arguments(arguments.len()));
         };
@@ -139,7 +138,7 @@ impl Machine {
     /// After [`Status::NeedsHost`], gives the call its result.
     #[inline]
     pub fn answer(&mut self, result: Value) -> Result<(), Error> {
-        self.state.produce(self.host_call()?.0, self.state.handles.get(result)?);
+        self.state.produce(self.host_call()?.dst, self.state.handles.get(result)?);
         self.state.at.phase = Phase::Running;
         Ok(())
     }
@@ -157,15 +156,10 @@ impl Machine {
         (self.ending() == Some(Crash::Host.into())).then_some(&self.failure)
     }
 
-    /// The waiting call's result register, function and arguments.
     #[inline]
-    pub(super) fn host_call(&self) -> Result<(u32, u32, List), Error> {
-        match (self.state.at.phase, self.state.instruction()) {
-            (Phase::WaitingForHost, Instruction::Host { dst, function, arguments }) => {
-                Ok((dst, function, arguments))
-            }
-            _ => Err(Error::usage("the program is not waiting for the host")),
-        }
+    pub(super) fn host_call(&self) -> Result<HostCall, Error> {
+        let call = self.state.waiting_call();
+        call.ok_or_else(|| Error::usage("the program is not waiting for the host"))
     }
 }
 

@@ -11,6 +11,7 @@ mod host;
 pub mod inspect;
 mod memory;
 mod names;
+pub mod quick;
 mod run;
 mod snapshot;
 pub mod stepping;

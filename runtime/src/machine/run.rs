@@ -109,7 +109,7 @@ impl Machine {
     pub(super) fn run_until(&mut self, pauses: impl Fn(Instruction) -> bool) -> Option<Status> {
         self.drive(|Machine { state, threaded, native_code, native, tiering, .. }| {
             loop {
-                state.arrive(|_| {});
+                state.arrive_untraced();
                 state.poll()?;
                 let exit = match *native {
                     Native::Off => threaded.run(state),
@@ -119,7 +119,7 @@ impl Machine {
                     Exit::Moved => {}
                     Exit::Return(value) => state.return_value(value, 1)?,
                     Exit::Instruction if pauses(state.instruction()) => return Ok(()),
-                    Exit::Instruction => state.execute(|_| {})?,
+                    Exit::Instruction => state.execute_untraced()?,
                 }
                 state.review_if_due();
             }
@@ -132,14 +132,11 @@ impl Machine {
         &mut self,
         work: impl FnOnce(&mut Self) -> Result<(), Status>,
     ) -> Option<Status> {
-        match self.state.at.phase {
-            Phase::Finished(status) => return Some(status),
-            Phase::WaitingForHost => return Some(Status::NeedsHost),
-            Phase::Fresh if self.state.is_over_limit() => return Some(OutOfMemory::Limit.into()),
-            Phase::Emitted => self.state.last = Word::ZERO,
-            Phase::Fresh | Phase::Running => {}
+        if !matches!(self.state.at.phase, Phase::Running)
+            && let Some(status) = self.wake()
+        {
+            return Some(status);
         }
-        self.state.at.phase = Phase::Running;
         let status = work(self).err()?;
         match status {
             Status::Output => self.state.at.phase = Phase::Emitted,
@@ -148,6 +145,20 @@ impl Machine {
             _ => {}
         }
         Some(status)
+    }
+
+    /// Sets the program running, or tells why it cannot run.
+    #[inline(never)]
+    fn wake(&mut self) -> Option<Status> {
+        match self.state.at.phase {
+            Phase::Finished(status) => return Some(status),
+            Phase::WaitingForHost => return Some(Status::NeedsHost),
+            Phase::Fresh if self.state.is_over_limit() => return Some(OutOfMemory::Limit.into()),
+            Phase::Emitted => self.state.last = Word::ZERO,
+            Phase::Fresh | Phase::Running => {}
+        }
+        self.state.at.phase = Phase::Running;
+        None
     }
 
     #[inline]

@@ -35,6 +35,18 @@ impl Value {
     pub const NIL: Value = Value { owner: 0, bits: Word::NIL.0 };
     /// `()`.
     pub const UNIT: Value = Value { owner: 0, bits: Word::UNIT.0 };
+
+    /// The value of a word that needs no handle.
+    #[inline(always)]
+    pub(crate) fn portable(word: Word) -> Option<Value> {
+        word.is_portable().then_some(Value { owner: 0, bits: word.0 })
+    }
+
+    /// Its word, unless it is a handle.
+    #[inline(always)]
+    pub(crate) fn portable_word(self) -> Option<Word> {
+        (self.owner == 0 && Word(self.bits).is_portable()).then_some(Word(self.bits))
+    }
 }
 
 impl From<bool> for Value {
@@ -136,8 +148,8 @@ impl Handles {
     /// Holds a value whatever the limit.
     #[inline]
     pub fn hold(&mut self, word: Word) -> Result<Value, OutOfMemory> {
-        if word.is_portable() {
-            return Ok(Value { owner: 0, bits: word.0 });
+        if let Some(value) = Value::portable(word) {
+            return Ok(value);
         }
         let index = self.free;
         if index as usize == self.slots.len() {
@@ -156,8 +168,8 @@ impl Handles {
 
     #[inline]
     pub fn get(&self, value: Value) -> Result<Word, Error> {
-        if value.owner == 0 && Word(value.bits).is_portable() {
-            return Ok(Word(value.bits));
+        if let Some(word) = value.portable_word() {
+            return Ok(word);
         }
         if value.owner != self.owner {
             return Err(Error::usage("the value does not belong to this machine"));

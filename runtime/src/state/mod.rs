@@ -19,6 +19,6 @@ pub(crate) use limbs::{WORKING_SPACE, limb_bits, probe_working_space};
 pub(crate) use position::{Phase, Position};
 pub use print::Printed;
 pub(crate) use print::{DEFAULT_MAX_PRINTED, Printer};
-pub(crate) use running::{State, least_stack};
+pub(crate) use running::{HostCall, State, least_stack};
 pub(crate) use settings::{DEFAULT_MAX_INTEGER_BITS, DEFAULT_MAX_MEMORY, MAX_SIZE, Settings};
 pub(crate) use suspended::SuspendedRun;

@@ -51,6 +51,7 @@ impl State {
         let (phase, peak) = (Phase::WaitingForHost, self.at.peak.max(base));
         self.at = Position { phase, pc, arrived: true, frame, base, peak, ..self.at };
         self.last = Word::ZERO;
+        self.note_host_call();
     }
 
     /// Forgets every frame of every run.

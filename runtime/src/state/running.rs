@@ -3,14 +3,14 @@
 use super::foreign::ForeignConstructors;
 use super::handles::Handles;
 use super::names::NamedValues;
-use super::position::Position;
+use super::position::{Phase, Position};
 use super::settings::Settings;
 use super::suspended::Suspended;
 use crate::code::{Code, FunctionId, Pc, Register};
 use crate::memory::{BOTTOM, Heap, Ref, Stack, Word};
 use crate::status::Status;
 use dashu_int::IBig;
-use ouro_bytecode::{Arg, Constructor, Instruction};
+use ouro_bytecode::{Arg, Constructor, Instruction, List};
 use ouro_fallible::{OutOfMemory, probe};
 use std::collections::VecDeque;
 use std::sync::Arc;
@@ -32,6 +32,8 @@ pub(crate) struct State {
     pub foreign: ForeignConstructors,
     pub suspended: Suspended,
     pub at: Position,
+    /// The latest call of the host, which asks about it several times.
+    pub(super) host_call: HostCall,
     pub settings: Settings,
     pub inputs: VecDeque<IBig>,
     /// The result, or the latest output.
@@ -44,6 +46,14 @@ pub(crate) struct State {
     pub interrupt: Arc<AtomicBool>,
     pub(super) peak_words: usize,
     pub(super) reviews: Reviews,
+}
+
+/// The operands of a `host` instruction.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct HostCall {
+    pub dst: u32,
+    pub function: u32,
+    pub arguments: List,
 }
 
 /// When the state was last searched for memory to give back.
@@ -72,6 +82,7 @@ impl State {
             foreign: ForeignConstructors::default(),
             suspended: Suspended::default(),
             at: Position::START,
+            host_call: HostCall::default(),
             settings: Settings::DEFAULT,
             inputs: VecDeque::new(),
             last: Word::ZERO,
@@ -154,6 +165,31 @@ impl State {
                 self.record(self.code.program().entries[entry], &mut trace);
             }
         }
+    }
+
+    /// As [`State::arrive`], when only the peak takes note.
+    #[inline(always)]
+    pub fn arrive_untraced(&mut self) {
+        if !std::mem::replace(&mut self.at.arrived, true)
+            && let Some(highest) = self.code.highest_entries[self.at.pc.index()]
+        {
+            self.record(highest, &mut |_| {});
+        }
+    }
+
+    /// Notes the call that the run has stopped at, if it stands at a `host` instruction.
+    #[inline(always)]
+    pub fn note_host_call(&mut self) {
+        let code = &self.code.program().code;
+        if let Instruction::Host { dst, function, arguments } = code[self.at.pc.index()] {
+            self.host_call = HostCall { dst, function, arguments };
+        }
+    }
+
+    /// The call that the run waits in, if it waits for the host.
+    #[inline(always)]
+    pub fn waiting_call(&self) -> Option<HostCall> {
+        matches!(self.at.phase, Phase::WaitingForHost).then_some(self.host_call)
     }
 
     /// Takes a pending interrupt.

@@ -78,6 +78,7 @@ fn restore(bytes: &[u8], max_memory: u64) -> Result<Machine, Failure> {
         Phase::Fresh | Phase::Running | Phase::Emitted | Phase::WaitingForHost => {}
     }
     machine.state.at = *at;
+    machine.state.note_host_call();
     if version >= 2 && input.remaining() >= LEAST_HOST_PART_BYTES {
         restorer.read_host_part(runs_main)?;
     }

@@ -149,6 +149,6 @@ impl SideExit {
         }
         state.at.peak = state.at.peak.max(state.at.base + i64::from(self.debt.high));
         state.go_to(self.pc);
-        state.arrive(|_| {});
+        state.arrive_untraced();
     }
 }

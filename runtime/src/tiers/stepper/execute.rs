@@ -20,6 +20,31 @@ impl State {
         self.at.steps = self.at.steps.wrapping_add(1);
     }
 
+    /// As [`State::execute`], with no trace. A loop that calls the host comes here for two
+    /// instructions on each round, and they do not pay for the frame that the others need.
+    #[inline(always)]
+    pub fn execute_untraced(&mut self) -> Result<(), Status> {
+        match self.code.program().code[self.at.pc.index()] {
+            Instruction::Host { .. } => self.call_host(),
+            Instruction::Repeat { target, .. } => self.step_to(Pc(target)),
+            _ => self.execute(|_| {}),
+        }
+    }
+
+    #[inline(always)]
+    fn call_host(&mut self) -> Result<(), Status> {
+        self.note_host_call();
+        Err(Status::NeedsHost)
+    }
+
+    #[inline(always)]
+    fn step_to(&mut self, target: Pc) -> Result<(), Status> {
+        self.check_fuel()?;
+        self.take_step();
+        self.go_to(target);
+        Ok(())
+    }
+
     /// Runs the instruction that the machine has arrived at.
     #[inline]
     pub fn execute(&mut self, mut trace: impl FnMut(u64)) -> Result<(), Status> {
@@ -70,11 +95,7 @@ impl State {
                 let right = self.settings.choice.draw();
                 self.branch(right, target);
             }
-            I::Step | I::Repeat { .. } => {
-                self.check_fuel()?;
-                self.take_step();
-                self.go_to(instruction.target().map_or(next, Pc));
-            }
+            I::Step | I::Repeat { .. } => self.step_to(instruction.target().map_or(next, Pc))?,
 
             I::Call { function, .. } | I::TailCall { function } => {
                 self.call_function(instruction, FunctionId(function))?
@@ -95,7 +116,7 @@ impl State {
                 self.go_to(next);
                 return Err(Status::Output);
             }
-            I::Host { .. } => return Err(Status::NeedsHost),
+            I::Host { .. } => self.call_host()?,
             I::Require { value } if self.read(value).word() == Word::UNSET => {
                 return Err(Crash::Uninitialised.into());
             }

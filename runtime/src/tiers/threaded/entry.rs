@@ -36,7 +36,7 @@ pub(crate) struct ThreadedCode {
 
 impl ThreadedCode {
     /// Runs threaded code, if it can start where the machine stands.
-    #[inline]
+    #[inline(always)]
     pub fn run(&self, state: &mut State) -> Exit {
         let (Some(entry), Some(spare)) =
             (self.entries[state.at.pc.index()], state.fuel.checked_sub(self.reserve.into()))
@@ -93,7 +93,7 @@ impl ThreadedCode {
             return Exit::Return(state.stack.words()[state.at.frame - 1]);
         }
         state.go_to(exit.pc);
-        state.arrive(|_| {});
+        state.arrive_untraced();
         Exit::Instruction
     }
 
