@@ -38,15 +38,14 @@ pub use ouro_runtime::{
 pub use source::{Language, Source, TailCalls, compile};
 pub use trace::{TraceEvent, Tracer};
 
-/// What the command line and the tests share with the library. It may change in any release.
-#[doc(hidden)]
-pub use ouro_runtime::quick;
+/// What the command line, the bindings and the tests share with the library. It may change in any release.
 #[doc(hidden)]
 pub mod internal {
     pub use crate::source::{
         compile_with_warnings, compiler_language, compiler_tail_calls, refusal,
     };
     pub use ouro_analysis::explore_reading;
+    pub use ouro_runtime::quick;
 }
 
 /// The manual's `rust` blocks, as tests.

@@ -120,6 +120,12 @@ typedef struct ouro_value {
 // list from index 0: a check's warnings, or what may make the size grow if there is no ceiling.
 typedef int32_t ouro_fact;
 
+// A moment in one machine's giving of values. It holds nothing, and may be used again and again.
+typedef struct ouro_mark {
+  // Private.
+  uint64_t opaque[2];
+} ouro_mark;
+
 // The size when so many steps are spent and the next is due.
 typedef struct ouro_sample {
   // The steps spent.
@@ -220,6 +226,9 @@ typedef int32_t ouro_kind;
 
 // A compiler's limit on the bytes of a source; 64 MiB at first, and never more.
 #define OURO_MAX_SOURCE_BYTES 11
+
+// How many callbacks have begun and not ended.
+#define OURO_CALLBACK_DEPTH 12
 
 // Always the left, as a new machine does.
 #define OURO_CHOOSE_LEFT 0
@@ -362,6 +371,23 @@ uint32_t ouro_abi_version(void);
 
 // Frees the bytes of a buffer whose fields are as the library set them, and zeroes the fields.
 void ouro_buffer_free(struct ouro_buffer *buffer);
+
+// After `OURO_NEEDS_HOST`, sets the waiting run aside until `ouro_end_callback`. The machine then
+// stands as if a call had just given `()`, and takes any number of `ouro_call`s and `ouro_apply`s.
+// Those may begin callbacks of their own, as deep as the memory limit allows.
+//
+// Meanwhile every status, size and backtrace is about the callback alone. Steps and the peak are
+// the whole machine's.
+ouro_status ouro_begin_callback(struct ouro_machine *machine);
+
+// Once the callback's run is over, goes back to the run that the latest `ouro_begin_callback` set
+// aside. That waits as it did, with the same arguments, however the callback ended.
+ouro_status ouro_end_callback(struct ouro_machine *machine);
+
+// Ends the innermost run where it stands, with `OURO_CRASH_HOST` and the reason `abandoned`, so
+// that its backtrace tells where that was. All else stays: the runs that wait for it, steps, inputs
+// and values. If no run is under way, nothing happens.
+ouro_status ouro_abandon(struct ouro_machine *machine);
 
 // Checks that a source compiles, that it has a type, and that it sets each variable before it
 // reads it. The findings have the type, and the warnings as notes.
@@ -507,10 +533,37 @@ ouro_status ouro_findings_text(const struct ouro_findings *findings,
 // Frees findings.
 void ouro_findings_free(struct ouro_findings *findings);
 
+// Keeps a value under a name, in place of any that had it. Clones and snapshots have it too, and
+// it outlasts `ouro_reset` and every release. It counts against the memory limit, and the program
+// never sees the name.
+ouro_status ouro_keep(struct ouro_machine *machine, const char *name, struct ouro_value value);
+
+// Gives the value that is kept under a name, or returns `OURO_ABSENT`.
+ouro_status ouro_kept(struct ouro_machine *machine, const char *name, struct ouro_value *value);
+
+// Drops a name, or returns `OURO_ABSENT` if no value has it.
+ouro_status ouro_forget(struct ouro_machine *machine, const char *name);
+
+// Gives the names that values are kept under, sorted, each followed by a NUL.
+ouro_status ouro_kept_names(struct ouro_machine *machine, struct ouro_buffer *names);
+
+// Marks this moment for `ouro_release_since`.
+ouro_status ouro_mark_now(struct ouro_machine *machine, struct ouro_mark *mark);
+
+// Releases every value that the machine has given since the mark, and that is still held.
+ouro_status ouro_release_since(struct ouro_machine *machine, struct ouro_mark mark);
+
+// Releases every value of the machine. Those that `ouro_keep` has named stay under their names.
+ouro_status ouro_release_all(struct ouro_machine *machine);
+
+// Collects all garbage now, and gives back the spare stack. A run never needs this.
+ouro_status ouro_collect(struct ouro_machine *machine);
+
 // Readies a call of the `def` with this name, for `ouro_run` to carry out.
 //
-// The machine must be new, reset, or at the end of a run, even one that crashed. The call stands
-// in for `main`: it takes no step itself, and its sizes count from 0. Steps and the peak carry on.
+// The machine must be new, reset, at the end of a run, even one that crashed, or past
+// `ouro_begin_callback`. The call stands in for `main`: it takes no step itself, and its sizes
+// count from 0. Steps and the peak carry on.
 ouro_status ouro_call(struct ouro_machine *machine,
                       const char *name,
                       const struct ouro_value *arguments,
@@ -561,12 +614,12 @@ ouro_status ouro_machine_new(const struct ouro_module *module,
                              struct ouro_machine **machine,
                              struct ouro_error **error);
 
-// Makes a machine in the same state, which goes its own way. The first one's values and
-// interrupters do not apply to it.
+// Makes a machine in the same state, which goes its own way. It has the values that `ouro_keep`
+// has named, but the first one's `ouro_value`s and interrupters do not apply to it.
 ouro_status ouro_machine_clone(struct ouro_machine *machine, struct ouro_machine **clone);
 
-// Gives the machine as a snapshot, with its program, settings and unread inputs, but not the
-// values that only the host holds. Every later release can restore it, in any process.
+// Gives the machine as a snapshot, with its program, settings, unread inputs, callbacks and the
+// values that `ouro_keep` has named. Every later release can restore it, in any process.
 ouro_status ouro_machine_save(struct ouro_machine *machine, struct ouro_buffer *snapshot);
 
 // Makes the machine that a snapshot describes. Any bytes are either refused or safe to run. Its
@@ -592,8 +645,8 @@ void ouro_machine_free(struct ouro_machine *machine);
 // same status again.
 ouro_status ouro_run(struct ouro_machine *machine, uint64_t fuel);
 
-// Drops the run, its store, inputs and counts, and goes back to the start of the program. The
-// limits, the choice and the host's values stay.
+// Drops the run with its callbacks, store, inputs and counts, and goes back to the start of the
+// program. The limits, the choice and the host's values stay, named ones too.
 ouro_status ouro_reset(struct ouro_machine *machine);
 
 // Makes an interrupter for a machine.
@@ -736,6 +789,20 @@ ouro_status ouro_uncons(struct ouro_machine *machine,
                         struct ouro_value *head,
                         struct ouro_value *tail);
 
+// Gives 1 if two values are equal by the program's `==`, and else 0. A function equals nothing.
+ouro_status ouro_equal(struct ouro_machine *machine,
+                       struct ouro_value left,
+                       struct ouro_value right,
+                       int *truth);
+
+// Gives `machine` a copy of a value of `source`, which is another machine, of any module. The
+// value may hold no function. Parts that are shared stay so, and constructors go by their names,
+// as in `ouro_data`. No other thread may be using either machine, and `machine` gets any error.
+ouro_status ouro_copy_from(struct ouro_machine *machine,
+                           const struct ouro_machine *source,
+                           struct ouro_value value,
+                           struct ouro_value *copy);
+
 // Gives a value as the languages write it, such as `(1, [2, 3])`. A text of more than `limit`
 // bytes is cut there and ends in an ellipsis, so that its `length` is more than `limit`. A small
 // value may have a vast text, so give a limit unless you trust the program.
@@ -744,7 +811,7 @@ ouro_status ouro_print(struct ouro_machine *machine,
                        size_t limit,
                        struct ouro_buffer *text);
 
-// Lets go of a value, so that it can be collected. No other function does.
+// Lets go of a value, so that it can be collected. Passing a value to a function never does.
 ouro_status ouro_release(struct ouro_machine *machine, struct ouro_value value);
 
 #ifdef __cplusplus

@@ -6,7 +6,8 @@ use crate::buffer::ouro_buffer;
 use crate::machine::{ouro_machine, quickly, with_buffer, with_machine};
 use crate::status::*;
 use crate::value::{give, give_quickly, ouro_value};
-use ouro::{Machine, Value, quick};
+use ouro::internal::quick;
+use ouro::{Machine, Value};
 use std::ffi::c_char;
 
 #[inline(always)]

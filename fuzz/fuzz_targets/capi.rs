@@ -66,6 +66,7 @@ struct Host<'a> {
     error: *mut ouro_error,
     buffer: ouro_buffer,
     values: Vec<ouro_value>,
+    mark: ouro_mark,
 }
 
 libfuzzer_sys::fuzz_target!(init: prepare(), |bytes: &[u8]| {
@@ -78,6 +79,7 @@ libfuzzer_sys::fuzz_target!(init: prepare(), |bytes: &[u8]| {
         error: null_mut(),
         buffer: ouro_buffer { data: null_mut(), length: 0 },
         values: vec![ouro_bool(1), ouro_bool(0)],
+        mark: ouro_mark { opaque: [0; 2] },
     };
     // SAFETY: the host keeps the header's contract. Each pointer is null or valid, and each handle
     // is freed once, when its slot is overwritten.
@@ -204,6 +206,7 @@ impl Host<'_> {
             0 if self.entropy.one_in(4) => ouro_fuzz::findings::call(&mut self.entropy, machine),
             0 => self.manage(machine),
             1 | 2 => self.run(machine),
+            3 => self.hold_or_call_back(machine),
             _ => self.exchange(machine),
         };
         assert_ne!(status, OURO_ERROR_INTERNAL);
@@ -233,7 +236,7 @@ impl Host<'_> {
     /// A call that makes or frees a handle, or changes a setting.
     unsafe fn manage(&mut self, machine: *mut ouro_machine) -> ouro_status {
         let (from, to) = (self.entropy.below(2), self.entropy.below(2));
-        let (module, number) = (self.modules[from], self.entropy.below(12));
+        let (module, number) = (self.modules[from], self.entropy.below(14));
         let (mut new_module, mut new_machine) = (null_mut(), null_mut());
         let (mut name, mut count, mut amount) = (null(), 0, 0);
         let status = match self.entropy.below(18) {
@@ -290,6 +293,37 @@ impl Host<'_> {
     ) -> (*const std::ffi::c_void, usize) {
         assert_ne!(save(self.fresh_buffer()), OURO_ERROR_INTERNAL);
         (self.buffer.data.cast(), self.buffer.length >> u8::from(self.entropy.one_in(8)))
+    }
+
+    /// A call about callbacks, or about how long values last.
+    unsafe fn hold_or_call_back(&mut self, machine: *mut ouro_machine) -> ouro_status {
+        let [first, second] = [self.value(), self.value()];
+        let (mut made, mut truth, mut mark) = (first, 0, self.mark);
+        let place = self.or_null(&mut made);
+        let status = match self.entropy.below(16) {
+            0..=2 => ouro_begin_callback(machine),
+            3 | 4 => ouro_end_callback(machine),
+            5 => ouro_abandon(machine),
+            6 => ouro_keep(machine, self.text(), first),
+            7 => ouro_kept(machine, self.text(), place),
+            8 => ouro_forget(machine, self.text()),
+            9 => ouro_kept_names(machine, self.fresh_buffer()),
+            10 => ouro_mark_now(machine, self.or_null(&mut mark)),
+            11 => {
+                mark.opaque[self.entropy.below(2)] ^= self.entropy.pick(&[0, 0, 1, 1 << 63]);
+                ouro_release_since(machine, mark)
+            }
+            12 => ouro_release_all(machine),
+            13 => ouro_collect(machine),
+            14 => ouro_equal(machine, first, second, self.or_null(&mut truth)),
+            _ => {
+                let [target, source] = [0; 2].map(|_| self.entropy.pick(&self.machines));
+                ouro_copy_from(target, source, first, place)
+            }
+        };
+        self.mark = mark;
+        self.values.extend((made.opaque != first.opaque).then_some(made));
+        status
     }
 
     /// A call that takes or gives values.

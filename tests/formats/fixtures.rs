@@ -130,6 +130,23 @@ fn snapshots_run_to_their_stated_results() {
 }
 
 #[test]
+fn a_snapshot_keeps_named_values_and_the_runs_that_wait_for_callbacks() {
+    let mut machine = Machine::restore(&read(2, "callbacks.snapshot"), u64::MAX).unwrap();
+    let mut results = Vec::new();
+    while machine.run(1000) == Status::Done {
+        let result = machine.result().unwrap();
+        results.push(machine.print(result, 99).unwrap().text);
+        if machine.end_callback().and_then(|()| machine.answer(result)).is_err() {
+            break;
+        }
+    }
+    assert_eq!(results, ["[]", "[2, 1, ([2], [])]", "[3, 2, 1, ([3], [2, 1, ([2], [])])]"]);
+    assert_eq!(machine.kept_names().unwrap(), ["state"]);
+    let state = machine.kept("state").unwrap().unwrap();
+    assert_eq!(machine.print(state, 99).unwrap().text, r#"Some "é""#);
+}
+
+#[test]
 fn the_bytecode_has_every_language_and_opcode() {
     let (mut languages, mut opcodes) = (BTreeSet::new(), BTreeSet::new());
     for module in files("obc").iter().map(|bytes| Module::load(bytes).unwrap()) {

@@ -6,12 +6,13 @@ use std::collections::BTreeSet;
 use std::fs;
 use std::process::Command;
 
-const TOUR: [&str; 8] = [
+const TOUR: [&str; 9] = [
     "checks.c",
     "tour/main.c",
     "tour/compilers.c",
     "tour/data.c",
     "tour/findings.c",
+    "tour/holding.c",
     "tour/modules.c",
     "tour/runs.c",
     "tour/values.c",
@@ -28,7 +29,7 @@ finite   25 machines, 0 left, 0 outputs: done
 ";
 
 fn hosts_work(linking: Linking) {
-    assert_eq!(output(&mut Installation::new().host(&["scheduler.c"], linking)), SCHEDULE);
+    assert_eq!(output(&mut Installation::new().host(&["shares.c"], linking)), SCHEDULE);
     assert_eq!(output(&mut Installation::new().host(&TOUR, linking)), "ok\n");
 }
 
@@ -40,6 +41,33 @@ fn static_c_hosts_work() {
 #[test]
 fn shared_c_hosts_work() {
     hosts_work(Linking::Shared);
+}
+
+const GAME: &str = "\
+1 guard: north gate, round 0
+1 miser: 2 each
+2 guard: south gate, round 0
+2 miser: 3 each
+3 guard: north gate, round 1
+3 miser: 6 each
+4 guard: south gate, round 1
+4 miser is stopped: crash-division-by-zero
+4 dreamer is stopped: out-of-fuel
+5 guard: north gate, round 2
+5 miser: 2 each
+6 guard: south gate, round 2
+6 miser: 3 each
+";
+
+/// After every odd frame, the guard is saved in the middle of a callback.
+#[test]
+fn the_scheduler_plays_the_same_game_with_a_new_process_for_each_frame() {
+    let (installation, saved) = (Installation::new(), scratch());
+    let scheduler = || installation.host(&["../../examples/scheduler.c"], Linking::Shared);
+    assert_eq!(output(scheduler().arg("6")), GAME);
+    let mut one_frame = scheduler();
+    one_frame.arg("1").arg(saved.path());
+    assert_eq!((0..6).map(|_| output(&mut one_frame)).collect::<String>(), GAME);
 }
 
 #[test]

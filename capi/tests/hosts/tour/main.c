@@ -51,6 +51,11 @@ static void null_handles(void) {
     MISUSE(ouro_uncons(NULL, value, &value, &value));
     MISUSE(ouro_print(NULL, value, 1, &buffer));
     MISUSE(ouro_release(NULL, value));
+    MISUSE(ouro_release_all(NULL));
+    MISUSE(ouro_collect(NULL));
+    MISUSE(ouro_keep(NULL, "x", value));
+    MISUSE(ouro_begin_callback(NULL));
+    MISUSE(ouro_abandon(NULL));
 
     CHECK(ouro_machine_error(NULL) == NULL && ouro_error_status(NULL) == OURO_OK);
     CHECK(ouro_error_line(NULL) == 0 && ouro_error_column(NULL) == 0);
@@ -72,6 +77,7 @@ int main(void) {
     tour_compilers();
     tour_data();
     tour_findings();
+    tour_holding();
     tour_modules();
     tour_runs();
     tour_values();

@@ -12,6 +12,7 @@
 void tour_compilers(void);
 void tour_data(void);
 void tour_findings(void);
+void tour_holding(void);
 void tour_modules(void);
 void tour_runs(void);
 void tour_values(void);
