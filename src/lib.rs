@@ -16,6 +16,8 @@
 #![forbid(unsafe_code)]
 
 pub mod analysis;
+#[doc(hidden)]
+pub mod binding;
 mod check;
 mod compiler;
 mod convert;
