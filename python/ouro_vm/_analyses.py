@@ -10,7 +10,7 @@ from . import _native
 from ._charts import Line
 from ._errors import UsageError
 from ._machine import Machine, Settings
-from ._module import Module, compile, encoded
+from ._module import Module, check_lang, encoded, module_of, runnable
 from ._numbers import count
 from ._reports import Ceiling, Findings, Growth, Profile, Sample, Samples, SourceWarning, Verdict
 from ._runner import Extern
@@ -68,8 +68,7 @@ def ceiling(
     store: Mapping[str, SupportsIndex] | None = None,
 ) -> Ceiling:
     """Bounds the size of every run, without running. `store` is for `alloc` programs."""
-    module = program if isinstance(program, Module) else compile(program, lang)
-    bound, growth = _native.ceiling(Machine(module, store=store)._inner)
+    bound, growth = _native.ceiling(Machine(module_of(program, lang), store=store)._inner)
     return Ceiling(bound, Table(Growth._fields, map(Growth._make, growth)))
 
 
@@ -95,7 +94,8 @@ def _machine(program: Program, lang: str, start: Start) -> Machine:
     if "on_output" in start:
         raise UsageError("an analysis passes over outputs, so it takes no on_output")
     if not isinstance(program, Machine):
-        return Machine(program if isinstance(program, Module) else compile(program, lang), **start)
+        return Machine(runnable(program, lang), **start)
+    check_lang(lang)
     if start:
         raise UsageError(f"a machine has its own settings, so leave out {', '.join(start)}")
     return program

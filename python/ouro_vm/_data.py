@@ -23,6 +23,9 @@ class Data:
     def __setattr__(self, name: str, value: object) -> None:
         raise AttributeError("Data cannot be changed")
 
+    def __delattr__(self, name: str) -> None:
+        raise AttributeError("Data cannot be changed")
+
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Data):
             return NotImplemented

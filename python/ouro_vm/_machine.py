@@ -9,7 +9,7 @@ from typing import Any, Literal, Self, SupportsIndex, TypedDict, Unpack, final
 
 from . import _errors, _native
 from ._errors import Paused, UsageError
-from ._module import Module, compile
+from ._module import Module, runnable
 from ._numbers import MOST, count
 from ._result import Result
 from ._runner import Extern, Runner
@@ -279,8 +279,7 @@ def run(
     **settings: Unpack[Settings],
 ) -> Result:
     """Compiles a program and runs it for at most `fuel` steps. The settings are `Machine`'s."""
-    module = text if isinstance(text, Module) else compile(text, lang)
-    machine = Machine(module, inputs, externs, **settings)
+    machine = Machine(runnable(text, lang), inputs, externs, **settings)
     try:
         return machine.run(fuel)
     except Paused as pause:

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any, Literal, Self, final
 
 from . import _native
+from ._errors import UsageError
 
 TailCalls = Literal["none", "named", "all"]
 
@@ -74,6 +75,26 @@ def compile(
     Bytes are decoded as a file's are. `name` is what messages and charts call the program.
     """
     return Module(_native.compile(encoded(text), lang, name, tail_calls))
+
+
+def check_lang(lang: object) -> None:
+    """A module needs no `lang`, but to ignore it would leave `run(module, 1000)` with no limit."""
+    if not isinstance(lang, str):
+        raise TypeError(f"lang must be a str, not {type(lang).__name__}; give fuel as fuel=...")
+
+
+def module_of(program: str | bytes | Module, lang: str) -> Module:
+    """A module as it is, or else the text compiled."""
+    check_lang(lang)
+    return program if isinstance(program, Module) else compile(program, lang)
+
+
+def runnable(program: str | bytes | Module, lang: str) -> Module:
+    """As `module_of`, for a program that is to run from its `main`."""
+    module = module_of(program, lang)
+    if module._inner.is_library():
+        raise UsageError("the program has no `main`; add one, or use Machine.call for its defs")
+    return module
 
 
 def encoded(text: str | bytes) -> bytes:

@@ -21,7 +21,7 @@ _PATIENCE_SECONDS = 0.01
 
 @final
 class Function:
-    """A function value of one machine. Calling it applies it to each argument in turn."""
+    """A function value that a machine gave. Calling it applies it to each argument in turn."""
 
     __module__ = "ouro_vm"
 

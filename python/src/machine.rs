@@ -237,8 +237,8 @@ impl Machine {
         self.inner.native() != Native::Off
     }
 
-    fn set_native(&mut self, is_native: bool) {
-        self.inner.set_native(if is_native { Native::Auto } else { Native::Off });
+    fn set_native(&mut self, native: bool) {
+        self.inner.set_native(if native { Native::Auto } else { Native::Off });
     }
 
     /// The message above the line where the machine stands, and its position.

@@ -34,6 +34,10 @@ impl Module {
         binding::language_of(&self.0).map(Language::name)
     }
 
+    fn is_library(&self) -> bool {
+        self.0.is_library()
+    }
+
     fn functions(&self) -> Vec<(&str, usize)> {
         self.0.functions().collect()
     }

@@ -1,6 +1,7 @@
 """Exceptions, and the source lines that they show."""
 
 import pickle
+from collections.abc import Callable
 
 import pytest
 
@@ -53,6 +54,15 @@ def test_bad_text_is_refused() -> None:
         compile(5)  # type: ignore[arg-type]
     with pytest.raises(TypeError, match="Module from compile"):
         Machine("1")  # type: ignore[arg-type]
+
+
+@pytest.mark.parametrize("start", [run, ouro_vm.judge, ouro_vm.sample, ouro_vm.profile])
+def test_a_missing_main_or_misplaced_fuel_is_refused(start: Callable[..., object]) -> None:
+    with pytest.raises(ouro_vm.UsageError, match="no `main`"):
+        start("def next n = n + 1")
+    for program in ("1", compile("1"), Machine(compile("1"))):
+        with pytest.raises(TypeError, match="give fuel as"):
+            start(program, 1000)
 
 
 def test_a_bad_call_changes_nothing() -> None:
