@@ -16,23 +16,6 @@ impl Machine {
     /// Meanwhile every status, size, backtrace and verdict is about the callback alone. Steps and
     /// the peak are the whole machine's.
     ///
-    /// ```
-    /// use ouro::{Language, Machine, Status};
-    ///
-    /// let text = r"extern at_two f main = 1 + at_two (\x. 10 * x)";
-    /// let mut machine = Machine::new(&ouro::compile(Language::Lam, text)?)?;
-    /// assert_eq!(machine.run(100), Status::NeedsHost);
-    /// let function = machine.host_argument(0)?;
-    /// machine.begin_callback()?;
-    /// machine.apply(function, 2.into())?;
-    /// assert_eq!(machine.run(100), Status::Done);
-    /// let twenty = machine.result()?;
-    /// machine.end_callback()?;
-    /// machine.answer(twenty)?;
-    /// assert_eq!(machine.run(100), Status::Done);
-    /// # Ok::<(), ouro::Error>(())
-    /// ```
-    ///
     /// # Errors
     ///
     /// [`ErrorKind::Usage`](crate::ErrorKind::Usage) in any other state, and

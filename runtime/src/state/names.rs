@@ -20,6 +20,10 @@ impl NamedValues {
         if self.table.contains_key(name) { 0 } else { entry_words(name) }
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.table.is_empty()
+    }
+
     pub fn get(&self, name: &str) -> Option<Word> {
         self.table.get(name).copied()
     }

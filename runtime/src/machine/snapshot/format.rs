@@ -26,6 +26,12 @@ pub(super) const PHASES: [Phase; 15] = [
     Phase::Finished(Status::Crashed(Crash::Failed)),
 ];
 
+/// The bits of the byte that follows the position. Version 1 has only the first.
+pub(super) mod flag {
+    pub const ARRIVED: u8 = 1;
+    pub const HAS_HOST_PART: u8 = 2;
+}
+
 /// The last code that version 1 has for a phase, a value and an object.
 pub(super) mod last_in_version_1 {
     pub const PHASE: u8 = 12;

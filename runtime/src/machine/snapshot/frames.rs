@@ -34,7 +34,7 @@ impl Restorer<'_> {
         }
         let lift = self.input.unsigned()? as usize;
         if lift == 0 {
-            return Ok(self.ensure(names > 0, "an empty section follows the last one")?);
+            return Ok(self.ensure(names > 0, "the host's part is empty")?);
         }
         let is_callback = !runs_main && !self.machine.has_store();
         self.ensure(is_callback, "this run cannot be a callback")?;

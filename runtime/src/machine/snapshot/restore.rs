@@ -1,7 +1,7 @@
 //! Reading a snapshot, and proving that it is a state which threaded code may trust.
 
 use super::backtrace::read_backtrace;
-use super::format::{PHASES, SNAPSHOT, last_in_version_1};
+use super::format::{PHASES, SNAPSHOT, flag, last_in_version_1};
 use super::restorer::{Failure, Restorer};
 use crate::code::Pc;
 use crate::error::{Error, ErrorKind};
@@ -15,9 +15,6 @@ use crate::status::{Choice, Status};
 use ouro_bytecode::codec::Reader;
 use ouro_bytecode::{BYTECODE, Instruction, Malformed};
 use ouro_fallible::{self as fallible, OutOfMemory};
-
-/// Its two counts. Anything shorter is just bytes too many.
-const LEAST_HOST_PART_BYTES: usize = 2;
 
 impl Machine {
     /// The machine that [`Machine::save`] wrote. Any bytes are either refused or safe to run.
@@ -60,7 +57,7 @@ fn restore(bytes: &[u8], max_memory: u64) -> Result<Machine, Failure> {
     // The collector's leeway lets a running machine hold a little more than a new one may take.
     let own_limit = settings.max_memory.saturating_mul(2).saturating_add(16 << 20);
     restorer.machine.state.settings.max_memory = max_memory.min(own_limit);
-    restorer.read_position()?;
+    let has_host_part = restorer.read_position()?;
     restorer.read_host_state()?;
     if version >= 2 {
         restorer.read_foreign_constructors()?;
@@ -79,7 +76,7 @@ fn restore(bytes: &[u8], max_memory: u64) -> Result<Machine, Failure> {
     }
     machine.state.at = *at;
     machine.state.note_host_call();
-    if version >= 2 && input.remaining() >= LEAST_HOST_PART_BYTES {
+    if has_host_part {
         restorer.read_host_part(runs_main)?;
     }
     let Restorer { input, mut machine, .. } = restorer;
@@ -109,11 +106,17 @@ impl Restorer<'_> {
         Ok(Settings { max_memory, max_integer_bits, choice, size_limit })
     }
 
-    fn read_position(&mut self) -> Result<(), Malformed> {
+    /// Tells whether the file has a host's part.
+    fn read_position(&mut self) -> Result<bool, Malformed> {
         let phase = usize::from(self.read_code(last_in_version_1::PHASE)?);
         let input = &mut self.input;
         let phase = *PHASES.get(phase).ok_or_else(|| input.fault("unknown phase"))?;
-        let (pc, arrived, frame) = (input.index()?, input.flag()?, input.unsigned()? as usize);
+        let (pc, flags) = (input.index()?, input.byte()?);
+        let known = if self.version < 2 { 0 } else { flag::HAS_HOST_PART } | flag::ARRIVED;
+        if flags & !known != 0 {
+            return Err(input.fault(format_args!("unknown flags in {flags}")));
+        }
+        let (arrived, frame) = (flags & flag::ARRIVED != 0, input.unsigned()? as usize);
         let (base, peak, steps) = (input.signed()?, input.signed()?, input.unsigned()?);
         self.at =
             Position { phase, pc: Pc(pc), arrived, frame, base, peak, steps, ..Position::START };
@@ -128,7 +131,8 @@ impl Restorer<'_> {
             Phase::Finished(_) => frame == BOTTOM,
             Phase::Running | Phase::Emitted => true,
         };
-        self.ensure(consistent && frame >= BOTTOM, "the position does not fit the phase")
+        self.ensure(consistent && frame >= BOTTOM, "the position does not fit the phase")?;
+        Ok(flags & flag::HAS_HOST_PART != 0)
     }
 
     /// Reserves the most that the rest of the file can need; pages that stay unused cost nothing.

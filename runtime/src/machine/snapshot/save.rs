@@ -1,7 +1,7 @@
 //! Writing a snapshot.
 
 use super::backtrace::write_backtrace;
-use super::format::{PHASES, SNAPSHOT, object, value};
+use super::format::{PHASES, SNAPSHOT, flag, object, value};
 use crate::code::Constants;
 use crate::error::{Error, ErrorKind};
 use crate::machine::inspect;
@@ -62,6 +62,10 @@ impl Machine {
     }
 }
 
+fn has_host_part(machine: &Machine) -> bool {
+    !machine.state.names.is_empty() || machine.callback_depth() > 0
+}
+
 impl<'m> Saver<'m> {
     fn write_settings(&mut self) {
         let (machine, out) = (self.machine, &mut self.out);
@@ -81,7 +85,8 @@ impl<'m> Saver<'m> {
             machine.state.at;
         out.count(PHASES.iter().take_while(|&&known| known != phase).count());
         out.unsigned(pc.0);
-        out.unsigned(arrived);
+        let host_part = if has_host_part(machine) { flag::HAS_HOST_PART } else { 0 };
+        out.unsigned(host_part | if arrived { flag::ARRIVED } else { 0 });
         out.count(frame - machine.state.stack.floor() + BOTTOM);
         out.signed(base);
         out.signed(peak.max(earlier_peak));
@@ -131,7 +136,7 @@ impl<'m> Saver<'m> {
                 write_backtrace(&mut self.out, &machine.calls);
             }
         }
-        if !names.is_empty() || machine.callback_depth() > 0 {
+        if has_host_part(machine) {
             self.write_host_part(&names);
         }
         Ok(())
