@@ -62,8 +62,10 @@ pub(super) fn show(program: &Program<'_>, heads: &[(usize, Head<'_>)]) -> String
 fn join(program: &Program<'_>, head: &Head<'_>, parts: Vec<Text>) -> Text {
     let mut parts = parts.into_iter();
     match *head {
-        Head::Integer { negative: false, magnitude } => Text::Atom(magnitude.to_string()),
-        Head::Integer { negative: true, magnitude } => Text::Applied(format!("-{magnitude}")),
+        Head::Integer(number @ 0..) => Text::Atom(number.to_string()),
+        Head::Integer(number) => Text::Applied(number.to_string()),
+        Head::BigInteger { negative: false, digits } => Text::Atom(digits.to_owned()),
+        Head::BigInteger { negative: true, digits } => Text::Applied(format!("-{digits}")),
         Head::Boolean(boolean) => Text::Atom(boolean.to_string()),
         Head::String(ref text) => Text::Atom(format!("\"{text}\"")),
         Head::Nil => Text::List(String::new()),

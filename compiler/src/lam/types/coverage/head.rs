@@ -6,9 +6,13 @@ use crate::Integer;
 use crate::lam::ast::{Pattern, PatternKind, Program};
 
 /// What a pattern asks of a value before it looks at the parts.
+///
+/// It holds no `Integer`: the optimiser would test that inner tag before this one, which is sound,
+/// but a host's valgrind reports it as a use of uninitialised memory.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Head<'a> {
-    Integer { negative: bool, magnitude: Integer<'a> },
+    Integer(i64),
+    BigInteger { negative: bool, digits: &'a str },
     Boolean(bool),
     String(Cow<'a, str>),
     Nil,
@@ -22,8 +26,11 @@ impl<'a> Head<'a> {
     pub(super) fn of(pattern: &Pattern<'a>) -> Option<(Head<'a>, &'a [Pattern<'a>])> {
         Some(match pattern.kind {
             PatternKind::Wildcard | PatternKind::Variable(_) => return None,
-            PatternKind::Integer { negative, magnitude } => {
-                (Head::Integer { negative, magnitude }, &[])
+            PatternKind::Integer { negative, magnitude: Integer::Small(magnitude) } => {
+                (Head::Integer(if negative { -magnitude } else { magnitude }), &[])
+            }
+            PatternKind::Integer { negative, magnitude: Integer::Big(digits) } => {
+                (Head::BigInteger { negative, digits }, &[])
             }
             PatternKind::Boolean(boolean) => (Head::Boolean(boolean), &[]),
             PatternKind::String(text) => (Head::String(text.into()), &[]),
@@ -37,7 +44,8 @@ impl<'a> Head<'a> {
     /// The number of its parts.
     pub(super) fn arity(&self, program: &Program<'_>) -> usize {
         match *self {
-            Head::Integer { .. } | Head::Boolean(_) | Head::String(_) | Head::Nil => 0,
+            Head::Integer(_) | Head::BigInteger { .. } => 0,
+            Head::Boolean(_) | Head::String(_) | Head::Nil => 0,
             Head::Cons => 2,
             Head::Tuple(length) => length,
             Head::Constructor(id) => program.constructors[id as usize].fields.len(),
@@ -48,7 +56,7 @@ impl<'a> Head<'a> {
     pub(super) fn bytes(&self) -> usize {
         if let Head::String(text) = self {
             text.len()
-        } else if let Head::Integer { magnitude: Integer::Big(digits), .. } = self {
+        } else if let Head::BigInteger { digits, .. } = self {
             digits.len()
         } else {
             0
@@ -62,9 +70,9 @@ impl<'a> Head<'a> {
         is_wanted: impl Fn(&Head<'a>) -> bool,
     ) -> Option<Head<'a>> {
         match *self {
-            Head::Integer { .. } => (0..i64::MAX)
-                .map(|number| Head::Integer { negative: false, magnitude: Integer::Small(number) })
-                .find(is_wanted),
+            Head::Integer(_) | Head::BigInteger { .. } => {
+                (0..i64::MAX).map(Head::Integer).find(is_wanted)
+            }
             Head::String(_) => {
                 let words = ["", "a", "b", "c"].map(Cow::from).into_iter();
                 let numerals = (0..u64::MAX).map(|number| number.to_string().into());
