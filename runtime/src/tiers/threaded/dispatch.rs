@@ -4,39 +4,52 @@ use super::operations::arithmetic::DivideWide;
 use super::operations::calls::{ApplyPartial, ApplyStillPartial};
 use super::operations::control::NotAList;
 use super::operations::slow::*;
-use super::registers::{Context, Flow, Handler, Op, Operation, Registers, SlowPath, UseOfConstant};
+use super::registers::{Context, Flow, Op, Operation, Registers, SlowPath, UseOfConstant};
 use crate::memory::Word;
 use crate::tiers::leaf::Arithmetic;
 use std::mem::MaybeUninit;
 
-/// Picks the instance of a generic handler for a slow path.
-macro_rules! slow_path_handler {
-    ($handler:ident, $path:expr) => {
+/// Goes on in the instance of a generic handler for a slow path. Each arm makes its own call: for a
+/// shared one, the fast path would load the handler's address before every test.
+macro_rules! take_slow_path {
+    ($handler:ident, $path:expr, $arguments:tt) => {
         match $path {
-            SlowPath::Partial { tail: false } => $handler::<ApplyPartial<false>> as Handler,
-            SlowPath::Partial { tail: true } => $handler::<ApplyPartial<true>>,
-            SlowPath::StillPartial { tail: false } => $handler::<ApplyStillPartial<false>>,
-            SlowPath::StillPartial { tail: true } => $handler::<ApplyStillPartial<true>>,
-            SlowPath::WideDivision { remainder: false } => $handler::<DivideWide<false>>,
-            SlowPath::WideDivision { remainder: true } => $handler::<DivideWide<true>>,
-            SlowPath::Wide(Arithmetic::Add) => $handler::<Wide<{ Arithmetic::Add as u32 }>>,
+            SlowPath::Partial { tail: false } => $handler::<ApplyPartial<false>> $arguments,
+            SlowPath::Partial { tail: true } => $handler::<ApplyPartial<true>> $arguments,
+            SlowPath::StillPartial { tail: false } => {
+                $handler::<ApplyStillPartial<false>> $arguments
+            }
+            SlowPath::StillPartial { tail: true } => $handler::<ApplyStillPartial<true>> $arguments,
+            SlowPath::WideDivision { remainder: false } => $handler::<DivideWide<false>> $arguments,
+            SlowPath::WideDivision { remainder: true } => $handler::<DivideWide<true>> $arguments,
+            SlowPath::Wide(Arithmetic::Add) => {
+                $handler::<Wide<{ Arithmetic::Add as u32 }>> $arguments
+            }
             SlowPath::Wide(Arithmetic::Subtract) => {
-                $handler::<Wide<{ Arithmetic::Subtract as u32 }>>
+                $handler::<Wide<{ Arithmetic::Subtract as u32 }>> $arguments
             }
             SlowPath::Wide(Arithmetic::Multiply) => {
-                $handler::<Wide<{ Arithmetic::Multiply as u32 }>>
+                $handler::<Wide<{ Arithmetic::Multiply as u32 }>> $arguments
             }
-            SlowPath::Wide(Arithmetic::Divide) => $handler::<Wide<{ Arithmetic::Divide as u32 }>>,
-            SlowPath::Wide(Arithmetic::Modulo) => $handler::<Wide<{ Arithmetic::Modulo as u32 }>>,
-            SlowPath::WideConstant(UseOfConstant::Add) => $handler::<WideAdd>,
-            SlowPath::WideConstant(UseOfConstant::Multiply) => $handler::<WideMultiply>,
-            SlowPath::WideConstant(UseOfConstant::Shift) => $handler::<WideShift>,
-            SlowPath::WideConstant(UseOfConstant::Mask) => $handler::<WideMask>,
-            SlowPath::WideReciprocal { remainder: false } => $handler::<WideReciprocal<false>>,
-            SlowPath::WideReciprocal { remainder: true } => $handler::<WideReciprocal<true>>,
-            SlowPath::WithinBig => $handler::<WithinBig>,
-            SlowPath::NotAList => $handler::<NotAList>,
-            SlowPath::Structural => $handler::<CompareStructure>,
+            SlowPath::Wide(Arithmetic::Divide) => {
+                $handler::<Wide<{ Arithmetic::Divide as u32 }>> $arguments
+            }
+            SlowPath::Wide(Arithmetic::Modulo) => {
+                $handler::<Wide<{ Arithmetic::Modulo as u32 }>> $arguments
+            }
+            SlowPath::WideConstant(UseOfConstant::Add) => $handler::<WideAdd> $arguments,
+            SlowPath::WideConstant(UseOfConstant::Multiply) => $handler::<WideMultiply> $arguments,
+            SlowPath::WideConstant(UseOfConstant::Shift) => $handler::<WideShift> $arguments,
+            SlowPath::WideConstant(UseOfConstant::Mask) => $handler::<WideMask> $arguments,
+            SlowPath::WideReciprocal { remainder: false } => {
+                $handler::<WideReciprocal<false>> $arguments
+            }
+            SlowPath::WideReciprocal { remainder: true } => {
+                $handler::<WideReciprocal<true>> $arguments
+            }
+            SlowPath::WithinBig => $handler::<WithinBig> $arguments,
+            SlowPath::NotAList => $handler::<NotAList> $arguments,
+            SlowPath::Structural => $handler::<CompareStructure> $arguments,
         }
     };
 }
@@ -75,7 +88,7 @@ pub(super) unsafe fn returning<O: Operation>(
             Flow::Expected | Flow::Taken | Flow::Computed => (*cx).saved = r,
             Flow::SideExit => side_exit(r.ip, r.fp, MaybeUninit::uninit(), r.meter, r.base, cx),
             Flow::SlowPath(path) => {
-                slow_path_handler!(returning, path)(r.ip, r.fp, r.acc, r.meter, r.base, cx);
+                take_slow_path!(returning, path, (r.ip, r.fp, r.acc, r.meter, r.base, cx));
             }
         }
     }
@@ -117,7 +130,7 @@ pub(super) unsafe fn jumping<O: Operation>(
             },
             Flow::SideExit => side_exit(r.ip, r.fp, MaybeUninit::uninit(), r.meter, r.base, cx),
             Flow::SlowPath(path) => {
-                slow_path_handler!(jumping, path)(r.ip, r.fp, r.acc, r.meter, r.base, cx);
+                take_slow_path!(jumping, path, (r.ip, r.fp, r.acc, r.meter, r.base, cx));
             }
         }
     }
