@@ -185,7 +185,12 @@ impl Heap {
         let mut evacuated_words = 0;
         if full {
             let worst = self.old_used + self.young;
-            let usual = self.next_full_at(self.old_used, stack_words).max(worst);
+            // All of a small space is resident, so a steady one gets little room to spare.
+            let usual = if !self.growing && worst < QUIET_NURSERY_WORDS {
+                worst + self.nursery.len()
+            } else {
+                self.next_full_at(self.old_used, stack_words).max(worst)
+            };
             let ample =
                 if worst >= MARKED_WORDS { self.budget.min(ROOM_TO_GROW * worst) } else { 0 };
             // The room to grow into is a luxury when the system is short of memory.
