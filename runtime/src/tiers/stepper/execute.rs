@@ -20,8 +20,8 @@ impl State {
         self.at.steps = self.at.steps.wrapping_add(1);
     }
 
-    /// As [`State::execute`], with no trace. A loop that calls the host comes here for two
-    /// instructions on each round, and they do not pay for the frame that the others need.
+    /// As [`State::execute`], with no trace. A loop that calls the host comes here for one or
+    /// two instructions on each round, and they do not pay for the frame that the others need.
     #[inline(always)]
     pub fn execute_untraced(&mut self) -> Result<(), Status> {
         match self.code.program().code[self.at.pc.index()] {

@@ -178,7 +178,9 @@ impl Linker<'_> {
         let entry = self.path.checked.is_none().then(|| self.space.end());
         let switch = Switch::at(self.program, &self.layout.flow, pc);
         let needs_poll = |pc| self.layout.flow.needs_poll(pc);
-        if switch.map_or(needs_poll(pc), |switch| switch.positions().any(needs_poll)) {
+        if switch.map_or(needs_poll(pc), |switch| switch.positions().any(needs_poll))
+            || self.repeats_after_host(pc)
+        {
             self.emit(opcode::Poll, ());
         }
         if let Some(switch) = switch {
@@ -215,6 +217,16 @@ impl Linker<'_> {
             }
             Control::TailCall | Control::Return | Control::Crash => None,
         }
+    }
+
+    /// Whether a loop's round ends just after it has dealt with the host. A `repeat` has no
+    /// operation, so without one put there the stepper would have to run it too.
+    fn repeats_after_host(&self, pc: Pc) -> bool {
+        use Instruction::{Host, Input, Output, Repeat};
+        matches!(
+            self.program.code[..=pc.index()],
+            [.., Host { .. } | Input { .. } | Output { .. }, Repeat { .. }]
+        ) && !self.layout.flow.is_merge(pc)
     }
 
     /// Lets the stepper hand over at `pc`, if operations for it start at `first`.
