@@ -56,12 +56,10 @@ enum Effect {
 
 impl Effect {
     #[inline]
-    fn of(instruction: Instruction, machine: &Machine) -> Effect {
+    fn of(instruction: Instruction, choice: Choice) -> Effect {
         use Instruction as I;
         match instruction {
-            I::Choose { .. } if matches!(machine.choice(), Choice::Left | Choice::Right) => {
-                Effect::Local
-            }
+            I::Choose { .. } if matches!(choice, Choice::Left | Choice::Right) => Effect::Local,
             I::Choose { .. } | I::Input { .. } | I::Host { .. } | I::Size { .. } => {
                 Effect::ReadsOutside
             }
@@ -188,8 +186,16 @@ impl Detector {
     /// As [`Machine::run`], but slower, and stops early at a recurrence.
     pub fn run(&mut self, machine: &mut Machine, fuel: u64) -> Event {
         stepping::set_fuel(machine, fuel);
+        let choice = machine.choice();
+        let needs_no_watching = |instruction: Instruction| {
+            !instruction.takes_step() && Effect::of(instruction, choice) == Effect::Local
+        };
         loop {
-            if let Some(event) = self.advance(machine) {
+            let event = self.advance(machine).or_else(|| {
+                let status = stepping::advance_while(machine, needs_no_watching)?;
+                self.note_stop(machine, status)
+            });
+            if let Some(event) = event {
                 return event;
             }
         }
@@ -204,26 +210,34 @@ impl Detector {
         {
             return Some(Event::Recurred(recurrence));
         }
-        let effect = Effect::of(instruction, machine);
+        let effect = Effect::of(instruction, machine.choice());
         if effect == Effect::ReadsOutside {
             self.forget(machine);
         }
         let base = stepping::base(machine);
-        let status = stepping::advance(machine, |_| {});
-        if let Some(since) = &mut self.checkpoint {
-            match (status, effect) {
-                (None, Effect::Grows) => since.last_grow = Some(pc),
-                (None, Effect::Shrinks) => since.idle_shrinks += i64::from(base <= 0),
-                (Some(Status::Output), _) => since.outputs += 1,
-                (Some(Status::Limit(Limit::Memory)), _) => {
-                    // The program may fit once the checkpoint's values are gone.
-                    self.forget(machine);
-                    return None;
-                }
-                _ => {}
-            }
+        if let Some(status) = stepping::advance(machine, |_| {}) {
+            return self.note_stop(machine, status);
         }
-        status.map(Event::Stopped)
+        match (&mut self.checkpoint, effect) {
+            (Some(since), Effect::Grows) => since.last_grow = Some(pc),
+            (Some(since), Effect::Shrinks) => since.idle_shrinks += i64::from(base <= 0),
+            _ => {}
+        }
+        None
+    }
+
+    /// The event of a machine that has stopped, unless it can go on at once.
+    fn note_stop(&mut self, machine: &mut Machine, status: Status) -> Option<Event> {
+        match (&mut self.checkpoint, status) {
+            (Some(since), Status::Output) => since.outputs += 1,
+            (Some(_), Status::Limit(Limit::Memory)) => {
+                // The program may fit once the checkpoint's values are gone.
+                self.forget(machine);
+                return None;
+            }
+            _ => {}
+        }
+        Some(Event::Stopped(status))
     }
 
     /// Looks at the running frame, once for each step.

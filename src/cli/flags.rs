@@ -26,7 +26,7 @@ pub struct Budget {
 #[derive(Args)]
 pub struct MachineFlags {
     /// An integer for the program to read (repeatable) [default: standard input]
-    #[arg(long = "input", value_name = "N", value_parser = numbers::integer)]
+    #[arg(long = "input", value_name = "N", value_parser = input)]
     #[arg(allow_hyphen_values = true)]
     pub inputs: Vec<IBig>,
     /// Set a variable of .while or .imp, or the heap or limit of .alloc (repeatable)
@@ -158,4 +158,11 @@ fn choice(text: &str) -> Result<Choice, String> {
 
 fn integer_bits(text: &str) -> Result<u64, String> {
     Some(numbers::count(text)?).filter(|&bits| bits >= 64).ok_or("it must be at least 64".into())
+}
+
+fn input(text: &str) -> Result<IBig, String> {
+    numbers::integer(text).map_err(|cause| match text.trim().contains([',', ';', ' ']) {
+        true => format!("{cause}; for a list, repeat the flag, as in --input 1 --input 2"),
+        false => cause,
+    })
 }

@@ -84,6 +84,13 @@ fn input_flags_keep_standard_input_unread() {
 }
 
 #[test]
+fn a_list_in_one_input_flag_is_told_to_repeat_the_flag() {
+    for list in ["1,2", "1 2", "1;2"] {
+        Scratch::new().run(&["run", "-e", ECHO, "--input", list]).says("--input 1 --input 2");
+    }
+}
+
+#[test]
 fn a_bad_number_names_its_line_and_loses_nothing() {
     let scratch = Scratch::new();
     let bad: [(&[u8], _); 5] = [

@@ -87,6 +87,22 @@ pub fn advance(machine: &mut Machine, mut trace: impl FnMut(u64)) -> Option<Stat
     })
 }
 
+/// As [`advance`] with no trace, over and over while the next instruction `passes`.
+#[inline]
+pub fn advance_while(
+    machine: &mut Machine,
+    passes: impl Fn(Instruction) -> bool,
+) -> Option<Status> {
+    machine.drive(|Machine { state, .. }| {
+        while passes(state.instruction()) {
+            state.arrive_untraced();
+            state.poll()?;
+            state.execute(|_| {})?;
+        }
+        Ok(())
+    })
+}
+
 /// As [`Machine::run`], but gives nothing when it comes to a choice, which [`choose`] then makes.
 pub fn run_to_choice(machine: &mut Machine, fuel: u64) -> Option<Status> {
     machine.state.stops_at_choices = true;

@@ -131,10 +131,16 @@ impl Stack {
         mut frame: usize,
     ) -> impl Iterator<Item = (usize, &CallSite)> + Clone {
         let mut marked = marked_up_to(&self.marked, frame);
+        let (mut last_site, mut frame_words) = (std::ptr::null(), 0);
         std::iter::from_fn(move || {
             (frame != floor).then(|| {
                 let site = call_site(self.words(), &mut marked, frame);
-                frame -= site.frame_words();
+                // A deep stack repeats one call, so the next frame need not wait for two loads.
+                if !std::ptr::eq(site, last_site) {
+                    std::hint::cold_path();
+                    (last_site, frame_words) = (site, site.frame_words());
+                }
+                frame -= frame_words;
                 (frame, site)
             })
         })
