@@ -122,6 +122,12 @@ impl Machine {
                     Exit::Instruction => state.execute_untraced()?,
                 }
                 state.review_if_due();
+                // No fast tier starts on so little fuel, so the stepper ends the slice.
+                if state.fuel < threaded.least_fuel()
+                    && (*native == Native::Off || state.fuel < Tiering::LEAST_FUEL)
+                {
+                    state.execute_while(|instruction| !pauses(instruction))?;
+                }
             }
         })
     }

@@ -93,14 +93,7 @@ pub fn advance_while(
     machine: &mut Machine,
     passes: impl Fn(Instruction) -> bool,
 ) -> Option<Status> {
-    machine.drive(|Machine { state, .. }| {
-        while passes(state.instruction()) {
-            state.arrive_untraced();
-            state.poll()?;
-            state.execute(|_| {})?;
-        }
-        Ok(())
-    })
+    machine.drive(|machine| machine.state.execute_while(passes))
 }
 
 /// As [`Machine::run`], but gives nothing when it comes to a choice, which [`choose`] then makes.

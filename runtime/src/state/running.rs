@@ -117,6 +117,18 @@ impl State {
     /// An argument of the instruction that the machine stands at.
     #[inline(always)]
     pub fn read(&self, arg: Arg) -> Ref<'_> {
+        // The usual arguments do without a jump table.
+        if let Arg::Register(register) = arg {
+            self.live(self.register(Register(register)))
+        } else if let Arg::Int(integer) = arg {
+            self.live(Word::small(integer.into()).unwrap_or(Word::ZERO))
+        } else {
+            self.read_any(arg)
+        }
+    }
+
+    #[inline(never)]
+    fn read_any(&self, arg: Arg) -> Ref<'_> {
         match arg {
             Arg::Register(register) => self.live(self.register(Register(register))),
             Arg::Capture(index) => self.live(self.register(Register(0))).children()[index as usize],

@@ -26,6 +26,8 @@ pub(crate) struct Tiering {
 }
 
 impl Tiering {
+    pub const LEAST_FUEL: u64 = u64::MAX;
+
     #[inline]
     pub fn run(
         &mut self,

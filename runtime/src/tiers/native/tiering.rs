@@ -28,6 +28,9 @@ pub(crate) struct Tiering {
 }
 
 impl Tiering {
+    /// The fuel without which native code does not start.
+    pub const LEAST_FUEL: u64 = RESERVE as u64;
+
     #[inline]
     pub fn run(
         &mut self,
@@ -37,7 +40,7 @@ impl Tiering {
         state: &mut State,
     ) -> Exit {
         if self.short_runs < MOST_SHORT_RUNS
-            && state.fuel >= RESERVE.into()
+            && state.fuel >= Self::LEAST_FUEL
             && let Some(exit) = self.run_native(mode, native, state)
         {
             return exit;

@@ -45,9 +45,26 @@ impl State {
         Ok(())
     }
 
+    /// Arrives at each next instruction and runs it, with no trace, while it `passes`.
+    #[inline(never)]
+    pub fn execute_while(&mut self, passes: impl Fn(Instruction) -> bool) -> Result<(), Status> {
+        while passes(self.instruction()) {
+            self.arrive_untraced();
+            self.poll()?;
+            self.execute_in_place(|_| {})?;
+        }
+        Ok(())
+    }
+
     /// Runs the instruction that the machine has arrived at.
-    #[inline]
-    pub fn execute(&mut self, mut trace: impl FnMut(u64)) -> Result<(), Status> {
+    #[inline(never)]
+    pub fn execute(&mut self, trace: impl FnMut(u64)) -> Result<(), Status> {
+        self.execute_in_place(trace)
+    }
+
+    /// Always inlined, so that a loop sets up the large frame only once.
+    #[inline(always)]
+    fn execute_in_place(&mut self, mut trace: impl FnMut(u64)) -> Result<(), Status> {
         use Instruction as I;
         let (instruction, next) = (self.instruction(), self.at.pc + 1);
         match instruction {
@@ -191,7 +208,7 @@ impl State {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn compare(&mut self, left: Arg, test: Comparison, right: Arg) -> Result<bool, Status> {
         let operands = [left, right];
         let (left, right) = (self.read(left), self.read(right));

@@ -35,6 +35,12 @@ pub(crate) struct ThreadedCode {
 }
 
 impl ThreadedCode {
+    /// The fuel without which it does not start.
+    #[inline(always)]
+    pub fn least_fuel(&self) -> u64 {
+        self.reserve.into()
+    }
+
     /// Runs threaded code, if it can start where the machine stands.
     #[inline(always)]
     pub fn run(&self, state: &mut State) -> Exit {
