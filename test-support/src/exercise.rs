@@ -17,6 +17,7 @@ const MAX_MEMORY: u64 = 16 << 20;
 const MAX_INTEGER_BITS: u64 = 1024;
 const MAX_PRINTED: usize = 200;
 const SLICES: usize = 8;
+const NO_ROOM: Status = Status::Limit(Limit::Memory);
 const FUELS: &[u64] = &[0, 1, 5, 13, 14, 30, 60, 300, 2000];
 /// Native code leaves the last few steps of a slice to the interpreter.
 const NATIVE_FUELS: &[u64] = &[6, 7, 8, 9, 11, 14, 19, 30, 61, 150, 400, 1000];
@@ -168,7 +169,13 @@ impl Race {
         let mut steps = self.run(entropy);
         for (name, arity) in module.functions().filter(|&(_, arity)| arity < 100).take(3) {
             let arguments = vec![Value::from(entropy.pick(&[0, 3, 150])); arity];
+            // Hosts run out of memory at different points, and a reset would not even that out.
+            let have_parted = self.hosts().any(|host| host.lacked_memory);
+            let choice = self.stepped.machine.choice();
             for host in self.hosts() {
+                if have_parted {
+                    host.start_afresh(choice);
+                }
                 host.machine.reset();
                 host.machine.call(name, &arguments).unwrap();
             }
@@ -204,7 +211,6 @@ impl Race {
     }
 
     fn slice(&mut self, fuel: u64) -> Status {
-        const NO_ROOM: Status = Status::Limit(Limit::Memory);
         let expected = self.stepped.run(fuel, |machine| {
             std::iter::repeat_with(|| stepping::advance(machine, |_| {})).flatten().next().unwrap()
         });
@@ -244,13 +250,22 @@ struct Host {
     machine: Machine,
     pauses: i32,
     changes_tier: bool,
+    /// Whether its latest slice ended at the memory limit.
+    lacked_memory: bool,
 }
 
 impl Host {
     fn new(mut machine: Machine, max_integer_bits: u64) -> Host {
         machine.set_max_memory(MAX_MEMORY);
         machine.set_max_integer_bits(max_integer_bits);
-        Host { machine, pauses: 0, changes_tier: false }
+        Host { machine, pauses: 0, changes_tier: false, lacked_memory: false }
+    }
+
+    fn start_afresh(&mut self, choice: Choice) {
+        let mut machine = Machine::new(self.machine.module()).unwrap();
+        machine.set_choice(choice);
+        let fresh = Host::new(machine, self.machine.max_integer_bits()).with(self.machine.native());
+        *self = Host { changes_tier: self.changes_tier, ..fresh };
     }
 
     fn with(mut self, native: Native) -> Host {
@@ -266,7 +281,7 @@ impl Host {
     }
 
     fn run(&mut self, fuel: u64, engine: impl Fn(&mut Machine) -> Status) -> Seen {
-        let Host { machine, pauses, .. } = self;
+        let Host { machine, pauses, lacked_memory, .. } = self;
         let mut shown = Vec::new();
         stepping::set_fuel(machine, fuel);
         let status = loop {
@@ -281,7 +296,7 @@ impl Host {
                 Status::NeedsHost if *pauses % 7 == 1 && !machine.has_store() => {
                     if let Err(error) = call_back(machine, *pauses) {
                         assert_eq!(error.kind(), ErrorKind::Memory, "{error}");
-                        break Status::Limit(Limit::Memory);
+                        break NO_ROOM;
                     }
                 }
                 status if status.is_final() && machine.callback_depth() > 0 => {
@@ -298,6 +313,7 @@ impl Host {
             }
             *pauses += 1;
         };
+        *lacked_memory = status == NO_ROOM;
         shown.extend(machine.result());
         let printed = shown.iter().map(|&value| machine.print(value, MAX_PRINTED).unwrap());
         let store =

@@ -34,6 +34,14 @@ fn threaded_code_agrees_with_the_stepper_on_generated_bytecode() {
 }
 
 #[test]
+fn the_tiers_agree_on_calls_that_follow_a_run_out_of_memory() {
+    let text = r#"def next u = input  def grow s = grow (s ++ s)  main = input; grow "a""#;
+    let module = ouro::compile(ouro::Language::Lam, text).unwrap();
+    let steps = seeded(8).map(|mut entropy| exercise::module(&module, &mut entropy));
+    assert!(steps.max().unwrap() >= 20, "no run doubled its string up to the limit");
+}
+
+#[test]
 fn generated_bytecode_has_every_instruction_and_wide_frames() {
     let (mut opcodes, mut widest) = (BTreeSet::new(), 0);
     for verified in seeded(100).flat_map(|mut it| Verified::new(generate::program(&mut it))) {
