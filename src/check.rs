@@ -127,12 +127,22 @@ impl Source {
         }
         let (is_library, warnings) = compile_with_warnings(self)
             .map(|(module, warnings)| (module.is_library(), warnings))?;
-        fallible::catch(|| {
-            let found =
-                findings(self, options, warnings).map(|found| Findings { is_library, ..found });
-            found.map_err(|fault| refusal(&fault, self.name(), self.text()))
-        })?
+        check_compiled(self, options, is_library, warnings)
     }
+}
+
+/// The rest of [`Source::check`], for a source that has compiled with these `warnings`.
+pub fn check_compiled<'s>(
+    source: &'s Source,
+    options: &CheckOptions,
+    is_library: bool,
+    warnings: Vec<Diagnostic>,
+) -> Result<Findings<'s>, Error> {
+    fallible::catch(|| {
+        let found = findings(source, options, warnings);
+        let found = found.map_err(|fault| refusal(&fault, source.name(), source.text()))?;
+        Ok(Findings { is_library, ..found })
+    })?
 }
 
 fn findings<'s>(

@@ -43,10 +43,12 @@ pub use trace::{TraceEvent, Tracer};
 /// What the command line, the bindings and the tests share with the library. It may change in any release.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::check::check_compiled;
     pub use crate::source::{
         compile_with_warnings, compiler_language, compiler_tail_calls, refusal,
     };
-    pub use ouro_analysis::explore_reading;
+    pub use ouro_analysis::{ceiling_of_module, explore_reading};
+    pub use ouro_runtime::front::HugePages;
     pub use ouro_runtime::quick;
 }
 

@@ -4,8 +4,11 @@
 
 mod cli;
 
+use mimalloc::MiMalloc;
+use ouro::internal::HugePages;
+
 #[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+static ALLOCATOR: HugePages<MiMalloc> = HugePages(MiMalloc);
 
 fn main() -> ! {
     // Output is flushed by now, and the allocator's farewell would lengthen every short run.

@@ -9,11 +9,13 @@ use crate::interner::{Exhausted, Interner};
 use crate::likeness::OpenPairs;
 use ouro_bytecode::Instruction;
 use ouro_runtime::inspect::{self, Ref};
-use ouro_runtime::stepping;
+use ouro_runtime::stepping::{self, Lookout};
 use ouro_runtime::{Choice, Limit, Machine, Status, Value};
 
 /// Enough to read a few million objects, which takes about a second.
 const DEFAULT_WORK: u64 = 1 << 25;
+/// The words of large values that a burst may read for each of its steps.
+const WORK_PER_STEP_OF_BURST: u64 = 8;
 
 /// A stretch of a run that has just ended, and that repeats from here on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -56,7 +58,7 @@ enum Effect {
 
 impl Effect {
     #[inline]
-    fn of(instruction: Instruction, choice: Choice) -> Effect {
+    fn of(instruction: &Instruction, choice: Choice) -> Effect {
         use Instruction as I;
         match instruction {
             I::Choose { .. } if matches!(choice, Choice::Left | Choice::Right) => Effect::Local,
@@ -119,6 +121,27 @@ struct Checkpoint {
     /// The `shrink`s that found nothing to take.
     idle_shrinks: i64,
     last_grow: Option<u32>,
+}
+
+/// How a stretch of a run is watched.
+#[derive(Clone, Copy)]
+pub(crate) enum Watch {
+    /// With all the work that a detector has.
+    Thorough,
+    /// For about so many steps of a run that is well under way.
+    Burst(u64),
+}
+
+impl Watch {
+    pub fn detector(self, machine: &Machine) -> Detector {
+        let detector = Detector::new(machine);
+        match self {
+            Watch::Thorough => detector,
+            Watch::Burst(steps) => {
+                detector.with_patience(steps).with_work(steps * WORK_PER_STEP_OF_BURST)
+            }
+        }
+    }
 }
 
 /// Watches one machine. It holds values of that machine until [`Detector::forget`], which must
@@ -187,12 +210,10 @@ impl Detector {
     pub fn run(&mut self, machine: &mut Machine, fuel: u64) -> Event {
         stepping::set_fuel(machine, fuel);
         let choice = machine.choice();
-        let needs_no_watching = |instruction: Instruction| {
-            !instruction.takes_step() && Effect::of(instruction, choice) == Effect::Local
-        };
+        let is_local = move |it: &Instruction| Effect::of(it, choice) == Effect::Local;
         loop {
             let event = self.advance(machine).or_else(|| {
-                let status = stepping::advance_while(machine, needs_no_watching)?;
+                let status = stepping::advance_plainly(machine, self.lookout(machine), is_local)?;
                 self.note_stop(machine, status)
             });
             if let Some(event) = event {
@@ -201,16 +222,29 @@ impl Detector {
         }
     }
 
+    /// What tells the steps at which [`Detector::observe`] would do nothing.
+    fn lookout(&self, machine: &Machine) -> Lookout<'_> {
+        let (level, pc, steps) = self.checkpoint.as_ref().map_or((0, 0, 0), |since| {
+            (since.level, since.pc, self.patience_left(since, machine.steps()))
+        });
+        Lookout { level, pc, kept: &self.kept, steps }
+    }
+
+    /// The steps for which a checkpoint is still kept.
+    fn patience_left(&self, since: &Checkpoint, steps: u64) -> u64 {
+        since.steps.wrapping_sub(self.origin).saturating_sub(steps.wrapping_sub(since.steps))
+    }
+
     /// As [`stepping::advance`]: runs one instruction, unless the frame has recurred before it.
     #[inline]
     pub fn advance(&mut self, machine: &mut Machine) -> Option<Event> {
         let (pc, instruction) = stepping::next_instruction(machine);
+        let effect = Effect::of(instruction, machine.choice());
         if instruction.takes_step()
             && let Some(recurrence) = self.observe(machine, pc)
         {
             return Some(Event::Recurred(recurrence));
         }
-        let effect = Effect::of(instruction, machine.choice());
         if effect == Effect::ReadsOutside {
             self.forget(machine);
         }
@@ -253,7 +287,7 @@ impl Detector {
                 if let Some(recurrence) = since.recurrence(machine) {
                     return Some(recurrence);
                 }
-            } else if steps.wrapping_sub(since.steps) < since.steps.wrapping_sub(self.origin) {
+            } else if self.patience_left(&since, steps) > 0 {
                 return None;
             }
         }

@@ -1,6 +1,7 @@
 //! When to watch a run for a cycle, when to let it go at full speed, and when to prove.
 
-use crate::cycle::{Detector, Event};
+use crate::cycle::{Detector, Event, Watch};
+use crate::deferral::Deferred;
 use crate::flow::endless::never_ends;
 use crate::proof::{Finding, Start, prove};
 use crate::sample::{Runner, Sample, Sampler};
@@ -13,16 +14,26 @@ const FIRST_WATCH: u64 = 4 * 10_000 + 64;
 /// Watching is tens of times slower than running, so a later burst is this small a part of the run.
 const STEPS_PER_WATCHED_STEP: u64 = 8192;
 const SHORTEST_BURST: u64 = 2048;
-/// The words of large values that a burst may read for each of its steps.
-const WORK_PER_WATCHED_STEP: u64 = 8;
 /// A run that the host feeds more often than this is not copied in between.
 const STEPS_BEFORE_A_COPY: u64 = 8;
+
+/// How the steps up to the next switch are taken.
+enum Pace {
+    Unwatched,
+    /// They are to be watched, and none has been taken yet.
+    Due(Watch),
+    Watched(Detector),
+    /// At full speed, with a copy of the machine to watch later.
+    Deferred,
+}
 
 /// Runs a machine for a given fuel, and looks for a proof that it never stops.
 ///
 /// A cycle of `n` steps that starts after `m` is found within fuel `4 * (m + n) + 64` while
 /// `m + n` is at most 10,000. After that the judge watches in short bursts, each time that the
 /// steps have doubled and at the end of the fuel, and the machine otherwise runs at full speed.
+/// While the machine is small, the judge watches copies of it instead, and only when it is asked
+/// about a run that has not ended.
 ///
 /// If no state has come back when the fuel is spent, or when the run stops for input, at a limit or
 /// on an interrupt, the first question about it makes the judge reason about the code instead. That
@@ -45,37 +56,40 @@ pub struct Judge<'m> {
     /// The whole fuel, and how much of it is spent.
     fuel: u64,
     spent: u64,
-    /// Present while it watches.
-    detector: Option<Detector>,
+    pace: Pace,
     /// The fuel spent at which watching next starts or stops.
     switch: u64,
+    /// The cycle that watching the machine itself has found. An earlier one may be deferred.
     found: Option<Cycle>,
+    deferred: Deferred,
+    first_cycle: OnceLock<Option<Cycle>>,
     /// The latest state that was small enough to copy whole, or else the first. A proof can start
     /// there once the stack or the values have grown large, or a limit has ended the run.
     earlier: Option<Start>,
     /// The fuel spent when the host last had the machine, and at which the next copy is due.
     touched: u64,
     next_copy: u64,
-    /// The run stands for another reason than an output or the end of a slice.
-    has_stopped: bool,
+    /// Why the run stands, unless that is an output or the end of a slice.
+    stop: Option<Status>,
     finding: OnceLock<Finding>,
 }
 
 impl<'m> Judge<'m> {
     /// A judge of the machine's next `fuel` steps.
     pub fn new(machine: &'m mut Machine, fuel: u64) -> Judge<'m> {
-        let detector = Some(Detector::new(machine));
         Judge {
             machine,
             fuel,
             spent: 0,
-            detector,
+            pace: Pace::Due(Watch::Thorough),
             switch: FIRST_WATCH,
             found: None,
+            deferred: Deferred::new(),
+            first_cycle: OnceLock::new(),
             earlier: None,
             touched: 0,
             next_copy: 0,
-            has_stopped: false,
+            stop: None,
             finding: OnceLock::new(),
         }
     }
@@ -84,13 +98,18 @@ impl<'m> Judge<'m> {
     /// does not change the verdict.
     pub fn run(&mut self, fuel: u64) -> Status {
         let end = self.spent + fuel.min(self.fuel());
-        self.finding.take();
+        self.forget_answers();
         loop {
+            if let Pace::Due(watch) = self.pace {
+                self.start_watching(watch);
+            }
             let pause = end.min(self.switch).min(self.next_copy);
             let (before, slice) = (self.machine.steps(), pause - self.spent);
-            let event = match &mut self.detector {
-                Some(detector) => detector.run(self.machine, slice),
-                None => Event::Stopped(self.machine.run(slice)),
+            let event = match &mut self.pace {
+                Pace::Watched(detector) => detector.run(self.machine, slice),
+                Pace::Unwatched | Pace::Due(_) | Pace::Deferred => {
+                    Event::Stopped(self.machine.run(slice))
+                }
             };
             self.spent += self.machine.steps().wrapping_sub(before);
             if self.spent == self.next_copy && event == Event::Stopped(Status::OutOfFuel) {
@@ -107,8 +126,13 @@ impl<'m> Judge<'m> {
                     }
                 }
                 Event::Stopped(status) => {
-                    self.has_stopped = status != Status::Output
+                    let has_stopped = status != Status::Output
                         && (status != Status::OutOfFuel || self.fuel() == 0);
+                    self.stop = has_stopped.then_some(status);
+                    if matches!(status, Status::NeedsInput | Status::NeedsHost) {
+                        // A run that is in a cycle never asks for either.
+                        self.deferred.clear();
+                    }
                     return status;
                 }
             }
@@ -133,10 +157,12 @@ impl<'m> Judge<'m> {
 
     /// What is proved so far.
     pub fn verdict(&self) -> Verdict {
-        match (self.machine.ending(), &self.found) {
-            (Some(Status::Done), _) => Verdict::Terminates,
-            (Some(Status::Crashed(_)), _) => Verdict::Crashes,
-            (_, Some(cycle)) if !cycle.recurrence.fills_heap => Verdict::Diverges(cycle.clone()),
+        match self.machine.ending() {
+            Some(Status::Done) => Verdict::Terminates,
+            Some(Status::Crashed(_)) => Verdict::Crashes,
+            _ if let Some(cycle) = self.first_cycle().filter(|it| !it.recurrence.fills_heap) => {
+                Verdict::Diverges(cycle.clone())
+            }
             _ => match self.finding().and_then(|finding| finding.cycle) {
                 Some(cycle) => Verdict::Diverges(Cycle::of_code(cycle, self.machine)),
                 None => Verdict::Unknown,
@@ -158,9 +184,23 @@ impl<'m> Judge<'m> {
         self.finding().map(|finding| finding.statement.as_str())
     }
 
+    fn is_over(&self) -> bool {
+        matches!(self.machine.ending(), Some(Status::Done | Status::Crashed(_)))
+    }
+
+    fn first_cycle(&self) -> Option<&Cycle> {
+        let was_interrupted = self.stop == Some(Status::Interrupted);
+        let search = || self.deferred.first_cycle(self.machine, was_interrupted);
+        self.first_cycle.get_or_init(search).as_ref().or(self.found.as_ref())
+    }
+
+    fn forget_answers(&mut self) {
+        self.first_cycle.take();
+        self.finding.take();
+    }
+
     fn finding(&self) -> Option<&Finding> {
-        let is_over = matches!(self.machine.ending(), Some(Status::Done | Status::Crashed(_)));
-        (self.has_stopped && !is_over && self.found.is_none())
+        (self.stop.is_some() && !self.is_over() && self.first_cycle().is_none())
             .then(|| self.finding.get_or_init(|| self.reason_about_code()))
     }
 
@@ -190,16 +230,17 @@ impl<'m> Judge<'m> {
     /// The machine, to give it input or an answer. Since anything about it may change, the proof
     /// starts again from here.
     pub fn machine_mut(&mut self) -> &mut Machine {
-        self.finding.take();
+        if self.found.is_some() || (!self.is_over() && self.first_cycle().is_some()) {
+            self.stop_watching(self.spent);
+        } else if !matches!(self.pace, Pace::Unwatched) {
+            self.stop_watching(self.switch);
+            self.pace = Pace::Due(Watch::Thorough);
+        }
+        self.found = None;
+        self.deferred.clear();
+        self.forget_answers();
         (self.earlier, self.touched) = (None, self.spent);
         self.next_copy = self.spent.saturating_add(self.spent.min(STEPS_BEFORE_A_COPY));
-        if self.found.take().is_some() {
-            self.switch = self.spent;
-        }
-        if let Some(detector) = &mut self.detector {
-            detector.forget(self.machine);
-            *detector = Detector::new(self.machine);
-        }
         self.machine
     }
 
@@ -223,19 +264,26 @@ impl<'m> Judge<'m> {
 
     fn switch_over(&mut self) {
         let burst = |at: u64| (at / STEPS_PER_WATCHED_STEP).max(SHORTEST_BURST);
-        if self.detector.is_some() {
+        if let Pace::Unwatched = self.pace {
+            self.pace = Pace::Due(Watch::Burst(burst(self.spent)));
+            self.switch = self.spent.saturating_add(burst(self.spent));
+        } else {
             let last = self.fuel.saturating_sub(burst(self.fuel));
             self.stop_watching(self.spent.saturating_mul(2).min(last).max(self.spent));
-        } else {
-            let length = burst(self.spent);
-            let detector = Detector::new(self.machine).with_patience(length);
-            self.detector = Some(detector.with_work(length * WORK_PER_WATCHED_STEP));
-            self.switch = self.spent.saturating_add(length);
         }
     }
 
+    #[cold]
+    fn start_watching(&mut self, watch: Watch) {
+        // At the end of the fuel a verdict is about to be asked for, so waiting would gain nothing.
+        let is_deferred = self.switch < self.fuel
+            && self.deferred.add(self.machine, self.switch - self.spent, watch);
+        self.pace =
+            if is_deferred { Pace::Deferred } else { Pace::Watched(watch.detector(self.machine)) };
+    }
+
     fn stop_watching(&mut self, until: u64) {
-        if let Some(mut detector) = self.detector.take() {
+        if let Pace::Watched(mut detector) = std::mem::replace(&mut self.pace, Pace::Unwatched) {
             detector.forget(self.machine);
         }
         self.switch = until;

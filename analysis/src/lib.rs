@@ -9,6 +9,7 @@
 
 mod ceiling;
 mod cycle;
+mod deferral;
 mod envelope;
 mod equiv;
 mod explore;
@@ -26,7 +27,7 @@ mod search;
 mod survey;
 mod verdict;
 
-pub use ceiling::{Ceiling, Growth, ceiling};
+pub use ceiling::{Ceiling, Growth, ceiling, ceiling_of_module};
 pub use envelope::Window;
 pub use equiv::{Equivalence, Proof, Run, Witness, equiv};
 pub use explore::{Exploration, explore, explore_reading};

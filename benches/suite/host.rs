@@ -1,10 +1,12 @@
 //! What every benchmark does as a host.
 
+use mimalloc::MiMalloc;
+use ouro::internal::HugePages;
 use ouro::{Machine, Module, Status};
 
 /// The same allocator as the `ouro` binary's.
 #[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+static ALLOCATOR: HugePages<MiMalloc> = HugePages(MiMalloc);
 
 /// A new machine that has `input` to read.
 pub fn machine(module: &Module, input: i64) -> Machine {

@@ -1,35 +1,52 @@
 //! Interning names, and guessing which one was meant.
 
 use bumpalo::Bump;
-use hashbrown::HashMap;
+use hashbrown::{DefaultHashBuilder, HashTable};
+use std::hash::BuildHasher;
 
 use crate::arena::Keep;
 use crate::interrupt;
 use crate::source::quote;
-use ouro_fallible::{TryGrow, TryPush};
+use ouro_fallible::{TryPush, try_insert_unique};
 
 /// Numbers names densely, in order of first mention.
 pub(crate) struct Interner<'a> {
     arena: &'a Bump,
-    numbers: HashMap<&'a str, u32>,
+    /// Each name's hash and number. A table this small stays in the cache, and grows without
+    /// reading the names.
+    numbers: HashTable<(u32, u32)>,
+    hasher: DefaultHashBuilder,
     pub names: Vec<&'a str>,
 }
 
 impl<'a> Interner<'a> {
     pub fn new(arena: &'a Bump) -> Self {
-        Interner { arena, numbers: HashMap::new(), names: Vec::new() }
+        Interner {
+            arena,
+            numbers: HashTable::new(),
+            hasher: DefaultHashBuilder::default(),
+            names: Vec::new(),
+        }
     }
 
     #[inline]
     pub fn intern(&mut self, name: &str) -> u32 {
-        if let Some(&number) = self.numbers.get(name) {
+        let hash = self.hasher.hash_one(name) as u32;
+        let is_same =
+            |&(own, number): &(u32, u32)| own == hash && self.names[number as usize] == name;
+        if let Some(&(_, number)) = self.numbers.find(widened(hash), is_same) {
             return number;
         }
         let (name, number) = (self.arena.keep_text(name), self.names.len() as u32);
-        self.numbers.try_grow(1).insert(name, number);
+        try_insert_unique(&mut self.numbers, (hash, number), |entry| widened(entry.0));
         self.names.try_push(name);
         number
     }
+}
+
+/// The table takes a place from the low bits of a hash, and a tag from the high ones.
+fn widened(hash: u32) -> u64 {
+    u64::from(hash) << 32 | u64::from(hash)
 }
 
 /// A hint naming the candidate that `name` is most likely a typo for, if any is close.

@@ -7,7 +7,7 @@
 
 #![forbid(unsafe_code)]
 
-use hashbrown::{HashMap, HashSet};
+use hashbrown::{HashMap, HashSet, HashTable};
 use std::alloc::{Layout, handle_alloc_error};
 use std::cell::Cell;
 use std::collections::{BinaryHeap, TryReserveError, VecDeque};
@@ -160,6 +160,15 @@ impl<T> TryPush<T> for Vec<T> {
     {
         self.try_grow(items.len()).extend_from_slice(items);
     }
+}
+
+/// Adds an item that the table does not have yet.
+#[inline]
+pub fn try_insert_unique<T>(table: &mut HashTable<T>, item: T, hash: impl Fn(&T) -> u64) {
+    if table.try_reserve(1, &hash).is_err() {
+        unwind(table.allocation_size());
+    }
+    table.insert_unique(hash(&item), item, hash);
 }
 
 /// The items in a vector of their own.

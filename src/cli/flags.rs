@@ -161,7 +161,7 @@ fn integer_bits(text: &str) -> Result<u64, String> {
 }
 
 fn input(text: &str) -> Result<IBig, String> {
-    numbers::integer(text).map_err(|cause| match text.trim().contains([',', ';', ' ']) {
+    numbers::integer(text).map_err(|cause| match numbers::may_be_list(text) {
         true => format!("{cause}; for a list, repeat the flag, as in --input 1 --input 2"),
         false => cause,
     })

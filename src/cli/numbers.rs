@@ -61,6 +61,11 @@ pub fn trim(text: &str) -> &str {
     text.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\u{FEFF}' | '\u{200B}'))
 }
 
+/// Whether a text that is no integer may have been meant as several.
+pub fn may_be_list(text: &str) -> bool {
+    trim(text).contains([',', ';', ' ']) && text.contains(|c: char| c.is_ascii_digit())
+}
+
 /// An integer of any size.
 pub fn integer(text: &str) -> Result<IBig, String> {
     let text = trim(text);

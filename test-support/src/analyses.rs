@@ -68,6 +68,13 @@ pub fn is_endless(machine: &mut Machine, fuel: u64) -> bool {
     judge.is_endless()
 }
 
+/// Judges the first `steps` of a long run, whose watching may be put off.
+fn is_endless_early(machine: &mut Machine, steps: u64) -> bool {
+    let mut judge = Judge::new(machine, u64::MAX);
+    judge.run(steps);
+    judge.is_endless()
+}
+
 /// Whether it finishes or crashes within `fuel`.
 pub fn ends(machine: &mut Machine, fuel: u64, entropy: &mut Entropy) -> bool {
     matches!(run(machine, fuel, entropy), Status::Done | Status::Crashed(_))
@@ -80,7 +87,8 @@ pub fn hold_to_proofs(module: &Module, entropy: &mut Entropy) {
     if let Some((bound, peak)) = ceiling_and_peak(&machine, entropy) {
         assert!(peak <= bound, "a run reaches {peak}, over the ceiling {bound}, in\n{}", listing());
     }
-    if is_endless(&mut machine, entropy.pick(&[0, 3, 20, 300])) {
+    let judge = if entropy.one_in(16) { is_endless_early } else { is_endless };
+    if judge(&mut machine, entropy.pick(&[0, 3, 20, 300])) {
         assert!(!ends(&mut machine, 20_000, entropy), "an endless run ends in\n{}", listing());
     }
 }

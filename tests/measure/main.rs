@@ -1,6 +1,7 @@
 //! Samples, verdicts and charts.
 
 mod bytecode;
+mod deferral;
 mod native;
 mod profile;
 mod reach;

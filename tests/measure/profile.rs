@@ -211,3 +211,20 @@ fn the_peak_is_found_after_a_hosts_answer() {
     assert_eq!(profiler.run(1000).unwrap(), Status::Done);
     assert_eq!(holders(&profiler.finish().unwrap())[0], ("sum", false, 30, 60));
 }
+
+#[test]
+fn a_replay_that_takes_the_stacks_pages_leaves_the_machine_whole() {
+    let build = "def upto n = if n == 0 then [] else n :: upto (n - 1)\n";
+    // One run ends after its peak, and the other is stopped with frames of its own.
+    for (fuel, ending) in [(u64::MAX, Status::Done), (1_300_000, Status::OutOfFuel)] {
+        let text = format!("{DEPTHS}{build}main = let xs = upto 1200000 in (sum 200000, head xs)");
+        let mut machine = lam(&text);
+        let mut profiler = Profiler::new(&mut machine).unwrap();
+        assert_eq!(profiler.run(fuel).unwrap(), ending);
+        let found = profiler.finish().unwrap();
+        assert_eq!(holders(&found)[0], ("upto", false, 1_200_000, 2_400_000));
+        assert_eq!((machine.run(u64::MAX), machine.peak()), (Status::Done, found.peak));
+        let result = machine.result().unwrap();
+        assert_eq!(machine.print(result, 100).unwrap().text, "(20000100000, 1200000)");
+    }
+}

@@ -6,4 +6,4 @@ mod growth;
 mod proof;
 
 pub use growth::Growth;
-pub use proof::{Ceiling, ceiling};
+pub use proof::{Ceiling, ceiling, ceiling_of_module};

@@ -2,10 +2,10 @@
 
 use super::growth::{Growth, explain};
 use super::{bases, graph};
-use crate::flow::state::{Flow, Precision, Question, Stop};
+use crate::flow::state::{Flow, Input, Precision, Question, Stop};
 use ouro_bytecode::{Instruction, Liveness, Program, Shape};
 use ouro_fallible::{self as fallible, try_collect};
-use ouro_runtime::{Error, ErrorKind, Machine, stepping};
+use ouro_runtime::{Error, ErrorKind, Machine, Module, stepping};
 
 /// Few enough variants that closures which nest without end soon merge.
 const USUAL: Precision = Precision { depth: 24, variants: 32 };
@@ -53,7 +53,18 @@ impl Ceiling {
 /// [`ErrorKind::Interrupted`], after which the interrupt is still pending for the machine's next
 /// run, and [`ErrorKind::Memory`] if the system has no room for the work.
 pub fn ceiling(machine: &Machine) -> Result<Ceiling, Error> {
-    match fallible::catch(|| search(machine))? {
+    conclude(fallible::catch(|| search(Input::of(machine)))?)
+}
+
+/// The [`ceiling`] for a new machine, without the work of linking the module for one.
+pub fn ceiling_of_module(module: &Module) -> Result<Ceiling, Error> {
+    let verified = stepping::verified(module);
+    let search = || search(Input { verified, liveness: &Liveness::of(verified), machine: None });
+    conclude(fallible::catch(search)?)
+}
+
+fn conclude(found: Result<Ceiling, Stop>) -> Result<Ceiling, Error> {
+    match found {
         Ok(ceiling) => Ok(ceiling),
         Err(Stop::OutOfWork | Stop::Unsafe) => Ok(Ceiling { bound: None, growth: Vec::new() }),
         Err(Stop::Interrupted) => {
@@ -66,14 +77,13 @@ pub fn ceiling(machine: &Machine) -> Result<Ceiling, Error> {
 /// A bound, or the instructions that may grow.
 type Finding = Result<u64, Vec<u32>>;
 
-fn search(machine: &Machine) -> Result<Ceiling, Stop> {
-    let verified = stepping::verified(machine.module());
-    let program = verified.program();
+fn search(input: Input) -> Result<Ceiling, Stop> {
+    let program = input.verified.program();
     // The peak is the first size until the machine runs, and never less.
-    let start = if program.shape == Shape::Heap { machine.peak() } else { 0 };
-    let limit = stepping::size_limit(machine).map(|limit| limit as u64);
+    let start = input.machine.filter(|_| program.shape == Shape::Heap).map_or(0, Machine::peak);
+    let limit = input.machine.and_then(stepping::size_limit).map(|limit| limit as u64);
     let finding = match bases::highest(program, start, limit) {
-        Some(bases) => best_finding(machine, &Liveness::of(verified), &bases)?,
+        Some(bases) => best_finding(input, &bases)?,
         None => Err(try_collect(grow_in_loop(program))),
     };
     Ok(match finding {
@@ -88,10 +98,10 @@ fn grow_in_loop(program: &Program) -> Option<u32> {
     looping.find_map(|(pc, &it)| (it == Instruction::Grow).then_some(pc))
 }
 
-fn best_finding(machine: &Machine, liveness: &Liveness, bases: &[u64]) -> Result<Finding, Stop> {
-    let program = stepping::verified(machine.module()).program();
+fn best_finding(input: Input, bases: &[u64]) -> Result<Finding, Stop> {
+    let program = input.verified.program();
     let attempt = |precision| {
-        let mut flow = Flow::new(machine, liveness, Question::Calls, precision);
+        let mut flow = Flow::new(input, Question::Calls, precision);
         let root = flow.solve_from_start()?;
         Ok((measure(program, &flow, root, bases), flow.has_merged))
     };

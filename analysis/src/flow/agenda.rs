@@ -1,12 +1,11 @@
 //! Which instances must be walked again, because something that they read has grown.
 
 use super::sets::ObjectId;
-use hashbrown::HashMap;
 use ouro_fallible::{TryGrow, TryPush};
 use std::collections::BinaryHeap;
 
 /// Something that can grow after it has been read.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy)]
 pub(super) enum Topic {
     /// What an instance returns.
     Result(usize),
@@ -16,18 +15,30 @@ pub(super) enum Topic {
     Escaped,
 }
 
+impl Topic {
+    fn index(self) -> usize {
+        match self {
+            Topic::Escaped => 0,
+            Topic::Result(instance) => 2 * instance + 1,
+            Topic::Fields(object) => 2 * object.0 as usize + 2,
+        }
+    }
+}
+
 #[derive(Default)]
 pub(super) struct Agenda {
     /// The instance that is being walked.
     pub reader: Option<usize>,
-    readers: HashMap<Topic, Vec<usize>>,
+    /// By [`Topic::index`]. Neighbours are used together, which a hash table would scatter.
+    readers: Vec<Vec<usize>>,
     due: BinaryHeap<usize>,
     is_due: Vec<bool>,
 }
 
 impl Agenda {
     pub fn watch(&mut self, topic: Topic) {
-        let readers = self.readers.try_grow(1).entry(topic).or_default();
+        self.readers.try_extend((self.readers.len()..=topic.index()).map(|_| Vec::new()));
+        let readers = &mut self.readers[topic.index()];
         if readers.last() != self.reader.as_ref() {
             readers.try_extend(self.reader);
         }
@@ -35,7 +46,8 @@ impl Agenda {
 
     /// The readers are forgotten, since each will watch anew what it still reads.
     pub fn announce(&mut self, topic: Topic) {
-        self.readers.remove(&topic).into_iter().flatten().for_each(|reader| self.add(reader));
+        let readers = self.readers.get_mut(topic.index()).map(std::mem::take);
+        readers.into_iter().flatten().for_each(|reader| self.add(reader));
     }
 
     /// A new instance must have the next number.

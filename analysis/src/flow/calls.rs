@@ -3,7 +3,7 @@
 use super::agenda::Topic;
 use super::registers::Registers;
 use super::sets::{ObjectId, Set};
-use super::state::{Call, Flow, Instance, Kind, OUTSIDE, Stop, Variants};
+use super::state::{Call, Flow, Instance, Kind, NO_INSTANCE, OUTSIDE, Stop, Variants};
 use super::walk::{Then, Walk};
 use ouro_bytecode::Instruction;
 use ouro_fallible::{TryGrow, TryPush, try_collect};
@@ -29,14 +29,17 @@ impl Flow<'_> {
         if start != OUTSIDE {
             self.tidy(start, &mut registers);
         }
-        let key = (start, registers);
-        if let Some(&known) = self.exact_instances.get(&key) {
-            return known;
-        }
-        let (registers, instance) = (key.1, self.instances.len());
+        let (key, instance) = ((start, registers), self.instances.len());
+        let registers = &key.1;
         // A place has only one variant without registers, so that one need not count.
         if registers.len() == 0 {
-            self.exact_instances.try_grow(1).insert((start, Registers::default()), instance);
+            let known = &mut self.usual_instances[(start as usize).min(self.program.code.len())];
+            if *known != NO_INSTANCE {
+                return *known as usize;
+            }
+            *known = instance as u32;
+        } else if let Some(&known) = self.exact_instances.get(&key) {
+            return known;
         } else {
             let variants =
                 self.instance_variants.try_grow(1).entry(start).or_insert(Variants::NONE);
@@ -47,7 +50,7 @@ impl Flow<'_> {
                 self.has_merged = true;
                 let known = &mut self.instances[merged].registers;
                 self.work += known.len();
-                if known.absorb(&registers, &mut self.sets) {
+                if known.absorb(registers, &mut self.sets) {
                     self.agenda.add(merged);
                 }
                 return merged;
@@ -55,7 +58,7 @@ impl Flow<'_> {
                 variants.merged = Some(instance);
             }
         }
-        let (result, calls) = (Set::EMPTY, Vec::new());
+        let (registers, result, calls) = (key.1, Set::EMPTY, Vec::new());
         self.instances.try_push(Instance { start, registers, result, high: 0, calls });
         self.agenda.add(instance);
         instance

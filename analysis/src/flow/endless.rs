@@ -3,9 +3,9 @@
 use super::calls::Targets;
 use super::registers::Registers;
 use super::sets::Set;
-use super::state::{Flow, Kind, OUTSIDE, Precision, Question, Stop};
+use super::state::{Flow, Input, Kind, OUTSIDE, Precision, Question, Stop};
 use hashbrown::HashMap;
-use ouro_bytecode::{Liveness, Shape};
+use ouro_bytecode::Shape;
 use ouro_fallible::{self as fallible, TryGrow, TryPush, try_collect};
 use ouro_runtime::inspect::{Ref, View};
 use ouro_runtime::stepping::{self, Frame};
@@ -25,11 +25,10 @@ pub(crate) fn never_ends(machine: &Machine) -> Option<&'static str> {
     let bottom = || stepping::frames(machine).last();
     stepping::frames(machine).next()?;
     let search = || {
-        let verified = stepping::verified(machine.module());
-        let (program, liveness) = (verified.program(), Liveness::of(verified));
-        let proves = |choice, prove: fn(&mut Flow) -> Result<(), Stop>| {
+        let program = stepping::verified(machine.module()).program();
+        let proves = |choice, prove: &dyn Fn(&mut Flow) -> Result<(), Stop>| {
             let attempt = |precision| {
-                prove(&mut Flow::new(machine, &liveness, Question::Safety(choice), precision))
+                prove(&mut Flow::new(Input::of(machine), Question::Safety(choice), precision))
             };
             match attempt(FINE) {
                 Err(Stop::OutOfWork) => attempt(Precision::COARSEST).is_ok(),
@@ -38,10 +37,10 @@ pub(crate) fn never_ends(machine: &Machine) -> Option<&'static str> {
         };
         // The start covers a heap that is too large to read. It is of no use if the host has called
         // a function or may have set a variable, and earlier choices may have gone either way.
-        proves(machine.choice(), from_here)
+        proves(machine.choice(), &|flow| from_here(flow, machine))
             || (program.shape == Shape::Value
                 && !program.is_library
-                && proves(Choice::Seeded(0), from_start)
+                && proves(Choice::Seeded(0), &from_start)
                 && bottom().is_some_and(|frame| program.function_at(frame.pc) == 0))
     };
     fallible::catch(search).ok()?.then_some(REASON)
@@ -53,9 +52,9 @@ fn from_start(flow: &mut Flow) -> Result<(), Stop> {
 }
 
 /// Follows the frames downwards, until one cannot return.
-fn from_here(flow: &mut Flow) -> Result<(), Stop> {
+fn from_here(flow: &mut Flow, machine: &Machine) -> Result<(), Stop> {
     let (mut heap, mut returned) = (Heap::default(), None);
-    for frame in stepping::frames(flow.machine) {
+    for frame in stepping::frames(machine) {
         flow.spend(READING)?;
         let mut registers = heap.registers(flow, frame, returned.is_some())?;
         let mut start = frame.pc;

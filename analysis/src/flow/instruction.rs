@@ -105,7 +105,7 @@ impl<'m> Flow<'m> {
                 return Ok(Then::Next);
             }
             I::Grow => {
-                stepping::size_limit(self.machine).map_or(Ok(()), |_| self.risk())?;
+                self.machine.and_then(stepping::size_limit).map_or(Ok(()), |_| self.risk())?;
                 return Ok(Then::Next);
             }
 

@@ -28,8 +28,9 @@ impl Flow<'_> {
         let (fields, mut depth) = (key.1, 0);
         if !fields.is_empty() {
             for &field in &fields {
-                let members = self.sets.list(field).into_iter();
-                depth = members.map(|id| self.object(id).depth + 1).fold(depth, u32::max);
+                self.sets.work += self.sets.members(field).len();
+                let members = self.sets.members(field).iter();
+                depth = members.map(|&id| self.object(id).depth + 1).fold(depth, u32::max);
             }
             let variants =
                 self.object_variants.try_grow(1).entry((kind, site)).or_insert(Variants::NONE);
@@ -90,16 +91,11 @@ impl Flow<'_> {
     /// Those that may fit, and those that may not.
     pub(super) fn split(&mut self, set: Set, fits: impl Fn(Kind) -> bool) -> [Set; 2] {
         [true, false].map(|wanted| {
-            let is_kept = |&id: &ObjectId| {
+            let is_kept = |id: ObjectId| {
                 let kind = self.objects[id.0 as usize].kind;
                 kind.is_vague() || fits(kind) == wanted
             };
-            if let [only] = self.sets.members(set) {
-                return if is_kept(only) { set } else { Set::EMPTY };
-            }
-            let mut members = self.sets.list(set);
-            members.retain(is_kept);
-            self.sets.of(members)
+            self.sets.filter(set, is_kept)
         })
     }
 

@@ -2,21 +2,13 @@
 
 use super::agenda::Topic;
 use super::registers::Registers;
-use super::state::{Flow, Kind, OUTSIDE, Precision, Question, Stop};
+use super::state::{Flow, Input, Kind, OUTSIDE, Precision, Question, Stop};
 use super::walk::{Then, Walk};
-use ouro_bytecode::Liveness;
 use ouro_fallible::TryPush;
-use ouro_runtime::Machine;
 
 impl<'m> Flow<'m> {
-    /// An analysis of the machine's program, which the machine's interrupters stop.
-    pub fn new(
-        machine: &'m Machine,
-        liveness: &'m Liveness,
-        question: Question,
-        precision: Precision,
-    ) -> Flow<'m> {
-        let mut flow = Flow::blank(machine, liveness, question, precision);
+    pub fn new(input: Input<'m>, question: Question, precision: Precision) -> Flow<'m> {
+        let mut flow = Flow::blank(input, question, precision);
         let usual = if question == Question::Calls { Kind::Plain } else { Kind::Integer };
         flow.add_object(usual, Vec::new(), 0);
         flow

@@ -5,6 +5,7 @@ use super::registers::Registers;
 use super::sets::{ObjectId, Set, Sets};
 use hashbrown::HashMap;
 use ouro_bytecode::{Liveness, Program, Verified};
+use ouro_fallible::try_repeat;
 use ouro_runtime::{Choice, Machine, stepping};
 
 /// The work that any program may take, and what each of its instructions adds to that.
@@ -13,6 +14,24 @@ const WORK_PER_INSTRUCTION: usize = 64;
 
 /// The place of what no instruction does: the host's code, and the objects of a paused machine.
 pub(super) const OUTSIDE: u32 = u32::MAX;
+
+pub(super) const NO_INSTANCE: u32 = u32::MAX;
+
+/// The code to analyse.
+#[derive(Clone, Copy)]
+pub(crate) struct Input<'m> {
+    pub verified: &'m Verified,
+    pub liveness: &'m Liveness,
+    /// It has the size limit and the interrupt flag.
+    pub machine: Option<&'m Machine>,
+}
+
+impl Input<'_> {
+    pub fn of(machine: &Machine) -> Input<'_> {
+        let verified = stepping::verified(machine.module());
+        Input { verified, liveness: stepping::liveness(machine), machine: Some(machine) }
+    }
+}
 
 /// What the analysis is for.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -132,7 +151,7 @@ impl<T> Variants<T> {
 }
 
 pub(crate) struct Flow<'m> {
-    pub(super) machine: &'m Machine,
+    pub(super) machine: Option<&'m Machine>,
     pub(super) verified: &'m Verified,
     pub(super) program: &'m Program,
     pub(super) liveness: &'m Liveness,
@@ -144,6 +163,8 @@ pub(crate) struct Flow<'m> {
     pub(super) objects: Vec<Object>,
     pub(super) exact_objects: HashMap<(Kind, Vec<Set>), ObjectId>,
     pub(super) object_variants: HashMap<(Kind, u32), Variants<ObjectId>>,
+    /// For each instruction and then [`OUTSIDE`], the instance with only usual registers.
+    pub(super) usual_instances: Vec<u32>,
     pub(super) exact_instances: HashMap<(u32, Registers), usize>,
     pub(super) instance_variants: HashMap<u32, Variants<usize>>,
     /// What the host may hold, but for plain values.
@@ -156,12 +177,10 @@ pub(crate) struct Flow<'m> {
 impl<'m> Flow<'m> {
     /// Tables without even the usual object.
     pub(super) fn blank(
-        machine: &'m Machine,
-        liveness: &'m Liveness,
+        Input { verified, liveness, machine }: Input<'m>,
         question: Question,
         precision: Precision,
     ) -> Flow<'m> {
-        let verified = stepping::verified(machine.module());
         Flow {
             machine,
             verified,
@@ -175,6 +194,7 @@ impl<'m> Flow<'m> {
             objects: Vec::new(),
             exact_objects: HashMap::new(),
             object_variants: HashMap::new(),
+            usual_instances: try_repeat(NO_INSTANCE, verified.program().code.len() + 1),
             exact_instances: HashMap::new(),
             instance_variants: HashMap::new(),
             escaped: Vec::new(),
@@ -186,7 +206,7 @@ impl<'m> Flow<'m> {
     /// Counts some work, and tells whether to go on.
     pub(super) fn spend(&mut self, work: usize) -> Result<(), Stop> {
         self.work += work;
-        if stepping::is_interrupted(self.machine) {
+        if self.machine.is_some_and(stepping::is_interrupted) {
             return Err(Stop::Interrupted);
         }
         let budget = BASE_WORK + WORK_PER_INSTRUCTION * self.program.code.len();

@@ -21,15 +21,16 @@ pub(super) fn held_by(program: &Program, pc: u32) -> u32 {
     program.code[pc as usize].call().map_or(0, |call| call.held)
 }
 
-/// Who holds a stack of this `size`, whose frames stand at `running` and at the `waiting` calls.
+/// Who holds a stack of this `size`, whose frames stand at `running` and, so many each, at the
+/// `waiting` calls.
 pub(super) fn holdings(
     program: &Program,
     size: u64,
     running: u32,
-    waiting: impl Iterator<Item = u32>,
+    waiting: impl Iterator<Item = (u32, u64)>,
 ) -> Vec<Holding> {
     let mut counts = try_repeat(0u64, program.code.len());
-    waiting.for_each(|pc| counts[pc as usize] += 1);
+    waiting.for_each(|(pc, frames)| counts[pc as usize] += frames);
     let bases = inlined_bases(program);
     let mut places: HashMap<_, (u64, u64)> = HashMap::new();
     let mut share = |pc, frames: u64, mut above: u64, mut is_running| {

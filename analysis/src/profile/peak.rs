@@ -8,7 +8,8 @@ use dashu_int::IBig;
 use ouro_bytecode::{Program, Shape};
 use ouro_fallible::{TryPush, require};
 use ouro_runtime::inspect::{self, Ref, View};
-use ouro_runtime::{Error, Machine, Status, stepping};
+use ouro_runtime::stepping::{self, Footprint, Frame};
+use ouro_runtime::{Error, Machine, Status};
 use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
@@ -42,19 +43,32 @@ pub(super) struct PeakFinder {
     latest: Checkpoint,
     /// The checkpoint before that slice, unless it is the latest.
     earlier: Option<Checkpoint>,
+    /// The memory that the run has used so far, and that it had used by the end of that slice.
+    footprint: Footprint,
+    footprint_at_peak: Footprint,
 }
 
 impl PeakFinder {
     pub fn new(machine: &mut Machine) -> Result<PeakFinder, Error> {
         stepping::take_recent_peak(machine);
         let (slice, latest) = (machine.steps()..machine.steps(), Checkpoint::of(machine)?);
-        Ok(PeakFinder { peak: machine.size(), slice, latest, earlier: None })
+        let (peak, footprint) = (machine.size(), Footprint::default());
+        Ok(PeakFinder {
+            peak,
+            slice,
+            latest,
+            earlier: None,
+            footprint,
+            footprint_at_peak: footprint,
+        })
     }
 
     /// Notes what the machine has done since it had taken `before` steps.
     pub fn note_slice(&mut self, machine: &mut Machine, before: u64) {
         let peak = stepping::take_recent_peak(machine);
+        stepping::cover(machine, &mut self.footprint);
         if peak > self.peak {
+            self.footprint_at_peak = self.footprint;
             (self.peak, self.slice, self.earlier) = (peak, before..machine.steps(), None);
         }
     }
@@ -89,11 +103,11 @@ impl PeakFinder {
     /// ends the search.
     pub fn holdings(
         self,
-        stopped: &Machine,
+        stopped: &mut Machine,
         program: &Program,
         interrupt: Arc<AtomicBool>,
     ) -> Option<Vec<Holding>> {
-        let PeakFinder { peak, slice, latest, earlier } = self;
+        let PeakFinder { peak, slice, latest, earlier, footprint_at_peak, .. } = self;
         if peak == 0 {
             return Some(Vec::new());
         }
@@ -103,6 +117,8 @@ impl PeakFinder {
             return Some(holdings);
         }
         stepping::set_interrupt_flag(&mut start.machine, interrupt);
+        let footprint = if is_far { footprint_at_peak } else { Footprint::default() };
+        stepping::prepare_replay(&mut start.machine, stopped, footprint);
         replay(start, program, peak, slice)
     }
 }
@@ -113,8 +129,6 @@ fn replay(
     peak: u64,
     slice: Range<u64>,
 ) -> Option<Vec<Holding>> {
-    // The copy collects at other times, and must not stop at a limit that the run kept within.
-    machine.set_max_memory(u64::MAX);
     let mut inputs = inputs.into_iter();
     let mut go_on = |machine: &mut Machine, status| {
         if status == Status::NeedsInput {
@@ -147,7 +161,7 @@ fn replay(
         }
         status.map_or(Some(()), |status| go_on(&mut machine, status))?;
     };
-    let waiting = stepping::frames(&machine).skip(1).map(|frame| frame.pc);
+    let waiting = stepping::frames(&machine).take(1).flat_map(|top| top.calls_under());
     Some(holdings(program, peak, running, waiting))
 }
 
@@ -164,12 +178,12 @@ fn still_standing(machine: &Machine, program: &Program, peak: u64) -> Option<Vec
     }
     let (mut frames, mut base) = (stepping::frames(machine), stepping::base(machine));
     for depth in 0..RECENT_FRAMES {
-        let pc = frames.next()?.pc;
+        let frame @ Frame { pc, .. } = frames.next()?;
         base -= if depth > 0 { i64::from(held_by(program, pc)) } else { 0 };
         let has_arrived = depth > 0 || stepping::stands_at_step(machine);
         let mut passed = unavoidable(program, pc).filter(|&at| at < pc || has_arrived);
         if let Some(at) = passed.find(|&at| arrives_at(program, at, base, peak)) {
-            return Some(holdings(program, peak, at, frames.map(|frame| frame.pc)));
+            return Some(holdings(program, peak, at, frame.calls_under()));
         }
     }
     None

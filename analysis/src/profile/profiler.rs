@@ -91,7 +91,10 @@ impl<'m> Profiler<'m> {
             self.peak.checkpoint(self.machine)?;
             (self.shadow, self.is_changed) = (None, false);
         }
-        Ok(fallible::catch(|| self.run_slices(fuel))?)
+        stepping::set_keeps_pages(self.machine, true);
+        let status = fallible::catch(|| self.run_slices(fuel));
+        stepping::set_keeps_pages(self.machine, false);
+        Ok(status?)
     }
 
     fn run_slices(&mut self, mut fuel: u64) -> Status {

@@ -70,19 +70,21 @@ impl Walker {
         let credit = (FIRST_CREDIT + spent / STEPS_PER_FRAME).saturating_sub(self.frames_read);
         // A level is at least the number of frames under it.
         let reads_all = stepping::level(machine) as u64 <= credit / RESERVE;
-        let mut context = Context::default();
-        for (depth, frame) in stepping::frames(machine).skip(1).enumerate() {
-            if depth >= NEAR_FRAMES {
-                if !reads_all && let Some(remembered) = contexts.remembered(frame.pc) {
-                    context = remembered;
-                    break;
-                }
-                self.frames_read += 1;
+        let (mut context, mut depth, mut last) = (Context::default(), 0, u32::MAX);
+        for pc in stepping::waiting_calls(machine) {
+            if depth >= NEAR_FRAMES
+                && !reads_all
+                && let Some(remembered) = contexts.remembered(pc)
+            {
+                context = remembered;
+                break;
             }
-            if self.calls.last() != Some(&frame.pc) {
-                self.calls.try_push(frame.pc);
+            depth += 1;
+            if std::mem::replace(&mut last, pc) != pc {
+                self.calls.try_push(pc);
             }
         }
+        self.frames_read += depth.saturating_sub(NEAR_FRAMES) as u64;
         while let Some(pc) = self.calls.pop() {
             context = contexts.enter(program, context, pc);
         }

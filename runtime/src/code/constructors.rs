@@ -2,7 +2,7 @@
 
 use hashbrown::{DefaultHashBuilder, HashTable};
 use ouro_bytecode::Constructor;
-use ouro_fallible::unwind;
+use ouro_fallible::try_insert_unique;
 use std::hash::BuildHasher;
 
 /// An index into a list of distinct constructors.
@@ -25,11 +25,7 @@ impl ConstructorIndex {
             let Constructor { name, arity } = &constructors[place as usize];
             self.hasher.hash_one((name.as_str(), *arity))
         };
-        if self.table.try_reserve(1, hash).is_err() {
-            unwind(constructors.len());
-        }
-        let last = constructors.len() as u32 - 1;
-        self.table.insert_unique(hash(&last), last, hash);
+        try_insert_unique(&mut self.table, constructors.len() as u32 - 1, hash);
     }
 
     pub fn find(&self, constructors: &[Constructor], name: &str, arity: u32) -> Option<u32> {

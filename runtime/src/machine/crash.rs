@@ -78,7 +78,7 @@ impl Machine {
         operation: Option<&str>,
     ) -> Result<Option<Cow<'_, str>>, Error> {
         let Some(Status::Crashed(crash)) = self.ending() else { return Ok(None) };
-        let (Some(found), Some(demand)) = (self.culprit(), Demand::of(self.state.instruction()))
+        let (Some(found), Some(demand)) = (self.culprit(), Demand::of(*self.state.instruction()))
         else {
             return Ok(Some(self.failure().unwrap_or(crash.description()).into()));
         };

@@ -1,7 +1,8 @@
 //! What a front end needs to offer the runtime to its users: modules from its compiler, errors
-//! with a place in the source, and a signal handler's flag.
+//! with a place in the source, a signal handler's flag, and huge pages for its allocator.
 
 pub use crate::error::{Place, error};
+pub use crate::memory::HugePages;
 pub use crate::tiers::listing::{MachineCode, Part};
 
 use super::calls::{Site, fold};

@@ -13,6 +13,7 @@ mod memory;
 mod names;
 pub mod quick;
 mod run;
+mod scout;
 mod snapshot;
 pub mod stepping;
 mod store;

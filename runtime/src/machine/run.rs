@@ -12,7 +12,7 @@ use crate::tiers::exit::Exit;
 use crate::tiers::native::{NativeCode, Tiering};
 use crate::tiers::threaded::ThreadedCode;
 use dashu_int::IBig;
-use ouro_bytecode::{Instruction, Shape};
+use ouro_bytecode::Shape;
 use ouro_fallible::OutOfMemory;
 use std::collections::BTreeMap;
 use std::fmt;
@@ -106,7 +106,7 @@ impl Machine {
 
     /// Runs until the machine stops, or the stepper meets an instruction that `pauses`.
     #[inline]
-    pub(super) fn run_until(&mut self, pauses: impl Fn(Instruction) -> bool) -> Option<Status> {
+    pub(super) fn run_until(&mut self, pauses: impl Fn(&State) -> bool) -> Option<Status> {
         self.drive(|Machine { state, threaded, native_code, native, tiering, .. }| {
             loop {
                 state.arrive_untraced();
@@ -118,7 +118,7 @@ impl Machine {
                 match exit {
                     Exit::Moved => {}
                     Exit::Return(value) => state.return_value(value, 1)?,
-                    Exit::Instruction if pauses(state.instruction()) => return Ok(()),
+                    Exit::Instruction if pauses(state) => return Ok(()),
                     Exit::Instruction => state.execute_untraced()?,
                 }
                 state.review_if_due();
@@ -126,7 +126,7 @@ impl Machine {
                 if state.fuel < threaded.least_fuel()
                     && (*native == Native::Off || state.fuel < Tiering::LEAST_FUEL)
                 {
-                    state.execute_while(|instruction| !pauses(instruction))?;
+                    state.execute_while(|state| !pauses(state))?;
                 }
             }
         })
@@ -188,7 +188,7 @@ impl Machine {
         use Crash::{Failed, NoMatch, NotAFunction, Type};
         let blames_a_value =
             matches!(status, Status::Crashed(NotAFunction | Type | NoMatch | Failed));
-        let demand = Demand::of(self.state.instruction()).filter(|_| blames_a_value);
+        let demand = Demand::of(*self.state.instruction()).filter(|_| blames_a_value);
         self.state.last = demand.map_or(Word::UNSET, |demand| demand.culprit(&self.state));
         self.calls = calls::fold(calls::sites(&self.state)).unwrap_or_default();
     }

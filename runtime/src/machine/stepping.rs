@@ -6,6 +6,8 @@
 //! [`inspect`](super::inspect) reads the values that the frames hold.
 
 pub use super::front::{module, set_interrupt_flag, verified};
+pub use super::scout::{bytes_to_clone, count_light_steps};
+pub use crate::state::Footprint;
 
 use super::run::Machine;
 use crate::code::{Pc, Register};
@@ -22,7 +24,7 @@ pub fn error(kind: ErrorKind, message: impl Into<String>) -> Error {
 
 /// The position that the machine stands at, and its instruction.
 #[inline]
-pub fn next_instruction(machine: &Machine) -> (u32, Instruction) {
+pub fn next_instruction(machine: &Machine) -> (u32, &Instruction) {
     (machine.state.at.pc.0, machine.state.instruction())
 }
 
@@ -70,6 +72,26 @@ pub fn live_bytes(machine: &mut Machine) -> Option<u64> {
     Some((machine.state.count_live_words()? * WORD) as u64)
 }
 
+/// Widens `footprint` to cover the memory that the machine uses now.
+#[inline]
+pub fn cover(machine: &Machine, footprint: &mut Footprint) {
+    footprint.cover(&machine.state);
+}
+
+/// Whether the machine keeps its stack's pages when its run ends, for [`prepare_replay`].
+pub fn set_keeps_pages(machine: &mut Machine, keeps_pages: bool) {
+    machine.state.keeps_pages = keeps_pages;
+}
+
+/// Readies an earlier `copy` of a machine to run as far as that had this `footprint`. The copy loses
+/// its memory limit, takes the spare pages of the machine's stack, grows in one go, and does not
+/// search its heap for garbage on the way.
+pub fn prepare_replay(copy: &mut Machine, machine: &mut Machine, footprint: Footprint) {
+    // The copy collects at other times, and must not stop at a limit that the run kept within.
+    copy.set_max_memory(u64::MAX);
+    footprint.prepare(&mut copy.state, &mut machine.state);
+}
+
 /// Sets the fuel for [`advance`].
 #[inline]
 pub fn set_fuel(machine: &mut Machine, fuel: u64) {
@@ -87,20 +109,60 @@ pub fn advance(machine: &mut Machine, mut trace: impl FnMut(u64)) -> Option<Stat
     })
 }
 
-/// As [`advance`] with no trace, over and over while the next instruction `passes`.
+/// A frame that the run may come back to.
+#[derive(Clone, Copy, Debug)]
+pub struct Lookout<'k> {
+    /// Its [`level`].
+    pub level: usize,
+    /// The instruction that it stood at.
+    pub pc: u32,
+    /// Its values, from [`hold_frame`].
+    pub kept: &'k [Value],
+    /// The steps for which it is looked for.
+    pub steps: u64,
+}
+
+impl Lookout<'_> {
+    /// Whether the running frame is not below this one, and is told from it without the heap.
+    #[inline(always)]
+    fn plainly_differs(&self, state: &State) -> bool {
+        let mut differs = state.at.pc.0 != self.pc;
+        if !differs {
+            let mut kept = self.kept.iter();
+            state.code.live_in(state.at.pc, |register| {
+                let then = kept.next().and_then(|then| then.portable_word());
+                differs |= then.is_some_and(|then| then != state.register(register));
+            });
+        }
+        differs && state.at.frame >= self.level
+    }
+}
+
+/// As [`advance`] with no trace, over and over. It stops on arriving at an instruction that is not
+/// `plain`, or at a step that the lookout must see: one past its steps, below its level, or in a
+/// frame that may be its own.
 #[inline]
-pub fn advance_while(
+pub fn advance_plainly(
     machine: &mut Machine,
-    passes: impl Fn(Instruction) -> bool,
+    lookout: Lookout,
+    plain: impl Fn(&Instruction) -> bool,
 ) -> Option<Status> {
-    machine.drive(|machine| machine.state.execute_while(passes))
+    let least_fuel = machine.state.fuel.checked_sub(lookout.steps);
+    machine.drive(|machine| {
+        machine.state.execute_while(move |state| {
+            plain(state.instruction())
+                && (!state.instruction().takes_step()
+                    || (Some(state.fuel) > least_fuel && lookout.plainly_differs(state)))
+        })
+    })
 }
 
 /// As [`Machine::run`], but gives nothing when it comes to a choice, which [`choose`] then makes.
 pub fn run_to_choice(machine: &mut Machine, fuel: u64) -> Option<Status> {
     machine.state.stops_at_choices = true;
     machine.state.fuel = fuel;
-    let status = machine.run_until(|instruction| matches!(instruction, Instruction::Choose { .. }));
+    let status =
+        machine.run_until(|state| matches!(state.instruction(), Instruction::Choose { .. }));
     machine.state.stops_at_choices = false;
     status
 }
@@ -108,7 +170,7 @@ pub fn run_to_choice(machine: &mut Machine, fuel: u64) -> Option<Status> {
 /// Takes one side of the choice that the machine stands at, if it stands at one.
 pub fn choose(machine: &mut Machine, right: bool) {
     if let (Phase::Running, Instruction::Choose { target }) =
-        (machine.state.at.phase, machine.state.instruction())
+        (machine.state.at.phase, *machine.state.instruction())
     {
         machine.state.branch(right, target);
     }
@@ -165,6 +227,12 @@ pub struct Frame<'m> {
 }
 
 impl<'m> Frame<'m> {
+    /// The calls that wait under one of the [`frames`], each with a count of frames in a row.
+    pub fn calls_under(&self) -> impl Iterator<Item = (u32, u64)> + use<'m> {
+        let rows = self.machine.state.stack.rows_of_callers(self.level);
+        rows.map(|(site, frames)| (site.pc, frames))
+    }
+
     /// Visits the values that it still uses, in the order of their registers. Two frames at the
     /// same position, both running or both waiting, have equally many.
     #[inline]
@@ -186,6 +254,13 @@ impl<'m> Frame<'m> {
 pub fn frames(machine: &Machine) -> impl Iterator<Item = Frame<'_>> + Clone {
     let State { stack, at, .. } = &machine.state;
     frames_from(machine, stack.floor(), at.frame, at.pc).skip(machine.ending().is_some().into())
+}
+
+/// The calls that the [`frames`] under the running one wait in.
+#[inline]
+pub fn waiting_calls(machine: &Machine) -> impl Iterator<Item = u32> {
+    let State { stack, at, .. } = &machine.state;
+    stack.callers(stack.floor(), at.frame).map(|(_, site)| site.pc)
 }
 
 /// The frames of a run whose top one is at `level` and stands at `pc`.

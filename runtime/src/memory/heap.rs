@@ -36,6 +36,8 @@ pub(crate) struct Heap {
     old_used: usize,
     /// Past this many old words, the next collection is a full one.
     full_at: usize,
+    /// The old space is known to grow this large, so it gets no full collection before.
+    pub expected_words: usize,
     quiet_collections: u32,
     /// The full collections in a row that have left more than the budget.
     crowded_collections: u32,
@@ -67,6 +69,7 @@ impl Heap {
             old: Region::EMPTY,
             old_used: 0,
             full_at: 0,
+            expected_words: 0,
             quiet_collections: 0,
             crowded_collections: 0,
             busy: false,
@@ -187,7 +190,7 @@ impl Heap {
             let worst = self.old_used + self.young;
             // All of a small space is resident, so a steady one gets little room to spare.
             let usual = if !self.growing && worst < QUIET_NURSERY_WORDS {
-                worst + self.nursery.len()
+                (worst + self.nursery.len()).max(self.expected_words)
             } else {
                 self.next_full_at(self.old_used, stack_words).max(worst)
             };
@@ -229,7 +232,7 @@ impl Heap {
     /// A full collection works on all that is live and on the whole stack, so as much again may be
     /// allocated before the next.
     fn next_full_at(&self, live: usize, stack_words: usize) -> usize {
-        2 * (live + self.nursery.len()) + stack_words
+        (2 * (live + self.nursery.len()) + stack_words).max(self.expected_words)
     }
 
     /// Sizes the empty nursery so that `needed` words fit, and the heap commits at most `budget`.

@@ -1,5 +1,6 @@
 //! Values, and the stack and heap that hold them. Nothing here knows how code is run.
 
+mod allocator;
 mod collector;
 mod descriptor;
 mod heap;
@@ -11,6 +12,7 @@ mod view;
 mod word;
 mod work_list;
 
+pub use allocator::HugePages;
 pub(crate) use descriptor::{CallSite, ClosureInfo, DESCRIPTOR_BYTES};
 pub(crate) use heap::{Heap, MAX_SPECULATIVE_WORDS};
 pub(crate) use mark::MarkPass;

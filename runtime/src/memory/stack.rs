@@ -106,6 +106,22 @@ impl Stack {
         Ok(Stack { region, marked, touched: self.open, ..*self })
     }
 
+    /// Moves into the pages of a longer stack, with the first `used` words. The other is left with
+    /// its first `kept`. On failure nothing changes.
+    pub fn take_pages(
+        &mut self,
+        used: usize,
+        longer: &mut Stack,
+        kept: usize,
+    ) -> Result<(), OutOfMemory> {
+        let rest = longer.region.copy(kept, kept)?;
+        let mut pages = std::mem::replace(&mut longer.region, rest);
+        pages.words_mut()[..used].copy_from_slice(&self.words()[..used]);
+        (self.region, self.touched) = (pages, self.touched.max(longer.touched));
+        (longer.open, longer.touched) = (longer.open.min(kept), longer.touched.min(kept));
+        Ok(())
+    }
+
     /// Forgets every frame above the floor.
     #[inline]
     pub fn unwind(&mut self) {
@@ -142,6 +158,26 @@ impl Stack {
                 }
                 frame -= frame_words;
                 (frame, site)
+            })
+        })
+    }
+
+    /// The calls of [`Stack::callers`], each with how many frames in a row wait in it. A long row
+    /// may come in parts.
+    pub fn rows_of_callers(&self, mut frame: usize) -> impl Iterator<Item = (&CallSite, u64)> {
+        let (words, mut marked) = (self.words(), marked_up_to(&self.marked, frame));
+        std::iter::from_fn(move || {
+            (frame != self.floor).then(|| {
+                let (site, address) = (call_site(words, &mut marked, frame), words[frame - 1]);
+                let mut frames = 1;
+                frame -= site.frame_words();
+                while address != self.watermark
+                    && frame != self.floor
+                    && words[frame - 1] == address
+                {
+                    (frame, frames) = (frame - site.frame_words(), frames + 1);
+                }
+                (site, frames)
             })
         })
     }

@@ -1,5 +1,6 @@
 //! What every tier works on: a run's stack, heap and position, under one memory limit.
 
+mod footprint;
 mod foreign;
 mod handles;
 mod limbs;
@@ -14,6 +15,7 @@ mod settings;
 mod space;
 mod suspended;
 
+pub use footprint::Footprint;
 pub use handles::{Mark, Value};
 pub(crate) use limbs::{WORKING_SPACE, limb_bits, probe_working_space};
 pub(crate) use position::{Phase, Position};

@@ -29,7 +29,7 @@ impl State {
     #[inline(always)]
     pub fn review_at_end(&mut self) {
         if self.steps_since_review() >= STEPS_BEFORE_FINAL_REVIEW {
-            self.review(0);
+            self.review(if self.keeps_pages { self.stack.open() } else { 0 });
         }
     }
 

@@ -43,6 +43,8 @@ pub(crate) struct State {
     pub fuel: u64,
     /// Whether the fast tiers leave every choice to the stepper, so that an analysis can make it.
     pub stops_at_choices: bool,
+    /// Whether the end of the run leaves the stack's pages, for a replay to take.
+    pub keeps_pages: bool,
     pub interrupt: Arc<AtomicBool>,
     pub(super) peak_words: usize,
     pub(super) reviews: Reviews,
@@ -89,6 +91,7 @@ impl State {
             unheld: Word::ZERO,
             fuel: 0,
             stops_at_choices: false,
+            keeps_pages: false,
             interrupt: new_interrupt_flag()?,
             peak_words: 0,
             reviews: Reviews::default(),
@@ -118,16 +121,19 @@ impl State {
     #[inline(always)]
     pub fn read(&self, arg: Arg) -> Ref<'_> {
         // The usual arguments do without a jump table.
-        if let Arg::Register(register) = arg {
-            self.live(self.register(Register(register)))
-        } else if let Arg::Int(integer) = arg {
-            self.live(Word::small(integer.into()).unwrap_or(Word::ZERO))
-        } else {
-            self.read_any(arg)
+        match arg {
+            Arg::Register(_) => self.read_any(arg),
+            Arg::Int(_) => self.read_any(arg),
+            _ => self.read_unusual(arg),
         }
     }
 
     #[inline(never)]
+    fn read_unusual(&self, arg: Arg) -> Ref<'_> {
+        self.read_any(arg)
+    }
+
+    #[inline(always)]
     fn read_any(&self, arg: Arg) -> Ref<'_> {
         match arg {
             Arg::Register(register) => self.live(self.register(Register(register))),
@@ -143,9 +149,10 @@ impl State {
         }
     }
 
+    /// It is lent, since a copy is made of overlapping stores, and reading its fields then stalls.
     #[inline(always)]
-    pub fn instruction(&self) -> Instruction {
-        self.at.pc.instruction(self.code.program())
+    pub fn instruction(&self) -> &Instruction {
+        &self.code.program().code[self.at.pc.index()]
     }
 
     #[inline(always)]
@@ -192,8 +199,7 @@ impl State {
     /// Notes the call that the run has stopped at, if it stands at a `host` instruction.
     #[inline(always)]
     pub fn note_host_call(&mut self) {
-        let code = &self.code.program().code;
-        if let Instruction::Host { dst, function, arguments } = code[self.at.pc.index()] {
+        if let Instruction::Host { dst, function, arguments } = *self.instruction() {
             self.host_call = HostCall { dst, function, arguments };
         }
     }

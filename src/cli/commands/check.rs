@@ -10,6 +10,7 @@ use crate::cli::terminal::out::Out;
 use clap::{Args, ValueEnum};
 use dashu_int::IBig;
 use ouro::analysis::{Ceiling, ceiling};
+use ouro::internal::{ceiling_of_module, check_compiled, compile_with_warnings};
 use ouro::{CheckOptions, ErrorKind, Findings, Language, Machine, TypeSystem};
 use ouro_compiler::neutralise;
 use serde_json::json;
@@ -56,26 +57,26 @@ impl Check {
             return Err(Failure::usage("--types applies only to .lam programs"));
         }
         let wants_ceiling = self.stack || self.max_stack.is_some();
-        let mut machine = None;
-        if wants_ceiling || !self.presets.is_empty() {
-            flags::set_all(machine.insert(Machine::new(&program.module()?)?), &self.presets)?;
-        }
         // Bytecode has been verified by loading it.
-        let findings = match program.source("check") {
-            Ok(source) => {
-                let findings = source.check(&self.options())?;
-                warn(source.name(), findings.warnings().map(|warning| warning.report()));
-                Some(findings)
-            }
-            Err(_) => None,
+        let source = program.source("check").ok();
+        let (module, warnings) = match source {
+            Some(source) => compile_with_warnings(source)?,
+            None => (program.module()?, Vec::new()),
         };
+        let (is_library, mut machine) = (module.is_library(), None);
+        if !self.presets.is_empty() {
+            flags::set_all(machine.insert(Machine::new(&module)?), &self.presets)?;
+        }
+        let module = wants_ceiling.then_some(module);
+        let check = |source| check_compiled(source, &self.options(), is_library, warnings);
+        let findings = source.map(check).transpose()?;
+        if let Some(findings) = &findings {
+            warn(&program.name, findings.warnings().map(|warning| warning.report()));
+        }
         let inferred = findings.as_ref().and_then(Findings::inferred_type);
         let warnings = findings.as_ref().map_or(0, |findings| findings.warnings().len());
-        let is_library = match &findings {
-            Some(findings) => findings.is_library(),
-            None => program.module()?.is_library(),
-        };
-        let ceiling = machine.filter(|_| wants_ceiling).as_ref().map(ceiling).transpose()?;
+        let prove = |module| machine.as_ref().map_or_else(|| ceiling_of_module(&module), ceiling);
+        let ceiling = module.map(prove).transpose()?;
         if let (Some(ceiling), Some(most)) = (&ceiling, self.max_stack) {
             require_within(ceiling, most, &program.name)?;
         }

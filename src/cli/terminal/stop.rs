@@ -5,7 +5,7 @@ use ouro_runtime::front;
 use signal_hook::consts::{SIGINT, SIGTERM};
 use std::ffi::c_int;
 use std::fs::File;
-use std::io;
+use std::io::{self, Read};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, LazyLock};
 use std::thread;
@@ -71,7 +71,9 @@ fn catch(signals: &[c_int]) -> io::Result<()> {
 /// The signals that the process ignores, with signal 1 as the lowest bit, where `/proc` tells.
 /// `sigaction` would tell everywhere, but has no safe binding.
 fn ignored_signals() -> Option<u128> {
-    let status = std::fs::read("/proc/self/status").ok()?;
+    // The file has no length, so without room for it, it would be read in many small pieces.
+    let mut status = Vec::with_capacity(4096);
+    File::open("/proc/self/status").ok()?.read_to_end(&mut status).ok()?;
     let mask =
         status.split(|&byte| byte == b'\n').find_map(|line| line.strip_prefix(b"SigIgn:"))?;
     u128::from_str_radix(str::from_utf8(mask).ok()?.trim(), 16).ok()

@@ -4,17 +4,19 @@ use crate::code::{FunctionId, Pc, Register};
 use crate::memory::{Object, PARTIAL_WORDS, Partial, View, WORD, Word};
 use crate::state::State;
 use crate::status::{Crash, Status};
-use ouro_bytecode::{Arg, CallFrame, Instruction};
+use ouro_bytecode::{Arg, CallFrame};
 
+/// A call without a [`CallFrame`] is a tail call.
 impl State {
+    #[inline(always)]
     pub(super) fn call_function(
         &mut self,
-        call: Instruction,
+        call: Option<CallFrame>,
         function: FunctionId,
     ) -> Result<(), Status> {
-        let program = self.code.program();
-        if function.of(program).captures > 0 {
-            let closure = self.live(self.register(Register(program.passed_registers(call).start)));
+        if function.of(self.code.program()).captures > 0 {
+            let first_passed = Register(call.map_or(0, |frame| frame.window + 1));
+            let closure = self.live(self.register(first_passed));
             if !matches!(closure.view(), View::Closure(own, _) if own == function.0) {
                 return Err(Crash::Type.into());
             }
@@ -27,13 +29,15 @@ impl State {
         Ok(())
     }
 
+    #[inline(always)]
     pub(super) fn apply_closure(
         &mut self,
-        call: Instruction,
-        operands: [Arg; 2],
+        call: Option<CallFrame>,
+        closure: Arg,
+        argument: Arg,
         trace: &mut impl FnMut(u64),
     ) -> Result<(), Status> {
-        let (info, missing) = self.read(operands[0]).callable().ok_or(Crash::NotAFunction)?;
+        let (info, missing) = self.read(closure).callable().ok_or(Crash::NotAFunction)?;
         let function = FunctionId(info.function);
         self.check_fuel()?;
         if missing == 1 {
@@ -42,7 +46,7 @@ impl State {
             self.make_room(PARTIAL_WORDS)?;
         }
         self.take_step();
-        let [closure, argument] = operands.map(|operand| self.read(operand).word());
+        let (closure, argument) = (self.read(closure).word(), self.read(argument).word());
         if missing == 1 {
             self.push_frame(call);
             self.start_closure(closure, argument);
@@ -50,14 +54,14 @@ impl State {
         }
         // In the model this is a call of a function whose body is the next function.
         let partial = self.make_partial(closure, argument);
-        let held = call.call().map_or(0, |frame| frame.held);
+        let held = call.map_or(0, |frame| frame.held);
         self.record(held, trace);
         self.record(held + 1, trace);
         if function.of(self.code.program()).repeats_entry {
             self.record(held + 1, trace);
         }
-        match call.written() {
-            Some(dst) => self.produce(dst, partial),
+        match call {
+            Some(frame) => self.produce(frame.dst, partial),
             None => self.return_value(partial, 1)?,
         }
         Ok(())
@@ -90,18 +94,17 @@ impl State {
         self.go_to(function.start(self.code.program()));
     }
 
-    #[inline]
-    fn make_room_for_frame(&mut self, call: Instruction) -> Result<(), Status> {
-        match call.window().map(|window| self.at.frame + window as usize + 1) {
+    #[inline(always)]
+    fn make_room_for_frame(&mut self, call: Option<CallFrame>) -> Result<(), Status> {
+        match call.map(|frame| self.at.frame + frame.window as usize + 1) {
             Some(frame) if frame > self.last_frame() => Ok(self.grow_stack(frame)?),
             _ => Ok(()),
         }
     }
 
-    /// Starts a new frame, unless the call is a tail call.
-    #[inline]
-    fn push_frame(&mut self, call: Instruction) {
-        if let Some(CallFrame { window, held, .. }) = call.call() {
+    #[inline(always)]
+    fn push_frame(&mut self, call: Option<CallFrame>) {
+        if let Some(CallFrame { window, held, .. }) = call {
             self.set_register(Register(window), self.code.space.return_address(self.at.pc));
             self.at.frame += window as usize + 1;
             self.at.base += i64::from(held);

@@ -5,7 +5,7 @@ use crate::memory::{CELL_WORDS, Object, Ref, View, Word, closure_words, data_wor
 use crate::state::State;
 use crate::status::{Crash, Status};
 use crate::tiers::leaf::{Arithmetic, order};
-use ouro_bytecode::{Arg, Comparison, Form, Instruction, List};
+use ouro_bytecode::{Arg, CallFrame, Comparison, Form, Instruction, List};
 use ouro_fallible::OutOfMemory;
 
 impl State {
@@ -24,7 +24,7 @@ impl State {
     /// two instructions on each round, and they do not pay for the frame that the others need.
     #[inline(always)]
     pub fn execute_untraced(&mut self) -> Result<(), Status> {
-        match self.code.program().code[self.at.pc.index()] {
+        match *self.instruction() {
             Instruction::Host { .. } => self.call_host(),
             Instruction::Repeat { target, .. } => self.step_to(Pc(target)),
             _ => self.execute(|_| {}),
@@ -45,15 +45,17 @@ impl State {
         Ok(())
     }
 
-    /// Arrives at each next instruction and runs it, with no trace, while it `passes`.
+    /// Arrives at each next instruction and runs it, with no trace, while the state `passes`.
     #[inline(never)]
-    pub fn execute_while(&mut self, passes: impl Fn(Instruction) -> bool) -> Result<(), Status> {
-        while passes(self.instruction()) {
+    pub fn execute_while(&mut self, passes: impl Fn(&State) -> bool) -> Result<(), Status> {
+        loop {
             self.arrive_untraced();
             self.poll()?;
+            if !passes(self) {
+                return Ok(());
+            }
             self.execute_in_place(|_| {})?;
         }
-        Ok(())
     }
 
     /// Runs the instruction that the machine has arrived at.
@@ -66,8 +68,8 @@ impl State {
     #[inline(always)]
     fn execute_in_place(&mut self, mut trace: impl FnMut(u64)) -> Result<(), Status> {
         use Instruction as I;
-        let (instruction, next) = (self.instruction(), self.at.pc + 1);
-        match instruction {
+        let next = self.at.pc + 1;
+        match *self.instruction() {
             I::Nop | I::Loop { .. } => self.go_to(next),
             I::Move { dst, value } => self.produce(dst, self.read(value).word()),
             I::Add { dst, left, right } => self.compute(dst, left, Arithmetic::Add, right)?,
@@ -112,13 +114,19 @@ impl State {
                 let right = self.settings.choice.draw();
                 self.branch(right, target);
             }
-            I::Step | I::Repeat { .. } => self.step_to(instruction.target().map_or(next, Pc))?,
+            I::Step => self.step_to(next)?,
+            I::Repeat { target, .. } => self.step_to(Pc(target))?,
 
-            I::Call { function, .. } | I::TailCall { function } => {
-                self.call_function(instruction, FunctionId(function))?
+            I::Call { dst, window, held, function } => {
+                self.call_function(Some(CallFrame { dst, window, held }), FunctionId(function))?
             }
-            I::Apply { function, argument, .. } | I::TailApply { function, argument } => {
-                self.apply_closure(instruction, [function, argument], &mut trace)?;
+            I::TailCall { function } => self.call_function(None, FunctionId(function))?,
+            I::Apply { dst, window, held, function, argument } => {
+                let frame = Some(CallFrame { dst, window, held });
+                self.apply_closure(frame, function, argument, &mut trace)?
+            }
+            I::TailApply { function, argument } => {
+                self.apply_closure(None, function, argument, &mut trace)?
             }
             I::Return { value } => {
                 let program = self.code.program();
@@ -141,12 +149,8 @@ impl State {
             I::Grow if self.at.base >= self.settings.size_limit => {
                 return Err(Crash::HeapFull.into());
             }
-            I::Grow | I::Shrink => {
-                self.at.base +=
-                    if instruction == I::Grow { 1 } else { -i64::from(self.at.base > 0) };
-                self.at.peak = self.at.peak.max(self.at.base);
-                self.go_to(next);
-            }
+            I::Grow => self.resize_by(1),
+            I::Shrink => self.resize_by(-i64::from(self.at.base > 0)),
             I::Size { dst } => {
                 let size = self.make_integer(&self.at.base.into())?;
                 self.produce(dst, size);
@@ -192,6 +196,13 @@ impl State {
         self.go_to(if taken { Pc(target) } else { self.at.pc + 1 });
     }
 
+    fn resize_by(&mut self, change: i64) {
+        self.at.base += change;
+        self.at.peak = self.at.peak.max(self.at.base);
+        self.go_to(self.at.pc + 1);
+    }
+
+    #[inline(always)]
     fn pair_of(&self, arg: Arg) -> Result<&[Ref<'_>; 2], Crash> {
         match self.read(arg).view() {
             View::Pair(parts) => Ok(parts),
@@ -200,6 +211,7 @@ impl State {
     }
 
     /// A list's head and tail, unless it is empty.
+    #[inline(always)]
     fn list_of(&self, arg: Arg) -> Result<Option<&[Ref<'_>; 2]>, Crash> {
         match self.read(arg).view() {
             View::Cons(parts) => Ok(Some(parts)),
@@ -224,6 +236,7 @@ impl State {
         self.equal(|state| operands.map(|operand| state.read(operand)), true)
     }
 
+    #[inline(always)]
     fn make_cell(
         &mut self,
         dst: u32,
@@ -231,7 +244,7 @@ impl State {
         parts: [Arg; 2],
     ) -> Result<(), Status> {
         self.make_room(CELL_WORDS)?;
-        let parts = parts.map(|part| self.read(part).word());
+        let parts = [self.read(parts[0]).word(), self.read(parts[1]).word()];
         let cell = self.heap.allocate(cell(&parts));
         self.produce(dst, cell);
         Ok(())

@@ -45,7 +45,7 @@ impl ThreadedCode {
     #[inline(always)]
     pub fn run(&self, state: &mut State) -> Exit {
         let (Some(entry), Some(spare)) =
-            (self.entries[state.at.pc.index()], state.fuel.checked_sub(self.reserve.into()))
+            (self.entries[state.at.pc.index()], state.fuel.checked_sub(self.least_fuel()))
         else {
             return Exit::Instruction;
         };

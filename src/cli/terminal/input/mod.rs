@@ -187,8 +187,7 @@ pub fn integer_in(text: &str) -> Result<IBig, String> {
         fallible::require(12 * cell.len().max(1 << 20));
     }
     numbers::integer(cell).map_err(|cause| {
-        let may_be_list = cell.contains([',', ';']) && cell.contains(|c: char| c.is_ascii_digit());
-        let hint = if may_be_list {
+        let hint = if numbers::may_be_list(cell) {
             "; in a list, put a space or a line break between the numbers, as in 1, 2, 3"
         } else {
             ""
