@@ -18,6 +18,7 @@ const SHORTEST_BURST: u64 = 2048;
 const STEPS_BEFORE_A_COPY: u64 = 8;
 
 /// How the steps up to the next switch are taken.
+#[expect(clippy::large_enum_variant, reason = "a judge has one, and a box could not be refused")]
 enum Pace {
     Unwatched,
     /// They are to be watched, and none has been taken yet.
