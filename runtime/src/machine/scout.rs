@@ -3,7 +3,7 @@
 use super::run::Machine;
 use super::store::OTHER_VARIABLE_BYTES;
 use crate::state::State;
-use crate::status::{Native, Status};
+use crate::status::Status;
 use dashu_int::IBig;
 use ouro_bytecode::{Arg, Instruction};
 
@@ -30,7 +30,6 @@ pub fn count_light_steps(machine: &Machine, steps: u64, bytes: u64) -> u64 {
     scout.state.interrupt = machine.state.interrupt.clone();
     scout.state.fuel = steps;
     scout.set_max_memory(bytes);
-    scout.set_native(Native::Off);
     let status = loop {
         match scout.run_until(is_heavy) {
             Some(Status::Output) => {}
