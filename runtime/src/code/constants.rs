@@ -48,7 +48,7 @@ impl Constants {
     }
 
     /// The value of an argument that is a literal.
-    #[inline(always)]
+    #[inline]
     pub fn literal(&self, arg: Arg) -> Option<Word> {
         match arg {
             Arg::Int(integer) => Word::small(integer.into()),

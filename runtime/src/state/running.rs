@@ -120,20 +120,18 @@ impl State {
     /// An argument of the instruction that the machine stands at.
     #[inline(always)]
     pub fn read(&self, arg: Arg) -> Ref<'_> {
-        // The usual arguments do without a jump table.
-        match arg {
-            Arg::Register(_) => self.read_any(arg),
-            Arg::Int(_) => self.read_any(arg),
-            _ => self.read_unusual(arg),
+        // The usual arguments do without a jump table. Inlining all of `read_any` would do as
+        // well, but would give the stepper too large a frame in a build without optimisation.
+        if let Arg::Register(register) = arg {
+            self.live(self.register(Register(register)))
+        } else if let Arg::Int(integer) = arg {
+            self.live(Word::small(integer.into()).unwrap_or(Word::ZERO))
+        } else {
+            self.read_any(arg)
         }
     }
 
     #[inline(never)]
-    fn read_unusual(&self, arg: Arg) -> Ref<'_> {
-        self.read_any(arg)
-    }
-
-    #[inline(always)]
     fn read_any(&self, arg: Arg) -> Ref<'_> {
         match arg {
             Arg::Register(register) => self.live(self.register(Register(register))),

@@ -8,7 +8,7 @@ use ouro_bytecode::{Arg, CallFrame};
 
 /// A call without a [`CallFrame`] is a tail call.
 impl State {
-    #[inline(always)]
+    #[inline]
     pub(super) fn call_function(
         &mut self,
         call: Option<CallFrame>,
@@ -29,7 +29,7 @@ impl State {
         Ok(())
     }
 
-    #[inline(always)]
+    #[inline]
     pub(super) fn apply_closure(
         &mut self,
         call: Option<CallFrame>,

@@ -202,7 +202,7 @@ impl State {
         self.go_to(self.at.pc + 1);
     }
 
-    #[inline(always)]
+    #[inline]
     fn pair_of(&self, arg: Arg) -> Result<&[Ref<'_>; 2], Crash> {
         match self.read(arg).view() {
             View::Pair(parts) => Ok(parts),
@@ -211,7 +211,7 @@ impl State {
     }
 
     /// A list's head and tail, unless it is empty.
-    #[inline(always)]
+    #[inline]
     fn list_of(&self, arg: Arg) -> Result<Option<&[Ref<'_>; 2]>, Crash> {
         match self.read(arg).view() {
             View::Cons(parts) => Ok(Some(parts)),
@@ -236,7 +236,7 @@ impl State {
         self.equal(|state| operands.map(|operand| state.read(operand)), true)
     }
 
-    #[inline(always)]
+    #[inline]
     fn make_cell(
         &mut self,
         dst: u32,
